@@ -1,0 +1,81 @@
+"""The clock, the solver settings and the progress of the work under way.
+
+A job is held in a context variable, so every layer can poll it and each thread has its own.
+"""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from fractions import Fraction
+
+# Reading and set-up may overrun the limit by this much, so that a tight limit still yields an allocation.
+SETUP_GRACE = 0.5
+
+
+class TimeLimitReached(TimeoutError):
+    """The time limit came before there was an answer to give."""
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """Where a long job stands. `welfare` is the best so far, and `bound` the most it can become."""
+
+    stage: str
+    seconds: float
+    welfare: Fraction | None
+    bound: Fraction | None
+
+
+class Job:
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        seed: int = 0,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError(f"the time limit must be 0 or more seconds, not {time_limit}")
+        if workers is not None and workers < 1:
+            raise ValueError(f"the number of workers must be 1 or more, not {workers}")
+        self.started = time.monotonic()
+        self.deadline = float("inf") if time_limit is None else self.started + time_limit
+        self.workers = workers or min(os.cpu_count() or 1, 8)
+        self.seed = seed
+        self.welfare: Fraction | None = None
+        self.bound: Fraction | None = None
+        self._stage = "reading"
+        self._progress = progress
+
+    @contextmanager
+    def running(self) -> Iterator["Job"]:
+        token = _current.set(self)
+        try:
+            yield self
+        finally:
+            _current.reset(token)
+
+    def enter(self, stage: str) -> None:
+        self._stage = stage
+        self._report()
+
+    def checkpoint(self, grace: float = 0.0) -> None:
+        """Report progress, and raise if time is up."""
+        self._report()
+        if time.monotonic() >= self.deadline + grace:
+            raise TimeLimitReached(f"the time limit came during this stage: {self._stage}")
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            self._progress(Progress(self._stage, time.monotonic() - self.started, self.welfare, self.bound))
+
+
+_current: ContextVar[Job | None] = ContextVar("job", default=None)
+
+
+def current_job() -> Job:
+    """The job under way, or one without limits."""
+    return _current.get() or Job()

@@ -1,0 +1,143 @@
+"""The market: what is on sale, what it costs the seller, and who bids what."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+from pkdsl.diagnostics import Diagnostic
+from pkdsl.market.costs import CostSchedule
+from pkdsl.market.graph import CostGraph
+from pkdsl.market.names import quote_name
+from pkdsl.market.package import Package
+
+
+class Item(NamedTuple):
+    name: str
+    supply: int
+
+
+class Bid(NamedTuple):
+    package: Package
+    value: Fraction
+
+
+class Agent(NamedTuple):
+    """`copies` identical unit-demand agents, each of whom wins at most one of the bids."""
+
+    bids: tuple[Bid, ...]
+    copies: int = 1
+
+
+class Buyer(NamedTuple):
+    name: str
+    agents: tuple[Agent, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Market:
+    """A checked market. Make one with `parse`, `load` or `MarketBuilder`; the constructor checks nothing."""
+
+    items: tuple[Item, ...]
+    buyers: tuple[Buyer, ...] = ()
+    costs: tuple[CostSchedule, ...] = ()
+    graph: CostGraph = field(default_factory=CostGraph)
+    reserves: tuple[Bid, ...] = ()
+    warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)
+
+    @property
+    def supply(self) -> Mapping[str, int]:
+        return MappingProxyType(self._supply)
+
+    @property
+    def schedules(self) -> Mapping[Package, CostSchedule]:
+        """The cost schedule of each item and package that has one."""
+        return MappingProxyType(self._schedules)
+
+    def agents(self) -> Iterator[tuple[str | None, int, Agent]]:
+        """(buyer, number from 1, agent) for every agent. The seller's reserves come last, with None for a buyer."""
+        for name, agents in self.buyers:
+            for number, agent in enumerate(agents, 1):
+                yield name, number, agent
+        if self.reserves:
+            yield None, 1, Agent(self.reserves)
+
+    @cached_property
+    def packages(self) -> tuple[Package, ...]:
+        """The packages on offer, which are those bid on: smallest first, then in the order of the items."""
+        offered = {bid.package for _, _, agent in self.agents() for bid in agent.bids}
+        return tuple(sorted(offered, key=self._rank))
+
+    def steps(self, package: Package) -> list[tuple[Package, int]]:
+        """The steps that one copy takes: one a unit of its items, and one of each costed package that it reaches."""
+        taken = [(Package.single(item), units) for item, units in package]
+        return taken + [(node, 1) for node in self.costed_bundles(package)]
+
+    def costed_bundles(self, package: Package) -> list[Package]:
+        """The packages of two units or more that have a cost and that this one reaches, itself included."""
+        if self.graph.complete:
+            bundles = self._bundles_by_first_item
+            return [node for item, _ in package for node in bundles.get(item, ()) if node.fits_in(package)]
+        return [node for node in self.graph.reached_by_edges(package) if node in self._schedules and not node.is_item]
+
+    def usage(self, partition: Mapping[Package, int]) -> Counter[Package]:
+        """The steps that a partition takes of each item and costed package: r_S of Definition 7."""
+        used: Counter[Package] = Counter()
+        for package, copies in partition.items():
+            for node, steps in self.steps(package):
+                used[node] += steps * copies
+        return used
+
+    def cost(self, partition: Mapping[Package, int]) -> Fraction | None:
+        """The seller's cost of so many copies of each package, or None if the supply or a cap forbids them."""
+        total = Fraction(0)
+        for node, steps in self.usage(partition).items():
+            if node.is_item and steps > self._supply[node[0][0]]:
+                return None
+            if (schedule := self._schedules.get(node)) is not None:
+                if (amount := schedule.total(steps)) is None:
+                    return None
+                total += amount
+        return total
+
+    def units(self, package: Package) -> dict[str, int]:
+        """The package's units, in the order in which the items were declared."""
+        return dict(sorted(package, key=lambda pair: self._position[pair[0]]))
+
+    def label(self, package: Package) -> str:
+        """The package as the language writes it: `North + 2*South`."""
+        return label_units(self.units(package))
+
+    def _rank(self, package: Package) -> tuple[int, list[tuple[int, int]]]:
+        return package.size, sorted((self._position[item], -units) for item, units in package)
+
+    @cached_property
+    def _supply(self) -> dict[str, int]:
+        return dict(self.items)
+
+    @cached_property
+    def _schedules(self) -> dict[Package, CostSchedule]:
+        return {schedule.package: schedule for schedule in self.costs}
+
+    @cached_property
+    def _position(self) -> dict[str, int]:
+        return {item.name: position for position, item in enumerate(self.items)}
+
+    @cached_property
+    def _bundles_by_first_item(self) -> dict[str, list[Package]]:
+        bundles = defaultdict(list)
+        for package in self._schedules:
+            if not package.is_item:
+                bundles[package[0][0]].append(package)
+        return dict(bundles)
+
+    def __repr__(self) -> str:
+        bids = sum(len(agent.bids) for buyer in self.buyers for agent in buyer.agents)
+        return f"<Market of {len(self.items)} items, {len(self.buyers)} buyers and {bids} bids>"
+
+
+def label_units(units: Mapping[str, int]) -> str:
+    return " + ".join(quote_name(item) if n == 1 else f"{n}*{quote_name(item)}" for item, n in units.items())
