@@ -1,0 +1,58 @@
+"""A bidding language and exact clearing engine for combinatorial auctions with packaging costs.
+
+Names are imported on first use, so that a program that only reads markets loads no solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pkdsl.api.clearing import solve
+    from pkdsl.api.running import Interrupted
+    from pkdsl.diagnostics import Diagnostic, InputError
+    from pkdsl.formats import load
+    from pkdsl.job import Progress, TimeLimitReached
+    from pkdsl.language import MarketBuilder, parse
+    from pkdsl.market import Market, Package
+    from pkdsl.results import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Diagnostic",
+    "InputError",
+    "Interrupted",
+    "Market",
+    "MarketBuilder",
+    "Package",
+    "Progress",
+    "Result",
+    "TimeLimitReached",
+    "load",
+    "parse",
+    "solve",
+]
+
+_HOMES = {
+    "api.clearing": ["solve"],
+    "api.running": ["Interrupted"],
+    "diagnostics": ["Diagnostic", "InputError"],
+    "formats": ["load"],
+    "job": ["Progress", "TimeLimitReached"],
+    "language": ["MarketBuilder", "parse"],
+    "market": ["Market", "Package"],
+    "results": ["Result"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"pkdsl.{home}"), name)
+                return value
+        raise AttributeError(f"module 'pkdsl' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,14 +1,186 @@
-"""Errors and warnings about input, as records."""
+"""Errors and warnings about input: records that know their place and can show it."""
 
-from dataclasses import dataclass
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 from typing import Literal
+
+# Invisible, but part of ordinary spelling in Persian and the Indic scripts.
+JOINERS = "\u200c\u200d"
+
+_SHOWN_ERRORS = 50
+_WINDOW = 100
+_LONGEST_MESSAGE = 500
+_ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t"}
+_STYLES = {"error": "1;31", "warning": "1;33", "note": "1;34", "hint": "1;36", "strong": "1", "margin": "2"}
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """`length` characters of one line. Lines and columns count from 1, and columns count characters."""
+
+    file: str
+    line: int
+    column: int
+    length: int
+    source_line: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+class Source:
+    """A named text, with its line ends made uniform."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+    def span(self, start: int, end: int) -> Span:
+        """The span between two offsets, cut off at the end of its first line."""
+        index = bisect_right(self._starts, start) - 1
+        line, column = self._lines[index], start - self._starts[index]
+        return Span(self.name, index + 1, column + 1, max(1, min(end - start, len(line) - column)), line)
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((len(line) + 1 for line in self._lines[:-1]), initial=0))
+
+
+# Two offsets into a source, or None for input that was never text. Far cheaper to keep than a Span.
+Place = tuple[Source, int, int] | None
+
+
+def locate(place: Place) -> Span | None:
+    return None if place is None else place[0].span(place[1], place[2])
 
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
+    """One mistake or doubt. `note` says what the `related` span has to do with it."""
+
     severity: Literal["error", "warning"]
     message: str
+    span: Span | None = None
+    related: Span | None = None
+    note: str | None = None
+    hint: str | None = None
+
+    def render(self, color: bool = False) -> str:
+        """The message, each place marked in its source line, and the hint. Safe to send to a terminal."""
+        margin = max((len(str(span.line)) for span in (self.span, self.related) if span), default=0)
+        lines = _section(self.severity, self.message, self.span, margin, color)
+        if self.related and self.note:
+            lines += _section("note", self.note, self.related, margin, color)
+        if self.hint:
+            lines.append(f"  {_paint('hint:', 'hint', color)} {printable(clip(self.hint, _LONGEST_MESSAGE))}")
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.render()
 
 
 class InputError(ValueError):
-    """Input that cannot be read."""
+    """Input that cannot be read. `diagnostics` holds every mistake, in the order of the source."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = in_source_order(diagnostics)
+        super().__init__(self.diagnostics)
+
+    @classmethod
+    def about(cls, message: str, hint: str | None = None) -> "InputError":
+        """An error that has no place in any text."""
+        return cls([Diagnostic("error", message, hint=hint)])
+
+    def render(self, color: bool = False) -> str:
+        """The first 50 mistakes, and the number of the rest."""
+        blocks = [diagnostic.render(color) for diagnostic in self.diagnostics[:_SHOWN_ERRORS]]
+        if (rest := len(self.diagnostics) - len(blocks)) > 0:
+            blocks.append(f"... and {counted(rest, 'more error')}")
+        return "\n\n".join(blocks)
+
+    def __str__(self) -> str:
+        return self.render()
+
+
+def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """Each diagnostic once. Those without a place come last, as they were given."""
+
+    def position(diagnostic: Diagnostic) -> tuple[bool, str, int, int]:
+        span = diagnostic.span
+        return (False, span.file, span.line, span.column) if span else (True, "", 0, 0)
+
+    return tuple(sorted(dict.fromkeys(diagnostics), key=position))
+
+
+def printable(text: str) -> str:
+    """The text with escapes for all that could steer a terminal, reorder a line or hide in it."""
+    if text.isprintable():
+        return text
+    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(escape(c) if unicodedata.category(c) in hidden and c not in JOINERS else c for c in text)
+
+
+def escape(character: str) -> str:
+    code = ord(character)
+    return _ESCAPES.get(character) or (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}")
+
+
+def display_width(text: str) -> int:
+    """The terminal columns that printable text takes up."""
+    if text.isascii():
+        return len(text)
+    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(c) in ("W", "F") else 1 for c in spacing)
+
+
+def clip(text: str, length: int = 60) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def closest(word: str, candidates: Collection[str]) -> str | None:
+    """The candidate that the word is likeliest to be a slip for, if any is close."""
+    from difflib import get_close_matches  # Only input with mistakes pays for the import.
+
+    folded = {candidate[:100].casefold(): candidate for candidate in candidates}
+    matches = get_close_matches(word[:100].casefold(), folded, n=1, cutoff=0.65)
+    return folded[matches[0]] if matches else None
+
+
+def _section(kind: str, message: str, span: Span | None, margin: int, color: bool) -> list[str]:
+    heading = f"{_paint(kind + ':', kind, color)} {_paint(printable(clip(message, _LONGEST_MESSAGE)), 'strong', color)}"
+    if span is None:
+        return [heading]
+    before, marked, after = _window(span)
+    marks = " " * display_width(before) + _paint("^" * max(1, display_width(marked)), kind, color)
+    return [
+        f"{printable(str(span))}: {heading}",
+        f"{_paint(f'  {span.line:>{margin}} |', 'margin', color)} {before}{marked}{after}".rstrip(),
+        f"{_paint(' ' * (margin + 3) + '|', 'margin', color)} {marks}",
+    ]
+
+
+def _window(span: Span) -> list[str]:
+    """What is shown before, inside and after the span."""
+    line, start = span.source_line, span.column - 1
+    end = start + min(span.length, _WINDOW)
+    left = max(0, min(start - _WINDOW // 3, len(line) - _WINDOW))
+    right = max(end, left + _WINDOW)
+    before = ("..." if left else "") + line[left:start]
+    after = line[end:right] + ("..." if right < len(line) else "")
+    return [printable(part.replace("\t", "    ")) for part in (before, line[start:end], after)]
+
+
+def _paint(text: str, style: str, color: bool) -> str:
+    return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if color else text

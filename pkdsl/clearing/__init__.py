@@ -1,0 +1,1 @@
+"""The economics: allocation, existence of an equilibrium, prices and payments."""

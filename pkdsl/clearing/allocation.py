@@ -1,0 +1,57 @@
+"""The efficient allocation, and the best one so far if the search is cut short."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from pkdsl.engine.arrays import Integers
+from pkdsl.engine.integer import Relaxation, maximise, plain_bound
+from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.welfare import WelfareModel
+from pkdsl.job import current_job
+
+
+class Allocation:
+    """`welfare` and `bound` are in the model's units, and hold at every moment."""
+
+    def __init__(self, model: WelfareModel) -> None:
+        self.model = model
+        self.relaxation = Relaxation(model.program)
+        self.x: Integers = np.zeros(model.program.matrix.width, dtype=np.int64)
+        self.bound = plain_bound(model.program)
+        self.proven = False
+        self._job = current_job()
+
+    @property
+    def welfare(self) -> int:
+        return self.model.program.value(self.x)
+
+    @property
+    def won(self) -> Integers:
+        """The copies of each bid that win."""
+        return self.model.won(self.x)
+
+    def search(self) -> None:
+        self._job.enter("relaxation")
+        self._tighten(self.relaxation.bound.value)
+        self._job.enter("allocation")
+        self.x = maximise(self.relaxation, Watcher(self._consider, self._tighten))
+        self._consider(self.x)
+        self._tighten(self.welfare)
+        self.proven = True
+
+    def make_do(self) -> None:
+        """After a stop: make sure that something is sold, even if no solver got that far."""
+        if not self.proven and not self.x.any():
+            self._consider(self.model.program.greedy())
+
+    def _consider(self, x: Integers) -> None:
+        program = self.model.program
+        x = program.completed(x[: program.offers])
+        if program.value(x) > self.welfare:
+            self.x = x
+        self._job.welfare = Fraction(self.welfare, self.model.scale)
+
+    def _tighten(self, bound: int) -> None:
+        self.bound = min(self.bound, bound)
+        self._job.bound = Fraction(self.bound, self.model.scale)

@@ -1,0 +1,52 @@
+"""The prices at which every agent likes his lot best, as bounds on differences between prices."""
+
+import numpy as np
+
+from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, scaled, segment_sums, spans
+from pkdsl.engine.welfare import WelfareModel
+
+NOTHING = -1
+
+
+class Switches:
+    """Each way for an agent to leave what he holds for another bid of his, or for nothing.
+
+    Switch i is unattractive while `price[source[i]] - price[target[i]] <= loss[i]`. Only the tightest switch
+    between two packages is kept. NOTHING stands for no bid and no package, with value and price 0.
+    """
+
+    def __init__(self, model: WelfareModel, won: Integers) -> None:
+        idle = model.copies - segment_sums(won, model.agent_starts)
+        winning, waiting = np.flatnonzero(won), np.flatnonzero(idle)
+        # A holding is a number of copies of one agent that all have the same lot.
+        self.holding_agents: Indices = np.concatenate([model.bid_agents[winning], waiting])
+        self.holding_bids: Indices = np.concatenate([winning, np.full(len(waiting), NOTHING)])
+        self.holding_copies: Integers = np.concatenate([won[winning], idle[waiting]])
+        choices = np.diff(model.agent_starts)[self.holding_agents]
+        holdings = np.concatenate([np.repeat(np.arange(len(choices)), choices), np.arange(len(winning))])
+        to_bids = spans(model.agent_starts[self.holding_agents], choices)
+        to_bids = np.concatenate([to_bids, np.full(len(winning), NOTHING)])
+        packages, values = np.append(model.bid_packages, NOTHING), np.append(model.values, 0)
+        from_bids = self.holding_bids[holdings]
+        source, target, loss = packages[from_bids], packages[to_bids], values[from_bids] - values[to_bids]
+        by_loss = np.argsort(loss, kind="stable")
+        pairs = (source + 1) * (len(model.supply.packages) + 1) + target + 1
+        kept = by_loss[np.unique(pairs[by_loss], return_index=True)[1]]
+        kept = kept[(source[kept] != target[kept]) | (loss[kept] < 0)]
+        self.holdings, self.to_bids = holdings[kept], to_bids[kept]
+        self.source, self.target, self.loss = source[kept], target[kept], loss[kept]
+
+    def all_unattractive(self, prices: Rationals) -> bool:
+        padded = np.append(prices.numerators, 0)
+        return bool((padded[self.source] - padded[self.target] <= scaled(self.loss, prices.denominator)).all())
+
+    def floors(self, prices: Rationals) -> Integers:
+        """For each package, the least price at which nobody switches to it, given the prices of what is held."""
+        needed = np.append(prices.numerators, 0)[self.source] - scaled(self.loss, prices.denominator)
+        floors = np.zeros(len(prices.numerators) + 1, dtype=needed.dtype)
+        np.maximum.at(floors, self.target, needed)
+        return floors[:-1]
+
+    def cheapened(self, prices: Rationals, unsold: Mask) -> Rationals:
+        """The prices with these unsold packages as cheap as their bidders allow."""
+        return Rationals(integers(np.where(unsold, self.floors(prices), prices.numerators)), prices.denominator)

@@ -1,0 +1,57 @@
+"""The seller's side of an equilibrium: other partitions that would pay her better at given prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pkdsl.engine.arrays import Integers, Rationals
+from pkdsl.engine.integer import Relaxation, maximise
+from pkdsl.engine.supply import Supply
+from pkdsl.engine.watcher import Watcher
+
+
+class Deviation(NamedTuple):
+    """A feasible change to the partition sold. It does not pay while `change · prices <= extra_cost`."""
+
+    change: dict[int, int]
+    extra_cost: int
+
+    def gain(self, prices: Rationals) -> int:
+        """Her gain from it, over the prices' denominator."""
+        revenue = sum(copies * int(prices.numerators[package]) for package, copies in self.change.items())
+        return revenue - self.extra_cost * prices.denominator
+
+
+class Seller:
+    def __init__(self, supply: Supply, partition: Integers) -> None:
+        self.supply, self.partition = supply, partition
+        cost = supply.cost(partition)
+        assert cost is not None
+        self.cost = cost
+
+    def deviations(self, prices: Rationals) -> list[Deviation]:
+        """Changes that pay at these prices. An empty list is a proof that none does."""
+        program = self.supply.at_prices(prices)
+        best = maximise(Relaxation(program), Watcher(), program.completed(self.partition))
+        return self._paying_parts(best[: program.offers] - self.partition, prices)
+
+    def _paying_parts(self, change: Integers, prices: Rationals) -> list[Deviation]:
+        """Parts of a change that share no item are deviations of their own, and say more than their sum."""
+        moved = np.flatnonzero(change)
+        parts: list[tuple[set[int], list[int]]] = []
+        columns = self.supply.matrix.take_columns(moved).each_column()
+        for package, (rows, _) in zip(moved.tolist(), columns, strict=True):
+            touched, members = set(rows), [package]
+            for part in [part for part in parts if not part[0].isdisjoint(rows)]:
+                parts.remove(part)
+                touched |= part[0]
+                members += part[1]
+            parts.append((touched, members))
+        deviations = []
+        for _, members in parts:
+            partition = self.partition.copy()
+            partition[members] += change[members]
+            cost = self.supply.cost(partition)
+            assert cost is not None
+            deviations.append(Deviation({package: int(change[package]) for package in members}, cost - self.cost))
+        return [deviation for deviation in deviations if deviation.gain(prices) > 0]

@@ -1,0 +1,1 @@
+"""The one sparse program, its solvers and exact arithmetic. Only this package imports OR-Tools."""

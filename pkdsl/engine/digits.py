@@ -1,0 +1,58 @@
+"""Exact search with gains of any size, by settling their leading digits first."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pkdsl.engine.arrays import Integers, dot, integers
+from pkdsl.engine.cpsat import best_point
+from pkdsl.engine.program import EngineError, Program
+from pkdsl.engine.watcher import Watcher
+
+# CP-SAT refuses sums that could reach 2^62.
+_LARGEST_SUM = 2**59
+
+
+def search(program: Program, floor: int, watcher: Watcher) -> Integers | None:
+    """An optimum among the whole-number points worth `floor` or more, or None if there are none."""
+    if floor > dot(np.maximum(program.gains, 0), program.upper):
+        return None
+    if not program.matrix.height:
+        return np.where(program.gains > 0, program.upper, 0)
+    if not program.matrix.width:
+        return program.upper if program.allows(program.upper) else None
+    magnitude = dot(np.abs(program.gains), program.upper)
+    if magnitude <= _LARGEST_SUM:
+        return best_point(program, floor, watcher)
+    if sum(program.upper.tolist()) > _LARGEST_SUM >> 4:
+        raise EngineError("the quantities in this market are too large for CP-SAT: count in larger lots")
+    return _search_in_two_parts(program, floor, watcher, (magnitude // _LARGEST_SUM).bit_length())
+
+
+def _search_in_two_parts(program: Program, floor: int, watcher: Watcher, shift: int) -> Integers | None:
+    """Write gains as `coarse * 2**shift + fine`. An optimum is within the fine part's reach of the coarse optimum."""
+    gains = program.gains.astype(object)
+    coarse, fine = integers(gains >> shift), integers(gains & ((1 << shift) - 1))
+    reach = dot(fine, program.upper)
+
+    def least_coarse(value: int) -> int:
+        return -((reach - value) >> shift)
+
+    coarse_watcher = Watcher(watcher.found, lambda bound: watcher.bounded((bound << shift) + reach))
+    first = best_point(replace(program, gains=coarse), least_coarse(floor), coarse_watcher)
+    if first is None:
+        return None
+    base = least_coarse(max(floor, program.value(first) + 1))
+    better = None
+    if base <= dot(coarse, first):
+        # One more column counts how far the coarse value lies above the base, which takes few digits.
+        narrowed = replace(program, gains=fine).with_row(-coarse, -base)
+        narrowed = narrowed.with_column(1 << shift, dot(coarse, first) - base, {program.matrix.height: 1})
+        offset = base << shift
+        fine_watcher = Watcher(
+            lambda x: watcher.found(x[:-1]), lambda bound: watcher.bounded(max(bound + offset, program.value(first)))
+        )
+        better = search(narrowed, max(floor, program.value(first) + 1) - offset, fine_watcher)
+    if better is not None:
+        return better[:-1]
+    return first if program.value(first) >= floor else None

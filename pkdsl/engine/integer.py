@@ -1,0 +1,99 @@
+"""The proven whole-number optimum of a packing: the relaxation first, then CP-SAT on what it leaves open."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pkdsl.engine.arrays import Integers, Rationals, approximate, largest
+from pkdsl.engine.bounds import DualBound
+from pkdsl.engine.glop import Estimate, estimate
+from pkdsl.engine.linear import solve_exactly
+from pkdsl.engine.packing import Packing
+from pkdsl.engine.program import EngineError
+from pkdsl.engine.simplex import Optimum
+from pkdsl.engine.watcher import Watcher
+
+_FIRST_CORE, _CORE_GROWTH = 200, 3
+
+
+class Relaxation:
+    """A packing's linear relaxation, solved roughly or exactly as the need arises."""
+
+    def __init__(self, program: Packing) -> None:
+        self.program = program
+
+    @cached_property
+    def rough(self) -> Estimate | None:
+        return estimate(self.program)
+
+    @cached_property
+    def exact(self) -> Optimum:
+        return solve_exactly(self.program, self.rough)
+
+    @cached_property
+    def bound(self) -> DualBound:
+        if self.rough is None:
+            return self.exact_bound
+        return DualBound.from_estimate(self.program, self.program.whole_upper, self.rough)
+
+    @cached_property
+    def exact_bound(self) -> DualBound:
+        return DualBound(self.program, self.program.whole_upper, self.exact.duals)
+
+    def rounded(self) -> Integers:
+        if self.rough is None:
+            return self.program.greedy()
+        reduced = self.bound.reduced
+        return self.program.rounded_down(self.rough.x, approximate(reduced, largest(reduced).bit_length()))
+
+
+def plain_bound(program: Packing) -> int:
+    """A bound that needs no solver: every gainful offer is taken."""
+    no_duals = Rationals(np.zeros(program.matrix.height, dtype=np.int64))
+    return DualBound(program, program.whole_upper, no_duals).value
+
+
+def maximise(relaxation: Relaxation, watcher: Watcher | None = None, start: Integers | None = None) -> Integers:
+    """An optimum. It is `start`, a known solution, unless something is strictly better."""
+    program, watcher = relaxation.program, watcher or Watcher()
+    bound = relaxation.bound
+    watcher.bounded(bound.value)
+    best = relaxation.rounded()
+    if start is not None and program.value(start) >= program.value(best):
+        best = start
+    watcher.found(best)
+    if 0 < bound.value - program.value(best) < bound.value >> 20:
+        # A gap this thin may be nothing but GLOP's rounding.
+        bound = relaxation.exact_bound
+        x = relaxation.exact.x
+        if not (x.numerators % x.denominator).any() and relaxation.exact.value > program.value(best):
+            best = (x.numerators // x.denominator).astype(np.int64)
+    best = _widen_until_proven(program, bound, best, watcher)
+    if not program.allows(best):
+        raise EngineError("an allocation failed its exact check")
+    return best
+
+
+def _widen_until_proven(program: Packing, bound: DualBound, best: Integers, watcher: Watcher) -> Integers:
+    """Search the columns of least reduced gain, and more of them until no other could lead to anything better."""
+    if bound.value <= program.value(best):
+        return best
+    from pkdsl.engine.digits import search  # CP-SAT is loaded only when the relaxation leaves a gap
+
+    losses = np.sort(np.abs(bound.reduced[bound.upper > 0]))
+    size = _FIRST_CORE
+    while (needed := bound.allowance(program.value(best) + 1)) >= 0:
+        allowance = needed
+        if size * _CORE_GROWTH < np.count_nonzero(losses <= needed):
+            allowance = int(losses[size])
+        part = program.within(*bound.box(allowance))
+        beyond = max(program.value(best), (bound.total - allowance - 1) // bound.denominator)
+        found = search(part.program, program.value(best) + 1 - part.offset, watcher.of_part(part, beyond))
+        if found is not None:
+            best = program.completed(part.restore(found)[: program.offers])
+            watcher.found(best)
+        if program.value(best) >= beyond:
+            break
+        watcher.bounded(beyond)
+        size *= _CORE_GROWTH
+    return best

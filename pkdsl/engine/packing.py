@@ -1,0 +1,72 @@
+"""Programs that pack offers into the seller's supply, and quick solutions of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pkdsl.engine.arrays import Floats, Indices, Integers, rounded, widened
+from pkdsl.engine.program import Program
+
+_MOST_CANDIDATES = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Packing(Program):
+    """The first columns are offers, which use up rows. Each later column buys a row more room, at a cost.
+
+    Those later columns are the runs of dearer steps, sorted by row and then by cost.
+    `most` bounds each offer in whole numbers; it may be tighter than `upper`, which defines the relaxation.
+    """
+
+    most: Integers
+
+    @property
+    def offers(self) -> int:
+        return len(self.most)
+
+    @property
+    def whole_upper(self) -> Integers:
+        return np.concatenate([self.most, self.upper[self.offers :]])
+
+    def completed(self, taken: Integers) -> Integers:
+        """The point that takes these offers and the cheapest steps that they need."""
+        room = self.upper[self.offers :]
+        x = np.concatenate([taken, np.zeros_like(room)])
+        if room.size:
+            rows = self.matrix.rows[self.matrix.starts[self.offers] :]
+            before = np.cumsum(room) - room
+            before -= before[np.searchsorted(rows, rows)]
+            x[self.offers :] = np.clip(-self.slack(x)[rows] - before, 0, room)
+        return x
+
+    def rounded_down(self, point: Floats, preference: Floats) -> Integers:
+        """A whole-number solution near a fractional one, topped up with the most preferred offers that fit."""
+        offers = self.offers
+        x = rounded(np.concatenate([np.floor(point[:offers] + 1e-6), np.ceil(point[offers:] - 1e-6)]))
+        x = widened(np.clip(x, 0, self.whole_upper), 0)
+        if not self.allows(x):
+            x[:offers] = 0
+        open_offers = np.flatnonzero((x[:offers] < self.most) & (self.gains[:offers] > 0))
+        order = np.lexsort((-preference[open_offers], x[open_offers] - point[open_offers]))
+        self._top_up(x, open_offers[order[:_MOST_CANDIDATES]])
+        x = self.completed(x[:offers])
+        return x if self.value(x) > 0 else np.zeros_like(x)
+
+    def greedy(self) -> Integers:
+        """A solution that needs no solver: offers in order of gain for their size."""
+        worth = (self.gains / (int(self.gains.max(initial=0)) + 1)).astype(np.float64)
+        return self.rounded_down(np.zeros(self.matrix.width), worth / np.sqrt(self.matrix.lengths + 1))
+
+    def _top_up(self, x: Integers, candidates: Indices) -> None:
+        slack = self.slack(x).tolist()
+        wanted = (self.most[candidates] - x[candidates]).tolist()
+        columns = self.matrix.take_columns(candidates).each_column()
+        for column, copies, (rows, entries) in zip(candidates.tolist(), wanted, columns, strict=True):
+            for row, entry in zip(rows, entries, strict=True):
+                if slack[row] < entry:
+                    break
+                copies = min(copies, slack[row] // entry)
+            else:
+                x[column] += copies
+                for row, entry in zip(rows, entries, strict=True):
+                    slack[row] -= copies * entry

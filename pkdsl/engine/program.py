@@ -1,0 +1,85 @@
+"""The form that every solver here is given."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pkdsl.engine.arrays import Indices, Integers, Mask, dot, integers
+from pkdsl.engine.matrix import Matrix
+
+
+class EngineError(RuntimeError):
+    """A solver failed, or its answer did not pass the exact check. Nothing is reported in that case."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximise `gains · x` subject to `matrix x <= limits` and `0 <= x <= upper`. All data are integers."""
+
+    gains: Integers
+    upper: Integers
+    matrix: Matrix
+    limits: Integers
+
+    def value(self, x: Integers) -> int:
+        return dot(self.gains, x)
+
+    def slack(self, x: Integers) -> Integers:
+        slack: Integers = self.limits - self.matrix.times(x)
+        return slack
+
+    def allows(self, x: Integers) -> bool:
+        return bool((x >= 0).all() and (x <= self.upper).all() and (self.slack(x) >= 0).all())
+
+    def with_row(self, entries: Integers, limit: int) -> "Program":
+        columns = np.flatnonzero(entries)
+        row = Matrix.from_triples(1, len(entries), np.zeros_like(columns), columns, entries[columns])
+        return Program(self.gains, self.upper, self.matrix.above(row), np.append(self.limits, integers([limit])))
+
+    def with_column(self, gain: int, upper: int, entries: dict[int, int]) -> "Program":
+        return Program(
+            np.append(self.gains, integers([gain])),
+            np.append(self.upper, integers([upper])),
+            self.matrix.beside(Matrix.from_columns(self.matrix.height, [entries])),
+            self.limits,
+        )
+
+    def within(self, lower: Integers, upper: Integers) -> "Restriction":
+        """The program left by tighter bounds: its columns start from 0, and rows that cannot bind are gone."""
+        free = np.flatnonzero(upper > lower)
+        room = (upper - lower)[free]
+        matrix, limits = self.matrix.take_columns(free), self.slack(lower)
+        fullest = Matrix(matrix.height, matrix.starts, matrix.rows, np.maximum(matrix.entries, 0)).times(room)
+        binding = np.flatnonzero(fullest > limits)
+        inner = Program(self.gains[free], room, matrix.take_rows(binding), integers(limits[binding]))
+        return Restriction(inner, free, binding, lower, self.value(lower))
+
+
+class Restriction(NamedTuple):
+    """A part of a program, with the way back to the whole."""
+
+    program: Program
+    columns: Indices
+    rows: Indices
+    lower: Integers
+    offset: int
+
+    def restore(self, x: Integers) -> Integers:
+        whole = self.lower.copy()
+        whole[self.columns] += x
+        return whole
+
+
+@dataclass(eq=False)
+class Basis:
+    """A vertex: the `basic` columns are set by the `tight` rows, and the other columns sit at a bound."""
+
+    basic: Mask
+    at_upper: Mask
+    tight: Mask
+
+    @classmethod
+    def origin(cls, program: Program) -> "Basis":
+        width, height = program.matrix.width, program.matrix.height
+        return cls(np.zeros(width, dtype=bool), np.zeros(width, dtype=bool), np.zeros(height, dtype=bool))

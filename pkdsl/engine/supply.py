@@ -1,0 +1,105 @@
+"""The seller's side of the program: a row for each item and each package whose steps differ in cost.
+
+The first step's cost is charged to the offers themselves, and dearer runs are columns that pay the
+difference. Every row is then an inequality, and no node's price falls below the cost of its first step.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from pkdsl.engine.arrays import Indices, Integers, Rationals, dot, integers, scaled
+from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.packing import Packing
+from pkdsl.market import CostRun, Market, Package
+
+_FREE = (CostRun(1, None, Fraction(0)),)
+
+
+class Supply:
+    """Money is counted in units of 1/scale. Packages are numbered as in `packages`."""
+
+    def __init__(self, market: Market, packages: tuple[Package, ...], scale: int) -> None:
+        self.packages = packages
+        bundles = [schedule.package for schedule in market.costs if not schedule.package.is_item]
+        self.nodes = [Package.single(item.name) for item in market.items] + bundles
+        self.steps = _steps(market, packages, bundles)
+        first_costs, limits, capacities, rows = [], [], [], []
+        run_rows: list[int] = []
+        run_lengths, run_costs = [], []
+        for number, node in enumerate(self.nodes):
+            runs, capacity, bounded = _usable_runs(market, node)
+            amounts = [run.amount.numerator * (scale // run.amount.denominator) for run in runs]
+            lengths = [min(run.last or capacity, capacity) - run.first + 1 for run in runs]
+            first_costs.append(amounts[0] if runs else 0)
+            capacities.append(capacity)
+            if runs and (bounded or len(runs) > 1):
+                run_rows += [len(rows)] * (len(runs) - 1)
+                run_lengths += lengths[1:]
+                run_costs += [amount - amounts[0] for amount in amounts[1:]]
+                limits.append(lengths[0])
+                rows.append(number)
+        self.first_costs = integers(first_costs)
+        self.row_nodes: Indices = np.array(rows, dtype=np.int64)
+        self.matrix = self.steps.take_rows(self.row_nodes)
+        self.limits = integers(limits)
+        self.base_costs = integers(self.steps.priced(self.first_costs))
+        # The most copies of each package that the supply and the caps allow.
+        fits = integers(capacities)[self.steps.rows] // self.steps.entries
+        self.most: Integers = np.minimum.reduceat(fits, self.steps.starts[:-1]) if packages else fits
+        self._runs = Matrix(len(rows), np.arange(len(run_rows) + 1), integers(run_rows), np.full(len(run_rows), -1))
+        self._run_lengths, self._run_costs = integers(run_lengths), integers(run_costs)
+
+    def packing(
+        self, offered: Indices, values: Rationals, copies: Integers, groups: tuple[Matrix, Integers] | None = None
+    ) -> Packing:
+        """The program of choosing among offers for packages. `groups` adds rows, with their limits."""
+        matrix, limits = self.matrix.take_columns(offered), self.limits
+        if groups is not None:
+            matrix, limits = matrix.above(groups[0]), np.concatenate([limits, groups[1]])
+        net = values.numerators - scaled(self.base_costs[offered], values.denominator)
+        return Packing(
+            integers(np.concatenate([net, scaled(self._run_costs, -values.denominator)])),
+            np.concatenate([copies, self._run_lengths]),
+            matrix.beside(self._runs),
+            limits,
+            np.minimum(copies, self.most[offered]),
+        )
+
+    def at_prices(self, prices: Rationals) -> Packing:
+        """The seller's own problem: the most profitable partition, whoever may want it."""
+        return self.packing(np.arange(len(self.packages)), prices, self.most)
+
+    def cost(self, partition: Integers) -> int | None:
+        """The cost of so many copies of each package, or None if they do not fit."""
+        sold = np.flatnonzero(partition)
+        program = self.packing(sold, Rationals(np.zeros_like(sold)), partition[sold])
+        x = program.completed(partition[sold])
+        return -dot(program.gains, x) if program.allows(x) else None
+
+    def node_prices(self, duals: Rationals) -> Rationals:
+        """The price of a step of each node, from the duals of a program whose first rows are these."""
+        prices = scaled(self.first_costs, duals.denominator).astype(object)
+        prices[self.row_nodes] += duals.numerators[: len(self.row_nodes)].astype(object)
+        return Rationals(integers(prices), duals.denominator)
+
+
+def _steps(market: Market, packages: tuple[Package, ...], bundles: list[Package]) -> Matrix:
+    item_numbers = {item.name: number for number, item in enumerate(market.items)}
+    columns = [{item_numbers[item]: units for item, units in package} for package in packages]
+    if bundles:
+        bundle_numbers = {bundle: number for number, bundle in enumerate(bundles, len(item_numbers))}
+        for column, package in zip(columns, packages, strict=True):
+            column.update((bundle_numbers[bundle], 1) for bundle in market.costed_bundles(package))
+    return Matrix.from_columns(len(item_numbers) + len(bundles), columns)
+
+
+def _usable_runs(market: Market, node: Package) -> tuple[list[CostRun], int, bool]:
+    """The runs within reach, the number of steps in them, and whether that number is a real limit."""
+    schedule = market.schedules.get(node)
+    cap = schedule.cap if schedule else None
+    # A bundle is held back by its items' rows. One step to spare keeps its own bound from taking up their prices.
+    reach = min(market.supply[item] // units for item, units in node) + (0 if node.is_item else 1)
+    capacity = reach if cap is None else min(cap, reach)
+    runs = [run for run in (schedule.runs if schedule else _FREE) if run.first <= capacity]
+    return runs, capacity, node.is_item or capacity < reach

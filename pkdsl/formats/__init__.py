@@ -1,0 +1,5 @@
+"""Markets from files, in whichever format their content shows."""
+
+from pkdsl.formats.files import load, read_bytes
+
+__all__ = ["load", "read_bytes"]

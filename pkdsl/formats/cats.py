@@ -1,0 +1,210 @@
+"""Files of the Combinatorial Auction Test Suite: a header of counts, then `id price good... #` for each bid."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from pkdsl.diagnostics import Place, Source, clip, closest, counted
+from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.limits import MAX_CATS_GOODS
+from pkdsl.market import Bid, Package
+from pkdsl.market.draft import Draft
+from pkdsl.market.numbers import NumberError, read_amount
+
+_OPENING = re.compile(r"(?:\s|%.*)*+(?:(?:goods|bids|dummy)[^\S\n]+\S|[0-9]+\s+[0-9.]+[ \t0-9]+#)", re.IGNORECASE)
+_FIELD = re.compile(r"#|[^\s#]+")
+_ID = re.compile(r"0*([0-9]{1,18})")
+_COUNTS = ("goods", "bids", "dummy")
+_BID_FORM = "a bid is written `id price good... #`"
+
+# The bid for its real goods, its dummies from lowest to highest, and the offset of its line.
+_Entry = tuple[Bid, tuple[str, ...], int]
+
+
+class _Field(NamedTuple):
+    text: str
+    place: Place
+
+
+def is_cats(text: str) -> bool:
+    return _OPENING.match(text) is not None
+
+
+def read_cats(source: Source, draft: Draft) -> None:
+    """Goods become items named by their number. A buyer is named by his bid's id, or by his dummy, as in `d64`."""
+    _CatsReader(source, draft).read()
+
+
+class _CatsReader:
+    def __init__(self, source: Source, draft: Draft) -> None:
+        self._source = source
+        self._draft = draft
+        self._findings = draft.findings
+        self._header: dict[str, tuple[int, Place]] = {}
+        # One (name, 1) pair a good, shared by all the packages.
+        self._goods: dict[str, tuple[str, int]] = {}
+        self._dummies: dict[str, int] = {}
+        self._prices: dict[str, Fraction] = {}
+        self._entries: dict[str, _Entry] = {}
+
+    def read(self) -> None:
+        job = current_job()
+        start = 0
+        for number, line in enumerate(self._source.text.split("\n")):
+            if number % 512 == 0:
+                job.checkpoint(SETUP_GRACE)
+            if line and line[0] != "%" and not self._read_plain_bid(line, start):
+                self._read_line(line, start)
+            start += len(line) + 1
+        self._require_goods((self._source, 0, 0))
+        self._check_counts()
+        self._add_buyers()
+
+    def _read_plain_bid(self, line: str, start: int) -> bool:
+        """Take a faultless bid whose only dummy, if any, comes last. Nearly all are such, and need no places."""
+        try:
+            name, price, *goods, end = line.split()
+            dummies = () if goods[-1] in self._goods else (goods.pop(),)
+            goods.sort()
+            package = Package(map(self._goods.__getitem__, goods))
+            if (value := self._prices.get(price)) is None:
+                value = self._prices[price] = read_amount(price)
+        except (ValueError, LookupError):
+            return False
+        if end != "#" or price[0] == "-" or not 0 < len(goods) == len(set(goods)):
+            return False
+        if name in self._entries or not _is_plain_id(name):
+            return False
+        if dummies and dummies[0] not in self._dummies:
+            if not _is_plain_id(dummies[0]):
+                return False
+            self._dummies[dummies[0]] = start
+        self._entries[name] = (Bid(package, value), dummies, start)
+        return True
+
+    def _read_line(self, line: str, start: int) -> None:
+        matches = _FIELD.finditer(line.partition("%")[0])
+        fields = [_Field(match[0], (self._source, start + match.start(), start + match.end())) for match in matches]
+        if not fields:
+            return
+        first = fields[0]
+        if first.text.lower() in _COUNTS:
+            self._read_count(fields)
+        elif first.text[0].isdigit():
+            self._require_goods(first.place)
+            self._read_bid(fields, start)
+        else:
+            meant = closest(first.text, _COUNTS)
+            hint = f"did you mean {meant}?" if meant else f"{_BID_FORM}, and comments start with `%`"
+            self._findings.error(f"expected a bid or a count, found `{clip(first.text)}`", first.place, hint)
+
+    def _read_count(self, fields: list[_Field]) -> None:
+        keyword, place = fields[0].text.lower(), fields[0].place
+        if keyword in self._header:
+            first = self._header[keyword][1]
+            self._findings.error(f"`{keyword}` is given twice", place, related=first, note="first given here")
+        elif len(fields) != 2:
+            self._findings.error(f"expected one number after `{keyword}`", place)
+        elif (digits := self._id(fields[1], "a count")) is not None:
+            count = int(digits)
+            if keyword == "goods" and not 0 < count <= MAX_CATS_GOODS:
+                self._findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", fields[1].place)
+                return
+            self._header[keyword] = (count, fields[1].place)
+            if keyword == "goods":
+                for good in map(str, range(count)):
+                    self._goods[good] = (good, 1)
+                    self._draft.add_item(good, 1, place)
+
+    def _require_goods(self, place: Place) -> None:
+        """Stop if the goods are unknown, since no bid can then be understood."""
+        if not self._goods:
+            self._findings.raise_errors()
+            self._findings.error("the number of goods is missing", place, "put a line like `goods 64` before the bids")
+            self._findings.raise_errors()
+
+    def _read_bid(self, fields: list[_Field], start: int) -> None:
+        end = next((index for index, field in enumerate(fields) if field.text == "#"), None)
+        if end is None:
+            self._findings.error("this bid does not end in `#`", fields[-1].place, _BID_FORM)
+        elif end + 1 < len(fields):
+            self._findings.error("expected the end of the line after `#`", fields[end + 1].place, "one bid a line")
+        elif end < 3:
+            self._findings.error("this bid needs a price and at least one good", fields[end].place, _BID_FORM)
+        else:
+            name, value, ids = self._bid_id(fields[0]), self._price(fields[1]), self._good_ids(fields[2:end])
+            if name is not None and value is not None and ids is not None:
+                dummies = tuple(sorted(ids - self._goods.keys(), key=int))
+                for dummy in dummies:
+                    self._dummies.setdefault(dummy, start)
+                package = Package(self._goods[good] for good in sorted(ids) if good in self._goods)
+                self._entries[name] = (Bid(package, value), dummies, start)
+
+    def _bid_id(self, field: _Field) -> str | None:
+        name = self._id(field, "a bid's id")
+        if name is not None and name in self._entries:
+            first = self._line(self._entries[name][2])
+            self._findings.error(f"two bids have the id {name}", field.place, related=first, note="the first is here")
+            return None
+        return name
+
+    def _price(self, field: _Field) -> Fraction | None:
+        try:
+            value = read_amount(field.text)
+        except NumberError as error:
+            self._findings.error(str(error), field.place, error.hint)
+            return None
+        return value if self._draft.accepts_value(value, field.place) else None
+
+    def _good_ids(self, fields: list[_Field]) -> set[str] | None:
+        ids: set[str] = set()
+        for field in fields:
+            if (good := self._id(field, "a good's number")) is None:
+                return None
+            if good in ids:
+                self._findings.error(f"good {good} is in this bid twice", field.place, "there is one unit of each good")
+                return None
+            ids.add(good)
+        return ids
+
+    def _id(self, field: _Field, what: str) -> str | None:
+        if (match := _ID.fullmatch(field.text)) is None:
+            self._findings.error(f"expected {what}, found `{clip(field.text)}`", field.place)
+            return None
+        return match[1]
+
+    def _check_counts(self) -> None:
+        if "bids" in self._header and (stated := self._header["bids"])[0] != len(self._entries):
+            message = f"the header announces {counted(stated[0], 'bid')}, but the file has {len(self._entries):,}"
+            self._findings.warn(message, stated[1])
+        highest = max(self._dummies, key=int, default="0")
+        announced = len(self._goods) + self._header.get("dummy", (0, None))[0]
+        if int(highest) >= announced:
+            message = f"the header's goods and dummies end at {announced - 1}, but ids go up to {highest}"
+            self._findings.warn(message, self._line(self._dummies[highest]), "the extra ids are read as dummies")
+
+    def _add_buyers(self) -> None:
+        """A dummy that is the highest id of all its bids is an XOR buyer. Any other can only be kept as an item."""
+        shared = {dummy for _, dummies, _ in self._entries.values() if len(dummies) > 1 for dummy in dummies[:-1]}
+        for dummy in sorted(shared, key=int):
+            place = self._line(self._dummies[dummy])
+            self._draft.add_item(dummy, 1, place)
+            message = f"dummy {dummy} is read as an item, not a buyer: it is not the highest id of every bid it is in"
+            self._findings.warn(message, place)
+
+        buyers: dict[str, list[Bid]] = {}
+        for name, (bid, dummies, start) in self._entries.items():
+            if shared and not shared.isdisjoint(dummies):
+                bid = Bid(Package(sorted([*bid.package, *((d, 1) for d in dummies if d in shared)])), bid.value)
+            if not bid.package:
+                self._findings.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
+            buyers.setdefault("d" + dummies[-1] if dummies and dummies[-1] not in shared else name, []).append(bid)
+        for name, bids in buyers.items():
+            self._draft.add_agent(name, bids)
+
+    def _line(self, start: int) -> Place:
+        return self._source, start, len(self._source.text)
+
+
+def _is_plain_id(text: str) -> bool:
+    return text.isdigit() and text.isascii() and len(text) <= 18 and (text[0] != "0" or text == "0")

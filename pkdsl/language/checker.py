@@ -1,0 +1,186 @@
+"""From the AST to a draft market: names, packages and numbers get their meaning."""
+
+import re
+from fractions import Fraction
+
+from pkdsl.diagnostics import Place, Source
+from pkdsl.language import syntax
+from pkdsl.language.packages import PackageReader
+from pkdsl.language.syntax import Lexeme, Mistake
+from pkdsl.language.words import read_name
+from pkdsl.market import Bid, Package
+from pkdsl.market.draft import Draft
+from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
+from pkdsl.market.steps import ListedSteps
+
+_THOUSANDS = re.compile(r"-?[0-9]{1,2}(,[0-9]{3})+(\.[0-9]+)?")
+
+
+class Checker:
+    """Feeds the statements of one source to a draft. Every item must be fed before any other statement."""
+
+    def __init__(self, source: Source, draft: Draft, packages: PackageReader) -> None:
+        self._source = source
+        self._draft = draft
+        self._findings = draft.findings
+        self._package_reader = packages
+        self._start = 0
+        # What each spelling stands for. Only sound ones are kept, so a mistake is reported wherever it is made.
+        self._packages: dict[str, Package] = {}
+        self._offered: dict[str, Package] = {}
+        self._values: dict[str, Fraction] = {}
+
+    def check(self, statement: syntax.Statement, start: int) -> None:
+        """Take in the statement that begins at offset `start`."""
+        self._start = start
+        match statement:
+            case syntax.Buyer():
+                self._buyer(statement)
+            case syntax.CostSteps():
+                self._cost_steps(statement)
+            case syntax.Cost():
+                self._cost(statement)
+            case syntax.Items():
+                self._items(statement)
+            case syntax.Edge():
+                self._edge(statement)
+            case syntax.CompleteGraph():
+                self._draft.connect_all()
+            case syntax.Reserve(package, value):
+                if (bid := self._bid(package, value, "a reserve")) is not None:
+                    self._draft.add_reserve(bid, self._place(package))
+
+    def _items(self, statement: syntax.Items) -> None:
+        supply = 1 if statement.supply is None else self._quantity(statement.supply, "a supply", least=0)
+        for written in statement.names:
+            if (name := self._name(written)) is not None:
+                self._draft.add_item(name, supply or 0, self._place(written))
+
+    def _cost(self, statement: syntax.Cost) -> None:
+        amounts = statement.amounts
+        if len(amounts) == 1:
+            self._add_steps(statement.package, [(1, None, amounts[0], self._place(statement.package, amounts[0]))])
+            return
+        listed = self._source.text[self._start + amounts[0].start_pos : self._start + amounts[-1].end_pos]
+        if _THOUSANDS.fullmatch(listed):
+            hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
+            self._findings.warn(f"{listed} is read as {len(amounts)} steps", self._place(amounts[0], amounts[-1]), hint)
+        self._add_steps(statement.package, [(n, n, amount, self._place(amount)) for n, amount in enumerate(amounts, 1)])
+
+    def _cost_steps(self, statement: syntax.CostSteps) -> None:
+        first = self._quantity(statement.first, "a step")
+        last = first if statement.through is None else None
+        if statement.last is not None:
+            last = self._quantity(statement.last, "a step")
+        if first is None or (statement.last is not None and last is None):
+            self._draft.doubt_costs(self._package(statement.package)[0])
+        else:
+            place = self._place(statement.package, statement.amount)
+            self._add_steps(statement.package, [(first, last, statement.amount, place)])
+
+    def _add_steps(self, written: Lexeme, listed: list[tuple[int, int | None, Lexeme, Place]]) -> None:
+        package, sound = self._package(written)
+        for first, last, lexeme, place in listed:
+            capped = lexeme.type == "INF"
+            amount = None if capped else self._amount(lexeme)
+            if sound and (capped or amount is not None):
+                self._draft.add_steps(package, ListedSteps(first, last, amount, place))
+            else:
+                self._draft.doubt_costs(package)
+
+    def _edge(self, statement: syntax.Edge) -> None:
+        source, sound_source = self._package(statement.source)
+        for written in statement.targets:
+            target, sound_target = self._package(written)
+            if sound_source and sound_target:
+                self._draft.add_edge(source, target, self._place(written))
+
+    def _buyer(self, statement: syntax.Buyer) -> None:
+        name, place = self._name(statement.name), self._place(statement.name)
+        if name is not None:
+            self._draft.declare_buyer(name, place)
+        pending = [(statement.bids, 1)]
+        while pending:
+            node, copies = pending.pop()
+            if isinstance(node, syntax.Or):
+                pending.extend((part, copies) for part in reversed(node.parts))
+            elif isinstance(node, syntax.Copies):
+                pending.append((node.body, self._quantity(node.number, "a count", times=copies) or 1))
+            else:
+                self._draft.add_agent(name or "", self._alternatives(node), copies, place)
+
+    def _alternatives(self, agent: syntax.Bids) -> list[Bid]:
+        """The bids of one unit-demand agent."""
+        bids = []
+        pending = [agent]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, syntax.Bid):
+                if (bid := self._bid(node.package, node.value, "a bid")) is not None:
+                    bids.append(bid)
+            elif isinstance(node, syntax.Xor):
+                pending.extend(reversed(node.parts))
+            elif isinstance(node, syntax.Or):
+                self._findings.error(
+                    "an `or` cannot stand inside an `xor`: an agent wins one package at most",
+                    self._place(node.keyword),
+                    "bid on each combination instead: rewrite `(A = 1 or B = 2)` as `A = 1 xor B = 2 xor A + B = 3`",
+                )
+                pending.extend(reversed(node.parts))
+            else:
+                if self._quantity(node.number, "a count") not in (1, None):
+                    self._findings.error(
+                        "a count cannot stand inside an `xor`: an agent wins one package at most",
+                        self._place(node.number),
+                        "put it outside, as in `2 of (A = 3 xor B = 5)`, or bid on several units, as in `2*A = 6`",
+                    )
+                pending.append(node.body)
+        return bids
+
+    def _bid(self, written: Lexeme, amount: Lexeme, what: str) -> Bid | None:
+        package, value = self._offered.get(written.value), self._values.get(amount.value)
+        if package is None:
+            candidate, sound = self._package(written)
+            if sound:
+                package = self._offered[written.value] = candidate
+                self._draft.offer(package, self._place(written))
+        if value is None:
+            value = self._amount(amount)
+            if value is None or not self._draft.accepts_value(value, self._place(amount), what):
+                return None
+            self._values[amount.value] = value
+        return None if package is None else Bid(package, value)
+
+    def _package(self, written: Lexeme) -> tuple[Package, bool]:
+        if (package := self._packages.get(written.value)) is not None:
+            return package, True
+        package, sound = self._package_reader.read(written.value, self._source, self._start + written.start_pos)
+        if sound:
+            self._packages[written.value] = package
+        return package, sound
+
+    def _name(self, written: Lexeme) -> str | None:
+        try:
+            return read_name(written.value)
+        except Mistake as mistake:
+            start = self._start + written.start_pos
+            self._findings.error(str(mistake), (self._source, start + mistake.start, start + mistake.end), mistake.hint)
+            return None
+
+    def _amount(self, written: Lexeme) -> Fraction | None:
+        try:
+            return read_amount(written.value)
+        except NumberError as error:
+            self._findings.error(str(error), self._place(written), error.hint)
+            return None
+
+    def _quantity(self, written: Lexeme, what: str, least: int = 1, times: int = 1) -> int | None:
+        try:
+            quantity = whole_quantity(read_amount(written.value), what, least)
+            return quantity if times == 1 else whole_quantity(quantity * times, "the product of nested counts")
+        except NumberError as error:
+            self._findings.error(str(error), self._place(written), error.hint)
+            return None
+
+    def _place(self, first: Lexeme, last: Lexeme | None = None) -> Place:
+        return self._source, self._start + first.start_pos, self._start + (last or first).end_pos

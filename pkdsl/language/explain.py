@@ -1,0 +1,159 @@
+"""Syntax errors in the user's terms."""
+
+import re
+from collections.abc import Set
+
+from pkdsl.diagnostics import clip, closest
+from pkdsl.language.statements import KEYWORDS
+from pkdsl.language.syntax import Mistake
+from pkdsl.language.words import QUOTED, WORD, blank_out, stray_character
+from pkdsl.market.names import is_word_character
+from pkdsl.market.numbers import AMOUNT_HINT
+
+_PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|\S")
+_SYMBOL = re.compile(r"[^\w\s!-#%&(-_a-~]")
+_INNER_KEYWORDS = ("supply", "step", "steps", "inf", "complete", "xor", "or")
+_PHRASES = {
+    "NAME": "a name",
+    "PACKAGE": "a package",
+    "NUMBER": "a number",
+    "COLON": "`:`",
+    "THROUGH": "`..`",
+    "EQUALS": "`=`",
+    "ARROW": "`->`",
+    "COMMA": "`,`",
+    "OPEN": "`(`",
+    "STEP": "`step`",
+    "SUPPLY": "`supply`",
+    "COMPLETE": "`complete`",
+    "XOR": "`xor`",
+    "OR": "`or`",
+}
+_EXAMPLES = {
+    "item": "item A supply 2",
+    "items": "items A, B, C supply 2",
+    "cost": "cost AB = 1, 2` or `cost AB steps 1..5 = 3",
+    "edge": "edge ABC -> AB",
+    "graph": "graph complete",
+    "buyer": "buyer alice: A = 3 xor AB = 9",
+    "reserve": "reserve AB = 8",
+}
+
+
+def explain(text: str, offset: int, expected: Set[str]) -> Mistake:
+    """Why the parser stopped at `offset` of a statement, where it could have taken the `expected` terminals."""
+    code = blank_out(text)
+    found = _PIECE.match(code, offset)
+    end = found.end() if found else offset
+    for symbol in _SYMBOL.finditer(code, 0, end):
+        if not is_word_character(symbol[0]):
+            return stray_character(symbol[0], symbol.start())
+    if (quote := _unclosed_quote(code, offset)) is not None:
+        return Mistake("this quote is never closed", quote, len(text), 'end the name with `"` on the same line')
+
+    word = text[offset:end]
+    if "BUYER" in expected:
+        return _not_a_statement(code, word, offset)
+    unclosed = _open_parentheses(code[:offset])
+    if not word and unclosed and "OR" in expected:
+        return Mistake("this parenthesis is never closed", unclosed[-1], unclosed[-1] + 1, "add `)` after its last bid")
+    if word == ")" and not unclosed:
+        return Mistake("this parenthesis closes nothing", offset, end)
+
+    pieces = [text[piece.start() : piece.end()] for piece in _PIECE.finditer(code, 0, offset)]
+    keyword, previous = (pieces[0].lower(), pieces[-1]) if pieces else ("", "")
+    message = f"expected {_wanted(expected, previous, bool(unclosed))}"
+    if previous:
+        message += f" after `{clip(previous)}`"
+    if word:
+        message += f", found `{clip(word)}`"
+    hint = _hint(keyword, previous, word, expected)
+    if hint is None and keyword in _EXAMPLES:
+        hint = f"the statement is written like `{_EXAMPLES[keyword]}`"
+    return Mistake(message, offset, end, hint)
+
+
+def _not_a_statement(code: str, word: str, offset: int) -> Mistake:
+    message = f"`{clip(word)}` does not start a statement"
+    hint = "a statement starts with item, cost, edge, graph, buyer or reserve"
+    if word.lower() == "values":
+        message, hint = "`values` statements are not supported", "bid on each package that the buyer would accept"
+    elif word.lower() in ("or", "xor"):
+        message, hint = f"`{word}` joins bids, but no buyer's statement comes before it", "start with `buyer NAME:`"
+    elif word in ("%", "/", ";"):
+        hint = "comments start with `#`"
+    elif (keyword := closest(word, KEYWORDS)) is not None:
+        hint = f"did you mean {keyword}?"
+    elif ":" in code:
+        hint = "bids are written like `buyer alice: A = 3`"
+    elif "=" in code:
+        hint = "to go on with a buyer's bids, start the line with `xor` or `or`"
+    return Mistake(message, offset, offset + len(word), hint)
+
+
+def _wanted(expected: Set[str], previous: str, nested: bool) -> str:
+    if "COUNT" in expected:
+        return "a bid"
+    if "NUMBER" in expected and previous in ("=", ","):
+        return "an amount"
+    phrases = [phrase for terminal, phrase in _PHRASES.items() if terminal in expected]
+    if nested:
+        phrases += ["`)`"] if "CLOSE" in expected else []
+    elif "$END" in expected:
+        phrases.append("the end of the line")
+    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+
+
+def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | None:
+    is_name = word[:1].isalnum() or word[:1] in ("_", '"')
+    after_package = "NUMBER" not in expected and "THROUGH" not in expected and bool(expected & {"EQUALS", "ARROW"})
+    keywords = [inner for inner in _INNER_KEYWORDS if inner.upper().removesuffix("S") in expected]
+    if is_name and (meant := closest(word, keywords)) is not None:
+        return f"did you mean {meant}?"
+    if word in (";", "%", "/") and "$END" in expected:
+        return "write one statement a line; comments start with `#`"
+    if "NUMBER" in expected and previous in ("=", ","):
+        return "only a cost can be `inf`" if word.lower() == "inf" else AMOUNT_HINT
+    if "OR" in expected:
+        if word == ",":
+            return "join bids with `xor` or `or`; amounts are written like 10.25 or 1_000_000"
+        return "`xor` lets at most one of the bids win, and `or` lets both"
+    if previous.lower() == "of" and "OPEN" in expected:
+        return "a count applies to bids in parentheses: `400 of (A = 3)`"
+    if "SUPPLY" in expected and word.isdigit():
+        return f"did you mean `supply {clip(word)}`? A name with a space goes in double quotes"
+    if expected & {"SUPPLY", "COLON"} and (word in ("-", ".", "&", "/") or (word[1:].isdigit() and not is_name)):
+        return "a name that holds symbols goes in double quotes"
+    if "SUPPLY" in expected and is_name:
+        return "put commas between items, and double quotes around a name with spaces"
+    if after_package and word == "*":
+        return "the number of units comes first: `2*A`"
+    if after_package and word == "+":
+        return "an item must follow the `+`"
+    if after_package and (word in (",", "&") or (is_name and not word[0].isdigit())):
+        return "join items with `+`, and put double quotes around a name with spaces"
+    if keyword == "buyer" and "COLON" in expected and is_name:
+        return "the bids follow a colon, and a name with spaces goes in double quotes"
+    return None
+
+
+def _open_parentheses(code: str) -> list[int]:
+    opened: list[int] = []
+    for match in re.finditer(r"[()]", code):
+        if match[0] == "(":
+            opened.append(match.start())
+        elif opened:
+            opened.pop()
+    return opened
+
+
+def _unclosed_quote(code: str, offset: int) -> int | None:
+    """Where a quote opens and never closes on the line of `offset`. It may have paired up with a later one."""
+    start = code.rfind("\n", 0, offset) + 1
+    line = code[start:].partition("\n")[0]
+    if line.count('"') % 2 == 0:
+        return None
+    quote = code.rfind('"', start, offset + 1)
+    if quote < 0:
+        return None
+    return quote if code.count('"', start, quote) % 2 == 0 else code.rfind('"', start, quote)

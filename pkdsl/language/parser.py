@@ -1,0 +1,101 @@
+"""One statement at a time, from text to AST, by grammar/pkd.lark."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+from lark import Lark, UnexpectedCharacters, UnexpectedToken
+
+from pkdsl.language import syntax
+from pkdsl.language.explain import explain
+from pkdsl.language.words import blank_out
+from pkdsl.limits import MAX_NESTING
+
+
+def parse_statement(text: str) -> syntax.Statement:
+    """Raises the statement's first Mistake."""
+    if text.count("(") > MAX_NESTING:
+        _check_nesting(text)
+    return cast(syntax.Statement, _parse(text, "statement"))
+
+
+def parse_lone_package(text: str) -> syntax.Lexeme:
+    return cast(syntax.Lexeme, _parse(text, "package"))
+
+
+def read_grammar() -> str:
+    package = Path(__file__).parents[1]
+    # A wheel carries the grammar inside the package; a checkout has it alongside.
+    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
+    return (folder / "pkd.lark").read_text(encoding="utf-8")
+
+
+class _TreeBuilder:
+    """One method a rule, called as the rule is reduced: no parse tree is made, and nothing recurses."""
+
+    def items(self, children: list[Any]) -> syntax.Items:
+        return syntax.Items(*children)
+
+    def names(self, children: list[Any]) -> list[syntax.Lexeme]:
+        return children
+
+    def cost(self, children: list[Any]) -> syntax.Cost:
+        return syntax.Cost(children[0], children[1:])
+
+    def cost_steps(self, children: list[Any]) -> syntax.CostSteps:
+        return syntax.CostSteps(*children)
+
+    def edge(self, children: list[Any]) -> syntax.Edge:
+        return syntax.Edge(children[0], children[1:])
+
+    def graph(self, children: list[Any]) -> syntax.CompleteGraph:
+        return syntax.CompleteGraph()
+
+    def buyer(self, children: list[Any]) -> syntax.Buyer:
+        return syntax.Buyer(*children)
+
+    def reserve(self, children: list[Any]) -> syntax.Reserve:
+        return syntax.Reserve(*children)
+
+    def or_bids(self, children: list[Any]) -> syntax.Or:
+        return syntax.Or(children[::2], children[1])
+
+    def xor_bids(self, children: list[Any]) -> syntax.Xor:
+        return syntax.Xor(children)
+
+    def bid(self, children: list[Any]) -> syntax.Bid:
+        return syntax.Bid(*children)
+
+    def copies(self, children: list[Any]) -> syntax.Copies:
+        return syntax.Copies(*children)
+
+
+@cache
+def _parser() -> Lark:
+    # Threads can share it: the state of a parse lives in that call alone.
+    return Lark(read_grammar(), parser="lalr", start=["statement", "package"], transformer=_TreeBuilder())
+
+
+def _parse(text: str, start: str) -> object:
+    try:
+        return _parser().parse(text, start)
+    except UnexpectedCharacters as error:
+        raise explain(text, error.pos_in_stream or 0, _expected(error)) from None
+    except UnexpectedToken as error:
+        offset = len(text) if error.token.type == "$END" else error.token.start_pos or 0
+        raise explain(text, offset, _expected(error)) from None
+
+
+def _expected(error: UnexpectedCharacters | UnexpectedToken) -> set[str]:
+    """The terminals that the parser could have taken, and `$END` if the statement could have ended."""
+    state = cast(Any, error).state
+    return {name.lstrip("_") for name in state.parse_conf.states[state.position] if name.isupper()}
+
+
+def _check_nesting(text: str) -> None:
+    depth = 0
+    for match in re.finditer(r"[()]", blank_out(text)):
+        depth += 1 if match[0] == "(" else -1
+        if depth > MAX_NESTING:
+            raise syntax.Mistake(f"parentheses can be nested at most {MAX_NESTING} deep", *match.span())

@@ -1,0 +1,46 @@
+"""Where each statement starts and ends."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pkdsl.language.words import NAME, blank_out
+
+KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve")
+
+_KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)}|values)\b", re.IGNORECASE)
+# Bids hold neither a keyword followed by a name nor a colon, so an open statement cannot swallow such a line.
+_FRESH = re.compile(rf"{_KEYWORD.pattern}\s+{NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
+_LEADING_JOIN = re.compile(r"\s*x?or\b", re.IGNORECASE)
+_TRAILING_JOIN = re.compile(r"(?::|\bx?or)$", re.IGNORECASE)
+
+
+class Extent(NamedTuple):
+    """The offsets of a statement, and the keyword that opens it: in lower case, or empty if there is none."""
+
+    keyword: str
+    start: int
+    end: int
+
+
+def split_statements(text: str) -> Iterator[Extent]:
+    keyword, start, end = "", -1, -1
+    takes_bids = unfinished = False
+    depth = next_line = 0
+    for line in text.split("\n"):
+        offset, next_line = next_line, next_line + len(line) + 1
+        code = (blank_out(line) if "#" in line or '"' in line else line).rstrip()
+        if not code:
+            continue
+        if not (takes_bids and (_LEADING_JOIN.match(code) or (unfinished and not _FRESH.match(code)))):
+            if start >= 0:
+                yield Extent(keyword, start, end)
+            match = _KEYWORD.match(code)
+            keyword, start, depth = match[1].lower() if match else "", offset, 0
+            # A line with no keyword may be a misspelt buyer, whose further lines are not further mistakes.
+            takes_bids = keyword in ("buyer", "")
+        end = offset + len(code)
+        depth += code.count("(") - code.count(")")
+        unfinished = depth > 0 or _TRAILING_JOIN.search(code[-4:]) is not None
+    if start >= 0:
+        yield Extent(keyword, start, end)

@@ -1,0 +1,91 @@
+"""The abstract syntax tree. Its leaves are lexemes, whose offsets count from the start of their statement."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+
+class Lexeme(Protocol):
+    """A token as it was written."""
+
+    type: str
+    value: str
+    start_pos: int
+    end_pos: int
+
+
+class Bid(NamedTuple):
+    package: Lexeme
+    value: Lexeme
+
+
+class Xor(NamedTuple):
+    parts: Sequence["Bids"]
+
+
+class Or(NamedTuple):
+    parts: Sequence["Bids"]
+    keyword: Lexeme
+
+
+class Copies(NamedTuple):
+    """`400 of (...)`."""
+
+    number: Lexeme
+    body: "Bids"
+
+
+Bids = Bid | Xor | Or | Copies
+
+
+class Items(NamedTuple):
+    names: Sequence[Lexeme]
+    supply: Lexeme | None
+
+
+class Cost(NamedTuple):
+    """`cost B = 1, 2, 2`, or one amount for every step."""
+
+    package: Lexeme
+    amounts: Sequence[Lexeme]
+
+
+class CostSteps(NamedTuple):
+    """`cost A step 1 = 4`, `cost A steps 2..500 = 4` or `cost A steps 501.. = 6`."""
+
+    package: Lexeme
+    first: Lexeme
+    through: Lexeme | None
+    last: Lexeme | None
+    amount: Lexeme
+
+
+class Edge(NamedTuple):
+    source: Lexeme
+    targets: Sequence[Lexeme]
+
+
+class CompleteGraph(NamedTuple):
+    """`graph complete`."""
+
+
+class Buyer(NamedTuple):
+    name: Lexeme
+    bids: Bids
+
+
+class Reserve(NamedTuple):
+    package: Lexeme
+    value: Lexeme
+
+
+Statement = Items | Cost | CostSteps | Edge | CompleteGraph | Buyer | Reserve
+
+
+class Mistake(Exception):
+    """Something wrong between two offsets of the text at hand."""
+
+    def __init__(self, message: str, start: int, end: int, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.start = start
+        self.end = end
+        self.hint = hint

@@ -1,0 +1,13 @@
+"""The largest input that is accepted. Each limit is far past real markets and keeps a slip from exhausting memory."""
+
+# Supplies, counts, units and step numbers. Below 2^53, so each is exact as a double.
+MAX_QUANTITY = 10**15
+
+MAX_AMOUNT_DIGITS = 100
+MAX_AMOUNT_EXPONENT = 100
+
+# Parentheses within parentheses.
+MAX_NESTING = 100
+
+# A CATS header makes an item of every good, whether or not anybody bids on it.
+MAX_CATS_GOODS = 10**6

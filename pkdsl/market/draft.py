@@ -1,0 +1,140 @@
+"""A market under construction. Every reader feeds one, so the rules of the model are applied in one place."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from pkdsl.diagnostics import Place, in_source_order
+from pkdsl.market.findings import Findings
+from pkdsl.market.graph import CostGraph
+from pkdsl.market.market import Agent, Bid, Buyer, Item, Market
+from pkdsl.market.names import cite_name, cite_package
+from pkdsl.market.package import Package
+from pkdsl.market.rules import check_first_copies, check_supply
+from pkdsl.market.steps import ListedSteps, make_schedule
+
+
+class Draft:
+    """Takes the parts of a market in any order, and collects mistakes instead of stopping at them.
+
+    Readers pass numbers that `pkdsl.market.numbers` has accepted.
+    """
+
+    def __init__(self) -> None:
+        self.findings = Findings()
+        self.supply: dict[str, int] = {}
+        self._item_places: dict[str, Place] = {}
+        self._buyer_places: dict[str, Place] = {}
+        self._agents: defaultdict[str, list[Agent]] = defaultdict(list)
+        self._reserves: dict[Package, Bid] = {}
+        self._steps: defaultdict[Package, list[ListedSteps]] = defaultdict(list)
+        self._edges: dict[tuple[Package, Package], None] = {}
+        self._complete = False
+        self._named: dict[Package, Place] = {}
+        self._offered: dict[Package, Place] = {}
+        self._doubtful: set[Package] = set()
+
+    def add_item(self, name: str, supply: int, place: Place = None) -> None:
+        if name in self.supply:
+            hint = "declare it once, with its whole supply"
+            first = self._item_places[name]
+            self.findings.error(f"item {cite_name(name)} is declared twice", place, hint, first, "first declared here")
+        else:
+            self.supply[name] = supply
+            self._item_places[name] = place
+
+    def add_steps(self, package: Package, steps: ListedSteps) -> None:
+        self._named.setdefault(package, steps.place)
+        if steps.last is not None and steps.last < steps.first:
+            message = f"steps {steps.first}..{steps.last} of {self._cite(package)} run backwards"
+            self.findings.error(message, steps.place, f"did you mean {steps.last}..{steps.first}?")
+            self.doubt_costs(package)
+        else:
+            self._steps[package].append(steps)
+
+    def add_edge(self, source: Package, target: Package, place: Place = None) -> None:
+        if source != target and target.fits_in(source):
+            self._edges[source, target] = None
+            self._named.setdefault(source, place)
+            self._named.setdefault(target, place)
+            return
+        larger, smaller = self._cite(source), self._cite(target)
+        hint = f"did you mean `edge {smaller} -> {larger}`?" if source != target and source.fits_in(target) else None
+        self.findings.error(f"an edge must point to a proper subset, and {smaller} is not one of {larger}", place, hint)
+
+    def connect_all(self) -> None:
+        self._complete = True
+
+    def doubt_costs(self, package: Package) -> None:
+        """Note that a mistake has lost some of the package's costs, so that their absence is not reported too."""
+        self._doubtful.add(package)
+
+    def declare_buyer(self, name: str, place: Place) -> None:
+        """For formats that give all of a buyer's bids in one statement."""
+        if name in self._buyer_places:
+            message, first = f"buyer {cite_name(name)} has two statements", self._buyer_places[name]
+            self.findings.error(message, place, "join them into one with `or`", first, "the first is here")
+        else:
+            self._buyer_places[name] = place
+
+    def offer(self, package: Package, place: Place = None) -> None:
+        """Have a package that is bid on checked against the items, their supply and their costs. Once is enough."""
+        self._offered.setdefault(package, place)
+
+    def accepts_value(self, value: Fraction, place: Place, what: str = "a bid") -> bool:
+        if value.numerator < 0:
+            self.findings.error(f"{what} cannot be negative", place)
+        return value.numerator >= 0
+
+    def add_agent(self, buyer: str, bids: Sequence[Bid], copies: int = 1, place: Place = None) -> None:
+        if len(bids) > 1 and len(dict(bids)) < len(bids):
+            best: dict[Package, Bid] = {}
+            for bid in bids:
+                self._keep_highest(best, bid, f"one agent of {cite_name(buyer)}", place)
+            bids = list(best.values())
+        self._agents[buyer].append(Agent(tuple(bids), copies))
+
+    def add_reserve(self, bid: Bid, place: Place = None) -> None:
+        self._keep_highest(self._reserves, bid, "the seller", place)
+
+    def build(self) -> Market:
+        """The checked market, or an InputError with every mistake. The draft can go on growing afterwards."""
+        findings = self.findings.copy()
+        named = self._declared_only(self._offered | self._named, findings)
+        if not self.supply and not findings.errors:
+            findings.error("the market has no items", None, "declare what is on sale, as in `item A supply 2`")
+
+        schedules = {
+            package: make_schedule(package, listed, self.supply, findings, package in self._doubtful)
+            for package, listed in self._steps.items()
+            if package in named
+        }
+        market = Market(
+            items=tuple(map(Item._make, self.supply.items())),
+            buyers=tuple(Buyer(name, tuple(agents)) for name, agents in self._agents.items()),
+            costs=tuple(schedule for schedule in schedules.values() if schedule is not None),
+            graph=CostGraph(tuple(self._edges), self._complete),
+            reserves=tuple(self._reserves.values()),
+        )
+        doubtful = self._doubtful | {package for package, schedule in schedules.items() if schedule is None}
+        check_first_copies(market, named, doubtful, findings)
+        findings.raise_errors()
+        check_supply(self._offered, self.supply, findings)
+        return replace(market, warnings=in_source_order(findings.warnings))
+
+    def _declared_only(self, named: dict[Package, Place], findings: Findings) -> dict[Package, Place]:
+        unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]
+        for package, item in unknown:
+            findings.unknown_item(item, self.supply, named.pop(package, None))
+        return named
+
+    def _keep_highest(self, best: dict[Package, Bid], bid: Bid, bidder: str, place: Place) -> None:
+        if (rival := best.get(bid.package)) is not None:
+            message = f"{bidder} values {self._cite(bid.package)} more than once; only the highest amount counts"
+            self.findings.warn(message, place)
+        if rival is None or bid.value > rival.value:
+            best[bid.package] = bid
+
+    def _cite(self, package: Package) -> str:
+        return cite_package(package, self.supply)

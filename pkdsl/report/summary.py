@@ -1,0 +1,129 @@
+"""A market as it was understood: its size, and the supplies, cost steps and connections in force."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from pkdsl.amounts import format_amount
+from pkdsl.diagnostics import counted, display_width
+from pkdsl.market import CostSchedule, Market, Package
+from pkdsl.market.names import quote_name
+from pkdsl.market.steps import write_steps
+
+_LINE_WIDTH = 100
+_WIDEST_COLUMN = 40
+_SHOWN_NAMES = 200
+_SHOWN_ROWS = 200
+_SHOWN_RUNS = 20
+
+
+def render_market(market: Market) -> str:
+    """Plain text without a final newline. Long lists are cut short, and say so."""
+    offered = dict.fromkeys(bid.package for _, _, agent in market.agents() for bid in agent.bids)
+    sections = {
+        "Items": _items(market),
+        "Cost steps": _costs(market),
+        "Connections": _connections(market, offered),
+        "Reserves (the seller keeps at most one of these)": _reserves(market),
+    }
+    blocks = ["\n  ".join([title, *lines]) for title, lines in sections.items() if lines]
+    return "\n\n".join([_counts(market, len(offered)), *blocks])
+
+
+def _counts(market: Market, packages: int) -> str:
+    agents = [agent for buyer in market.buyers for agent in buyer.agents]
+    return (
+        f"{counted(len(market.items), 'item')} ({counted(sum(market.supply.values()), 'unit')}), "
+        f"{counted(len(market.buyers), 'buyer')} ({counted(sum(agent.copies for agent in agents), 'agent')}), "
+        f"{counted(sum(len(agent.bids) for agent in agents), 'bid')}, {counted(packages, 'package')} on offer"
+    )
+
+
+def _items(market: Market) -> list[str]:
+    by_supply = defaultdict(list)
+    for name, supply in market.items[:_SHOWN_NAMES]:
+        by_supply[supply].append(quote_name(name))
+    rows = [
+        ("" if index else f"supply {supply:,}", line)
+        for supply, names in by_supply.items()
+        for index, line in enumerate(_wrap(names))
+    ]
+    return _align(rows) + _rest(len(market.items) - _SHOWN_NAMES, "item")
+
+
+def _costs(market: Market) -> list[str]:
+    if not market.costs:
+        return ["Every step costs 0."]
+    rows = [
+        ("" if index else market.label(schedule.package), steps, amount)
+        for schedule in market.costs[:_SHOWN_ROWS]
+        for index, (steps, amount) in enumerate(_steps(schedule))
+    ]
+    return [*_align(rows), *_rest(len(market.costs) - _SHOWN_ROWS, "package"), "Other items and packages add no cost."]
+
+
+def _steps(schedule: CostSchedule) -> list[tuple[str, str]]:
+    def row(first: int, last: int | None, amount: str) -> tuple[str, str]:
+        return "every step" if (first, last) == (1, None) else write_steps(first, last), amount
+
+    runs, half = schedule.runs, _SHOWN_RUNS // 2
+    shown = runs if len(runs) <= _SHOWN_RUNS else runs[:half] + runs[-half:]
+    rows = [row(first, last, format_amount(amount)) for first, last, amount in shown]
+    if len(shown) < len(runs):
+        rows.insert(half, ("...", f"({counted(len(runs) - len(shown), 'more run')})"))
+    if schedule.cap is not None:
+        rows.append(row(schedule.cap + 1, None, "inf (cannot be used)"))
+    return rows
+
+
+def _connections(market: Market, offered: Iterable[Package]) -> list[str]:
+    graph = market.graph
+    if graph.complete:
+        heading = "Every package is connected to all of its subsets."
+        # Subsets are too many to list. The ones that matter are those with a cost.
+        costed = any(not schedule.package.is_item for schedule in market.costs)
+        reach = ((package, market.costed_bundles(package)) for package in (offered if costed else ()))
+        lead = "Beyond their own items, packages on offer take the cost steps of these:"
+    else:
+        heading = "Every package is connected to its own items."
+        reach = ((source, graph.reached_by_edges(source)) for source in dict(graph.edges))
+        lead = "Edges, followed to their end, connect these as well:"
+    others = ((source, [node for node in nodes if node != source]) for source, nodes in reach)
+    connected = list(islice(((source, nodes) for source, nodes in others if nodes), _SHOWN_ROWS + 1))
+
+    rows = []
+    for source, nodes in connected[:_SHOWN_ROWS]:
+        labels = [market.label(node) for node in nodes[:_SHOWN_RUNS]] + _rest(len(nodes) - _SHOWN_RUNS, "package")
+        for index, line in enumerate(_wrap(labels)):
+            rows.append(("", "", line) if index else (market.label(source), "->", line))
+    more = ["... and more"] if len(connected) > _SHOWN_ROWS else []
+    return [heading, lead, *_align(rows), *more] if rows else [heading]
+
+
+def _reserves(market: Market) -> list[str]:
+    rows = [(market.label(package), format_amount(value)) for package, value in market.reserves[:_SHOWN_ROWS]]
+    return _align(rows) + _rest(len(market.reserves) - _SHOWN_ROWS, "reserve")
+
+
+def _rest(number: int, noun: str) -> list[str]:
+    return [f"... and {counted(number, f'more {noun}')}"] if number > 0 else []
+
+
+def _wrap(parts: Sequence[str]) -> list[str]:
+    """The parts with commas between them, on lines that leave room for a first column."""
+    lines = [parts[0]]
+    for part in parts[1:]:
+        if display_width(lines[-1] + part) < _LINE_WIDTH - _WIDEST_COLUMN // 2:
+            lines[-1] += f", {part}"
+        else:
+            lines[-1] += ","
+            lines.append(part)
+    return lines
+
+
+def _align(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [min(max(map(display_width, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(cell + " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]

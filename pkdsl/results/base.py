@@ -1,0 +1,51 @@
+"""What all reported models share: immutability, exact amounts, and JSON."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from pkdsl.amounts import format_amount
+
+_AMOUNT = r"^-?[0-9]+(\.[0-9]+|/[0-9]*[1-9][0-9]*)?$"
+_LONGEST_AMOUNT = 100_000
+
+
+def _exact(value: object) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, int) and not isinstance(value, bool):
+        return Fraction(value)
+    if isinstance(value, str) and len(value) <= _LONGEST_AMOUNT and re.match(_AMOUNT, value):
+        above, _, below = value.partition("/")
+        return Fraction(Decimal(above)) / Fraction(Decimal(below or 1))
+    raise ValueError('an amount is a string such as "24.5" or "49/3"')
+
+
+Amount = Annotated[
+    Fraction,
+    PlainValidator(_exact),
+    PlainSerializer(format_amount, when_used="json"),
+    WithJsonSchema({"type": "string", "pattern": _AMOUNT}),
+]
+Units = dict[str, int]
+
+
+class Record(BaseModel):
+    # Deferred, so that a command pays only for the models that it uses.
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+
+
+class Document(Record):
+    """A whole JSON document."""
+
+    schema_version: Annotated[int, Field(alias="schema", ge=1, le=1)] = 1
+
+    def to_json(self, indent: int | None = 2) -> str:
+        return self.model_dump_json(by_alias=True, indent=indent)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        return cls.model_validate_json(text)
