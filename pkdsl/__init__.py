@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pkdsl.api.clearing import solve
     from pkdsl.api.running import Interrupted
     from pkdsl.diagnostics import Diagnostic, InputError
+    from pkdsl.errors import EngineError
     from pkdsl.formats import load
     from pkdsl.job import Progress, TimeLimitReached
     from pkdsl.language import MarketBuilder, parse
@@ -20,6 +21,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Diagnostic",
+    "EngineError",
     "InputError",
     "Interrupted",
     "Market",
@@ -37,6 +39,7 @@ _HOMES = {
     "api.clearing": ["solve"],
     "api.running": ["Interrupted"],
     "diagnostics": ["Diagnostic", "InputError"],
+    "errors": ["EngineError"],
     "formats": ["load"],
     "job": ["Progress", "TimeLimitReached"],
     "language": ["MarketBuilder", "parse"],

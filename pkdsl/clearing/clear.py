@@ -9,9 +9,9 @@ from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.lottery import Conflict, ImprovingLottery, lottery_from
 from pkdsl.clearing.support import SupportingPrices, dual_prices
 from pkdsl.engine.arrays import Rationals
-from pkdsl.engine.program import EngineError
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.welfare import WelfareModel
+from pkdsl.errors import EngineError
 from pkdsl.job import TimeLimitReached, current_job
 from pkdsl.market import Market
 from pkdsl.results import Reason

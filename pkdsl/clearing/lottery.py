@@ -9,8 +9,8 @@ import numpy as np
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.program import EngineError
 from pkdsl.engine.welfare import WelfareModel
+from pkdsl.errors import EngineError
 
 
 class Conflict(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.lottery import ImprovingLottery
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.program import EngineError
 from pkdsl.engine.welfare import WelfareModel
+from pkdsl.errors import EngineError
 from pkdsl.market import Package
 from pkdsl.results import Award, Equilibrium, Kept, Lot, Lottery, Price, Result, SellerAccount, Share, WeightedPartition
 

@@ -13,8 +13,9 @@ from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, largest
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.matrix import Matrix
-from pkdsl.engine.program import EngineError, Program
+from pkdsl.engine.program import Program
 from pkdsl.engine.welfare import WelfareModel
+from pkdsl.errors import EngineError
 
 
 class SupportingPrices:

@@ -17,8 +17,9 @@ from ortools.sat.python import cp_model_helper as sat  # cp_model would load pan
 
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.background import POLL_SECONDS, Background
-from pkdsl.engine.program import EngineError, Program
+from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
+from pkdsl.errors import EngineError
 from pkdsl.job import current_job
 
 _HELP_AFTER_SECONDS = 0.5

@@ -6,8 +6,9 @@ import numpy as np
 
 from pkdsl.engine.arrays import Integers, dot, integers
 from pkdsl.engine.cpsat import best_point
-from pkdsl.engine.program import EngineError, Program
+from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
+from pkdsl.errors import EngineError
 
 # CP-SAT refuses sums that could reach 2^62.
 _LARGEST_SUM = 2**59

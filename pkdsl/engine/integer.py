@@ -9,9 +9,9 @@ from pkdsl.engine.bounds import DualBound
 from pkdsl.engine.glop import Estimate, estimate
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.program import EngineError
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.watcher import Watcher
+from pkdsl.errors import EngineError
 
 _FIRST_CORE, _CORE_GROWTH = 200, 3
 

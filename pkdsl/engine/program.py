@@ -9,10 +9,6 @@ from pkdsl.engine.arrays import Indices, Integers, Mask, dot, integers
 from pkdsl.engine.matrix import Matrix
 
 
-class EngineError(RuntimeError):
-    """A solver failed, or its answer did not pass the exact check. Nothing is reported in that case."""
-
-
 @dataclass(frozen=True, eq=False)
 class Program:
     """Maximise `gains · x` subject to `matrix x <= limits` and `0 <= x <= upper`. All data are integers."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from pkdsl.engine.arrays import Integers, Rationals, integers, scaled
 from pkdsl.engine.equations import solve_equations
-from pkdsl.engine.program import Basis, EngineError, Program
+from pkdsl.engine.program import Basis, Program
+from pkdsl.errors import EngineError
 from pkdsl.job import current_job
 
 
