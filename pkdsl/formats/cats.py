@@ -90,6 +90,10 @@ class _CatsReader:
         first = fields[0]
         if first.text.lower() in _COUNTS:
             self._read_count(fields)
+        elif not self._header and [field.text for field in fields[2:]] == ["#"]:
+            # The short header: `goods bids #`.
+            self._set_count("goods", first, first.place)
+            self._set_count("bids", fields[1], first.place)
         elif first.text[0].isdigit():
             self._require_goods(first.place)
             self._read_bid(fields, start)
@@ -105,16 +109,21 @@ class _CatsReader:
             self._findings.error(f"`{keyword}` is given twice", place, related=first, note="first given here")
         elif len(fields) != 2:
             self._findings.error(f"expected one number after `{keyword}`", place)
-        elif (digits := self._id(fields[1], "a count")) is not None:
-            count = int(digits)
-            if keyword == "goods" and not 0 < count <= MAX_CATS_GOODS:
-                self._findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", fields[1].place)
-                return
-            self._header[keyword] = (count, fields[1].place)
-            if keyword == "goods":
-                for good in map(str, range(count)):
-                    self._goods[good] = (good, 1)
-                    self._draft.add_item(good, 1, place)
+        else:
+            self._set_count(keyword, fields[1], place)
+
+    def _set_count(self, keyword: str, field: _Field, place: Place) -> None:
+        if (digits := self._id(field, "a count")) is None:
+            return
+        count = int(digits)
+        if keyword == "goods" and not 0 < count <= MAX_CATS_GOODS:
+            self._findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", field.place)
+            return
+        self._header[keyword] = (count, field.place)
+        if keyword == "goods":
+            for good in map(str, range(count)):
+                self._goods[good] = (good, 1)
+                self._draft.add_item(good, 1, place)
 
     def _require_goods(self, place: Place) -> None:
         """Stop if the goods are unknown, since no bid can then be understood."""

@@ -49,7 +49,9 @@ def decode(data: bytes, name: str) -> Source:
     """UTF-8, unless a byte-order mark says otherwise. A legacy code page is never guessed: names would change."""
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "UTF-8")
     if encoding == "UTF-8" and b"\0" in data:
-        raise InputError.about(f"{name} is not a text file, or is UTF-16 without a byte-order mark", _SAVE_AS_UTF8)
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        hint = "if it is UTF-16 without a byte-order mark, save it as UTF-8"
+        raise InputError.about(f"{name} is not a text file: line {line} holds a NUL byte", hint)
     try:
         return Source(name, data.decode(encoding))
     except UnicodeDecodeError as error:

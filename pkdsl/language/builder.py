@@ -2,7 +2,7 @@
 
 import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Self
@@ -41,6 +41,8 @@ class MarketBuilder:
 
     def cost(self, package: PackageLike, amounts: Amount | Iterable[Amount]) -> Self:
         """Set the cost of every step to one amount, or of steps 1, 2, ... to a list. `math.inf` is a hard cap."""
+        if isinstance(amounts, Mapping | Set | bytes):
+            raise TypeError(f"amounts must be listed in the order of their steps, not in a {type(amounts).__name__}")
         node = self._package(package)
         if isinstance(amounts, str) or not isinstance(amounts, Iterable):
             self._add_steps(node, 1, None, amounts)
@@ -79,9 +81,11 @@ class MarketBuilder:
     def xor(self, buyer: str, bids: Iterable[tuple[PackageLike, Amount]], *, count: int = 1) -> Self:
         """Give the buyer `count` more agents, each of whom wins at most one of these (package, value) bids."""
         bidder = cite_name(_name(buyer))
-        if isinstance(bids, Mapping):
-            raise TypeError("bids must be (package, value) pairs; pass the mapping's items()")
-        read = [self._bid(package, value, f"the bid of {bidder}") for package, value in bids]
+        pairs = list(bids)
+        # A string of two characters would unpack as a pair.
+        if isinstance(bids, Mapping) or any(isinstance(pair, str) for pair in pairs):
+            raise TypeError('bids must be (package, value) pairs, such as [("A", 3)] or the items() of a mapping')
+        read = [self._bid(package, value, f"the bid of {bidder}") for package, value in pairs]
         if not read:
             self._draft.findings.error(f"an agent of {bidder} has no bids", None)
         copies = self._quantity(count, f"a count of {bidder}")
@@ -120,6 +124,8 @@ class MarketBuilder:
     def _package(self, package: PackageLike) -> Package | None:
         if isinstance(package, str):
             return Package.single(package)
+        if not isinstance(package, Iterable):
+            raise TypeError(f"a package must be a name, a list of names or a mapping, not {type(package).__name__}")
         given = dict(package) if isinstance(package, Package | Mapping) else Counter(package)
         units = {}
         for item, number in given.items():

@@ -1,6 +1,7 @@
 """From the AST to a draft market: names, packages and numbers get their meaning."""
 
 import re
+from decimal import Decimal
 from fractions import Fraction
 
 from pkdsl.diagnostics import Place, Source
@@ -13,7 +14,7 @@ from pkdsl.market.draft import Draft
 from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.steps import ListedSteps
 
-_THOUSANDS = re.compile(r"-?[0-9]{1,2}(,[0-9]{3})+(\.[0-9]+)?")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
 
 class Checker:
@@ -64,7 +65,12 @@ class Checker:
         listed = self._source.text[self._start + amounts[0].start_pos : self._start + amounts[-1].end_pos]
         if _THOUSANDS.fullmatch(listed):
             hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
-            self._findings.warn(f"{listed} is read as {len(amounts)} steps", self._place(amounts[0], amounts[-1]), hint)
+            place, groups = self._place(amounts[0], amounts[-1]), [Decimal(amount.value) for amount in amounts]
+            if ",0" in listed or groups != sorted(groups):
+                self._findings.error("an amount cannot hold commas", place, hint)
+                self._draft.doubt_costs(self._package(statement.package)[0])
+                return
+            self._findings.warn(f"{listed} is read as {len(amounts)} steps", place, hint)
         self._add_steps(statement.package, [(n, n, amount, self._place(amount)) for n, amount in enumerate(amounts, 1)])
 
     def _cost_steps(self, statement: syntax.CostSteps) -> None:

@@ -10,7 +10,7 @@ from pkdsl.language.words import QUOTED, WORD, blank_out, stray_character
 from pkdsl.market.names import is_word_character
 from pkdsl.market.numbers import AMOUNT_HINT
 
-_PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|\S")
+_PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|//|\S")
 _SYMBOL = re.compile(r"[^\w\s!-#%&(-_a-~]")
 _INNER_KEYWORDS = ("supply", "step", "steps", "inf", "complete", "xor", "or")
 _PHRASES = {
@@ -55,7 +55,7 @@ def explain(text: str, offset: int, expected: Set[str]) -> Mistake:
     if "BUYER" in expected:
         return _not_a_statement(code, word, offset)
     unclosed = _open_parentheses(code[:offset])
-    if not word and unclosed and "OR" in expected:
+    if not word and unclosed and "CLOSE" in expected:
         return Mistake("this parenthesis is never closed", unclosed[-1], unclosed[-1] + 1, "add `)` after its last bid")
     if word == ")" and not unclosed:
         return Mistake("this parenthesis closes nothing", offset, end)
@@ -77,10 +77,13 @@ def _not_a_statement(code: str, word: str, offset: int) -> Mistake:
     message = f"`{clip(word)}` does not start a statement"
     hint = "a statement starts with item, cost, edge, graph, buyer or reserve"
     if word.lower() == "values":
-        message, hint = "`values` statements are not supported", "bid on each package that the buyer would accept"
+        message, hint = (
+            "`values` statements are not supported in this version",
+            "bid on each package that the buyer would accept",
+        )
     elif word.lower() in ("or", "xor"):
         message, hint = f"`{word}` joins bids, but no buyer's statement comes before it", "start with `buyer NAME:`"
-    elif word in ("%", "/", ";"):
+    elif word in ("%", "//", "/", ";"):
         hint = "comments start with `#`"
     elif (keyword := closest(word, KEYWORDS)) is not None:
         hint = f"did you mean {keyword}?"
@@ -110,7 +113,12 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
     keywords = [inner for inner in _INNER_KEYWORDS if inner.upper().removesuffix("S") in expected]
     if is_name and (meant := closest(word, keywords)) is not None:
         return f"did you mean {meant}?"
-    if word in (";", "%", "/") and "$END" in expected:
+    after_number = previous[-1:].isdigit() and "OR" in expected
+    if after_number and (word == "/" or word.isdigit()):
+        return AMOUNT_HINT
+    if "THROUGH" in expected and (word.startswith("-") or word.lower() in ("to", ":")):
+        return "a run of steps is written like `steps 2..500`"
+    if word in (";", "%", "//") and "$END" in expected:
         return "write one statement a line; comments start with `#`"
     if "NUMBER" in expected and previous in ("=", ","):
         return "only a cost can be `inf`" if word.lower() == "inf" else AMOUNT_HINT
@@ -118,8 +126,12 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
         if word == ",":
             return "join bids with `xor` or `or`; amounts are written like 10.25 or 1_000_000"
         return "`xor` lets at most one of the bids win, and `or` lets both"
+    if "COUNT" in expected and word in ("{", "["):
+        return "a package is written like `A + B`, with no brackets"
     if previous.lower() == "of" and "OPEN" in expected:
         return "a count applies to bids in parentheses: `400 of (A = 3)`"
+    if keyword == "reserve" and word.lower() in ("or", "xor"):
+        return "write one `reserve` line for each package; together they are one XOR bid"
     if "SUPPLY" in expected and word.isdigit():
         return f"did you mean `supply {clip(word)}`? A name with a space goes in double quotes"
     if expected & {"SUPPLY", "COLON"} and (word in ("-", ".", "&", "/") or (word[1:].isdigit() and not is_name)):
@@ -132,6 +144,8 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
         return "an item must follow the `+`"
     if after_package and (word in (",", "&") or (is_name and not word[0].isdigit())):
         return "join items with `+`, and put double quotes around a name with spaces"
+    if keyword == "edge" and "COMMA" in expected and is_name:
+        return "join items with `+` and packages with `,`, and put double quotes around a name with spaces"
     if keyword == "buyer" and "COLON" in expected and is_name:
         return "the bids follow a colon, and a name with spaces goes in double quotes"
     return None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pkdsl.diagnostics import Source, closest
+from pkdsl.diagnostics import InputError, Source, closest
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.language.checker import Checker
 from pkdsl.language.packages import PackageReader
@@ -17,12 +17,20 @@ from pkdsl.market.findings import Findings
 
 _HEAD = re.compile(rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?")
 _ITEM_KEYWORDS = ("item", "items")
+_PATH = re.compile(r"[^=\n]*(?:\.[a-z][a-z0-9]{1,4}|[/\\][^=\n]*)", re.IGNORECASE)
+# So many lines without one keyword are a file of another kind, not so many mistakes.
+_FOREIGN_LINES = 3
 
 
 def parse(text: str, name: str = "<text>") -> Market:
     """The market that .pkd text describes. Raises InputError with every mistake; `name` stands for the file there."""
+    if not isinstance(text, str):
+        raise TypeError(f"parse takes .pkd text as a str, not {type(text).__name__}; use pkdsl.load to read a file")
     draft = Draft()
     read_sources([Source(name, text)], draft)
+    if draft.findings.errors and _is_path(path := text.strip()):
+        hint = f"a str is read as the market itself; for a file, use pkdsl.load({path!r}), or give solve a Path"
+        raise InputError.about(f"`{path}` looks like a path, not .pkd text", hint)
     return draft.build()
 
 
@@ -51,9 +59,7 @@ def read_sources(sources: Sequence[Source], draft: Draft) -> None:
     early: list[tuple[Source, Extent]] = []
     late: list[tuple[Source, Extent]] = []
     for source in sources:
-        for number, extent in enumerate(split_statements(source.text)):
-            if number % 4096 == 0:
-                job.checkpoint(SETUP_GRACE)
+        for extent in _statements(source, draft.findings):
             (early if extent.keyword in (*_ITEM_KEYWORDS, "") else late).append((source, extent))
 
     unread: list[tuple[str, str]] = []
@@ -73,6 +79,29 @@ def read_sources(sources: Sequence[Source], draft: Draft) -> None:
             checkers[source].check(statement, start)
     for keyword, text in unread:
         _doubt_costs(keyword, text, draft)
+
+
+def _is_path(text: str) -> bool:
+    if not 0 < len(text) < 4096 or text[0] == "#":
+        return False
+    return text.split()[0].lower() not in KEYWORDS and _PATH.fullmatch(text) is not None
+
+
+def _statements(source: Source, findings: Findings) -> list[Extent]:
+    """Where the source's statements are. Text of another kind has none, and is one mistake."""
+    job, extents = current_job(), []
+    for number, extent in enumerate(split_statements(source.text)):
+        if number % 4096 == 0:
+            job.checkpoint(SETUP_GRACE)
+        extents.append(extent)
+    if len(extents) < _FOREIGN_LINES or any(extent.keyword for extent in extents):
+        return extents
+    findings.error(
+        "this is not a market: no line starts with item, cost, edge, graph, buyer or reserve",
+        (source, extents[0].start, extents[0].end),
+        "a CATS file opens with a line like `goods 64`; in Python, only pkdsl.load reads one",
+    )
+    return []
 
 
 def _possible_names(text: str) -> list[str]:

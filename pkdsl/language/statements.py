@@ -9,7 +9,7 @@ from pkdsl.language.words import NAME, blank_out
 KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve")
 
 _KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)}|values)\b", re.IGNORECASE)
-# Bids hold neither a keyword followed by a name nor a colon, so an open statement cannot swallow such a line.
+# No statement goes on with a keyword and a name, or with two names and a colon, so an open one ends before them.
 _FRESH = re.compile(rf"{_KEYWORD.pattern}\s+{NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
 _LEADING_JOIN = re.compile(r"\s*x?or\b", re.IGNORECASE)
 _TRAILING_JOIN = re.compile(r"(?::|\bx?or)$", re.IGNORECASE)
@@ -32,7 +32,7 @@ def split_statements(text: str) -> Iterator[Extent]:
         code = (blank_out(line) if "#" in line or '"' in line else line).rstrip()
         if not code:
             continue
-        if not (takes_bids and (_LEADING_JOIN.match(code) or (unfinished and not _FRESH.match(code)))):
+        if not ((takes_bids and _LEADING_JOIN.match(code)) or (unfinished and not _FRESH.match(code))):
             if start >= 0:
                 yield Extent(keyword, start, end)
             match = _KEYWORD.match(code)
@@ -41,6 +41,6 @@ def split_statements(text: str) -> Iterator[Extent]:
             takes_bids = keyword in ("buyer", "")
         end = offset + len(code)
         depth += code.count("(") - code.count(")")
-        unfinished = depth > 0 or _TRAILING_JOIN.search(code[-4:]) is not None
+        unfinished = depth > 0 or code[-1] in ",+" or (takes_bids and _TRAILING_JOIN.search(code[-4:]) is not None)
     if start >= 0:
         yield Extent(keyword, start, end)

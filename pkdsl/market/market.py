@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pkdsl.diagnostics import Diagnostic
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
-from pkdsl.market.names import quote_name
+from pkdsl.market.names import quote_name, write_package
 from pkdsl.market.package import Package
 
 
@@ -109,7 +109,7 @@ class Market:
 
     def label(self, package: Package) -> str:
         """The package as the language writes it: `North + 2*South`."""
-        return label_units(self.units(package))
+        return write_package(self.units(package), self._supply)
 
     def _rank(self, package: Package) -> tuple[int, list[tuple[int, int]]]:
         return package.size, sorted((self._position[item], -units) for item, units in package)
