@@ -1,0 +1,34 @@
+"""`pkdsl check`."""
+
+from typing import Annotated
+
+import typer
+
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import File
+from pkdsl.cli.reading import STANDARD_STREAM, read_market
+from pkdsl.cli.streams import show, stdout_has_color
+from pkdsl.diagnostics import counted, printable
+from pkdsl.job import Job
+from pkdsl.report.style import Style
+
+
+def check(
+    file: File, every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False
+) -> Status:
+    """Validate a market without solving it.
+
+    Reports every mistake, or else shows the supplies, cost steps and connections in force.
+
+    \b
+    Example:
+      pkdsl check market.pkd
+    """
+    from pkdsl.report.summary import render_market
+
+    market = read_market(file, Job(), every_warning)
+    name = "The market" if file == STANDARD_STREAM else printable(file)
+    doubts = f", with {counted(len(market.warnings), 'warning')}" if market.warnings else ""
+    heading = Style(stdout_has_color()).paint(f"{name} is valid{doubts}.", "doubt" if doubts else "good")
+    show(f"{heading}\n\n{render_market(market)}")
+    return Status.ANSWERED

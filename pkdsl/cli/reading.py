@@ -1,0 +1,64 @@
+"""From a command's file argument to a market, on the command's clock."""
+
+import sys
+import time
+from concurrent.futures import Future
+from threading import Thread
+from typing import TYPE_CHECKING
+
+from pkdsl.cli.progress import ProgressLine
+from pkdsl.cli.streams import cause_of, stderr_has_color, tell
+from pkdsl.diagnostics import InputError, counted
+from pkdsl.job import SETUP_GRACE, Job
+
+if TYPE_CHECKING:
+    from pkdsl.market import Market
+
+STANDARD_STREAM = "-"
+
+_SHOWN_WARNINGS = 10
+_POLL_SECONDS = 0.05
+
+
+def read_market(file: str, job: Job, every_warning: bool = False) -> "Market":
+    """Read within the job's time limit, and print the warnings."""
+    from pkdsl.formats import load, read_bytes
+
+    piped = _standard_input(job) if file == STANDARD_STREAM else None
+    with job.running(), ProgressLine(job.started, "reading"):
+        market = load(file) if piped is None else read_bytes(piped, "<stdin>")
+    shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
+    for warning in shown:
+        tell(warning.render(stderr_has_color()), end="\n\n")
+    if rest := len(market.warnings) - len(shown):
+        tell(f"... and {counted(rest, 'more warning')}; --all shows every one", end="\n\n")
+    return market
+
+
+def time_left(job: Job) -> float:
+    return max(0.0, job.deadline - time.monotonic())
+
+
+def _standard_input(job: Job) -> bytes:
+    """Read in a thread, so that a stalled pipe cannot outlast the time limit."""
+    if sys.stdin is None:
+        raise InputError.about("cannot read standard input: it is closed")
+    # Unbuffered: Python aborts at exit if a thread still holds the buffer's lock.
+    stream = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+    content: Future[bytes] = Future()
+
+    def read() -> None:
+        try:
+            content.set_result(stream.read() or b"")
+        except OSError as error:
+            content.set_exception(InputError.about(f"cannot read standard input: {cause_of(error)}"))
+        except MemoryError as error:
+            content.set_exception(error)
+
+    reader = Thread(target=read, daemon=True)
+    reader.start()
+    reader.join(_POLL_SECONDS)
+    while not content.done():
+        job.checkpoint(SETUP_GRACE)
+        reader.join(_POLL_SECONDS)
+    return content.result()

@@ -1,0 +1,108 @@
+"""Tables and paragraphs in plain text, measured in terminal columns."""
+
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import zip_longest
+from typing import TypeVar
+
+from pkdsl.diagnostics import counted, display_width
+from pkdsl.report.style import Style
+
+SHOWN_ROWS = 50
+
+_PARAGRAPH_WIDTH = 80
+_SHOWN_CELL_LINES = 3
+_BREAKS = re.compile(r"(?<=[+,] )")
+
+Row = TypeVar("Row")
+Cell = str | int | Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """Numbers line up on their decimal points. Text wraps at `width`."""
+
+    title: str = ""
+    numeric: bool = False
+    width: int = 40
+
+
+def section(title: str, lines: Sequence[str], style: Style) -> str:
+    return "\n".join([style.paint(title, "strong"), *(f"  {line}".rstrip() for line in lines)])
+
+
+def paragraph(text: str) -> list[str]:
+    return textwrap.wrap(text, _PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+def table(
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    cells: Callable[[Row], Sequence[Cell]],
+    style: Style,
+    total: Sequence[Cell] | None = None,
+) -> list[str]:
+    """The lines of a table. `cells` is called only for the rows shown, and must give printable text."""
+    shown = rows if style.complete else rows[:SHOWN_ROWS]
+    grid = [*map(cells, shown), *([total] if total else [])]
+    by_column = [_fit(column, [row[index] for row in grid], style) for index, column in enumerate(columns)]
+    widths = [
+        max(display_width(column.title), *(display_width(line) for cell in fitted for line in cell))
+        for column, fitted in zip(columns, by_column, strict=True)
+    ]
+
+    def join(parts: Sequence[str]) -> str:
+        padded = (_pad(part, width, column.numeric) for part, width, column in zip(parts, widths, columns, strict=True))
+        return "  ".join(padded).rstrip()
+
+    blocks = [[join(parts) for parts in zip_longest(*row, fillvalue="")] for row in zip(*by_column, strict=True)]
+    heading = join([column.title for column in columns])
+    lines = [style.paint(heading, "faint")] if heading else []
+    lines += [line for block in blocks[: len(shown)] for line in block]
+    if rest := len(rows) - len(shown):
+        lines.append(style.paint(f"... and {counted(rest, 'more row')}; --all shows every row", "faint"))
+    return lines + [style.paint(line, "strong") for block in blocks[len(shown) :] for line in block]
+
+
+def figures(rows: Sequence[tuple[str, Cell]], style: Style) -> list[str]:
+    """A few named numbers."""
+    return table([Column(), Column(numeric=True)], rows, lambda row: row, style)
+
+
+def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
+    """Lines that break after a `+` or a comma where they can. The last says so if the text is cut."""
+    if display_width(text) <= width:
+        return [text]
+    lines, used = [""], 0
+    for piece in _BREAKS.split(text):
+        if used and used + display_width(piece.rstrip()) > width:
+            lines.append("")
+            used = 0
+        for character in piece:
+            size = display_width(character)
+            if used + size > width and character != " ":
+                lines.append("")
+                used = 0
+            lines[-1] += character
+            used += size
+        if most_lines is not None and len(lines) > most_lines:
+            lines = [*lines[: most_lines - 1], "... (more with --all)"]
+            break
+    return [line.rstrip() for line in lines]
+
+
+def _fit(column: Column, cells: Sequence[Cell], style: Style) -> list[list[str]]:
+    texts = [style.amount(cell) if isinstance(cell, Fraction) else str(cell) for cell in cells]
+    if not column.numeric:
+        return [wrap(text, column.width, None if style.complete else _SHOWN_CELL_LINES) for text in texts]
+    tails = [len(text) - text.index(".") if "." in text else 0 for text in texts]
+    longest = max(tails)
+    return [[text + " " * (longest - tail)] for text, tail in zip(texts, tails, strict=True)]
+
+
+def _pad(text: str, width: int, right: bool) -> str:
+    space = " " * (width - display_width(text))
+    return space + text if right else text + space

@@ -1,0 +1,49 @@
+"""How a text report is dressed: colour, how much is shown, and how amounts are written."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from pkdsl.amounts import decimal_places, format_amount
+
+Tone = Literal["good", "bad", "doubt", "strong", "faint"]
+
+_CODES = {"good": "1;32", "bad": "1;31", "doubt": "1;33", "strong": "1", "faint": "2"}
+_MOST_DECIMALS = 24
+_LARGEST_DENOMINATOR = 999
+_ROUNDED_DIGITS = 4
+
+
+@dataclass
+class Style:
+    """One report's settings. `complete` shows every row; `rounded` records that some amount was not shown exactly."""
+
+    color: bool = False
+    complete: bool = False
+    rounded: bool = field(default=False, init=False)
+
+    def paint(self, text: str, tone: Tone) -> str:
+        return f"\x1b[{_CODES[tone]}m{text}\x1b[0m" if self.color else text
+
+    def amount(self, amount: Fraction) -> str:
+        """Exact where that can be read at a glance, else rounded and marked with `~`."""
+        if amount.denominator > _LARGEST_DENOMINATOR:
+            places = decimal_places(amount)
+            if places is None or places > _MOST_DECIMALS:
+                self.rounded = True
+                return approximate(amount)
+        return format_amount(amount)
+
+
+def approximate(amount: Fraction) -> str:
+    """`~16.3333`: four decimals, or four significant digits if that is more, so that nothing rounds to 0."""
+    places = _ROUNDED_DIGITS
+    while amount and abs(amount) * 10**places < 10 ** (_ROUNDED_DIGITS - 1):
+        places += 1
+    return f"~{format_amount(round(amount, places))}"
+
+
+def percentage(part: Fraction, whole: Fraction) -> str:
+    """Rounded up, so that a gap is never understated."""
+    hundredths = -(-part * 10_000 // whole)
+    return f"{format_amount(Fraction(hundredths, 100))}%"

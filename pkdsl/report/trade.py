@@ -1,0 +1,87 @@
+"""Who gets what, at which prices, and what that leaves the seller."""
+
+from collections import Counter
+from fractions import Fraction
+
+from pkdsl.diagnostics import counted
+from pkdsl.market.market import label_units
+from pkdsl.market.names import quote_name
+from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, figures, section, table
+from pkdsl.report.style import Style
+from pkdsl.results import Award, Result
+
+BUYER = Column("Buyer", width=24)
+PACKAGE = Column("Package")
+
+_PackageKey = frozenset[tuple[str, int]]
+
+
+def winners_section(result: Result, style: Style) -> str:
+    awards = result.allocation
+    title = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
+    if not awards:
+        return section(title, ["None found yet." if result.status == "stopped" else "Nobody wins anything."], style)
+    prices = {_key(entry.package): entry.price for entry in result.prices or ()}
+    several = any(award.quantity != 1 for award in awards)
+    if several:
+        titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
+    else:
+        titles = ["Value", *(["Price", "Surplus"] if prices else [])]
+
+    def cells(award: Award) -> list[Cell]:
+        price, quantity = prices.get(_key(award.package), Fraction()), award.quantity
+        numbers: dict[str, Cell] = {
+            "Quantity": quantity,
+            "Value each": award.value,
+            "Price each": price,
+            "Value": award.value * quantity,
+            "Price": price,
+            "Pays": price * quantity,
+            "Surplus": (award.value - price) * quantity,
+        }
+        return [quote_name(award.buyer), label_units(award.package), *(numbers[title] for title in titles)]
+
+    value = sum((award.value * award.quantity for award in awards), Fraction())
+    paid = result.seller.revenue or Fraction()
+    totals: dict[str, Cell] = {"Value": value, "Price": paid, "Pays": paid, "Surplus": value - paid}
+    totals["Quantity"] = sum(award.quantity for award in awards)
+    total = ["Total", counted(len({award.buyer for award in awards}), "winner"), *(totals.get(t, "") for t in titles)]
+    columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in titles)]
+    return section(title, table(columns, awards, cells, style, total if len(awards) > 1 else None), style)
+
+
+def prices_section(result: Result, style: Style) -> str | None:
+    if not result.prices:
+        return None
+    sold: Counter[_PackageKey] = Counter()
+    for award in result.allocation:
+        sold[_key(award.package)] += award.quantity
+    title, prices = "Prices", result.prices
+    if len(prices) > SHOWN_ROWS and not style.complete:
+        title, prices = "Prices (packages sold come first)", sorted(prices, key=lambda p: _key(p.package) not in sold)
+    columns = [PACKAGE, Column("Price", numeric=True), Column("Sold", numeric=True)]
+    lines = table(columns, prices, lambda p: [label_units(p.package), p.price, sold[_key(p.package)] or "-"], style)
+    return section(title, lines, style)
+
+
+def seller_section(result: Result, style: Style) -> str:
+    account, kept = result.seller, result.kept
+    rows = [
+        ("Revenue", account.revenue),
+        ("Cost", account.cost),
+        (f"Keeps {label_units(kept.package)}, worth", kept.value) if kept else ("", None),
+        ("Profit", account.profit),
+    ]
+    return section("Seller", figures([(name, amount) for name, amount in rows if amount is not None], style), style)
+
+
+def unsold_section(result: Result, style: Style) -> str:
+    if not result.unsold:
+        return section("Unsold", ["Nothing."], style)
+    columns = [Column("Item"), Column("Units", numeric=True)]
+    lines = table(columns, list(result.unsold.items()), lambda left: [quote_name(left[0]), left[1]], style)
+    return section("Unsold (with what the seller keeps)" if result.kept else "Unsold", lines, style)
+
+
+def _key(package: dict[str, int]) -> _PackageKey:
+    return frozenset(package.items())
