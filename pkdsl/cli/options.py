@@ -14,7 +14,7 @@ def _seconds(value: float | None) -> float | None:
 
 
 File = Annotated[
-    str, typer.Argument(show_default=False, help="A .pkd or CATS file, or - for standard input.")
+    str, typer.Argument(metavar="FILE", show_default=False, help="A .pkd or CATS file, or - for standard input.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Give one JSON document, with every amount exact.")]
 Output = Annotated[

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import zip_longest
@@ -13,9 +13,8 @@ from pkdsl.report.style import Style
 
 SHOWN_ROWS = 50
 
-_PARAGRAPH_WIDTH = 80
+_PARAGRAPH_WIDTH = 78
 _SHOWN_CELL_LINES = 3
-_BREAKS = re.compile(r"(?<=[+,] )")
 
 Row = TypeVar("Row")
 Cell = str | int | Fraction
@@ -73,11 +72,11 @@ def figures(rows: Sequence[tuple[str, Cell]], style: Style) -> list[str]:
 
 
 def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
-    """Lines that break after a `+` or a comma where they can. The last says so if the text is cut."""
+    """Lines that break after a comma or a `+` where they can. The last says so if the text is cut."""
     if display_width(text) <= width:
         return [text]
     lines, used = [""], 0
-    for piece in _BREAKS.split(text):
+    for piece in _pieces(text, width):
         if used and used + display_width(piece.rstrip()) > width:
             lines.append("")
             used = 0
@@ -92,6 +91,12 @@ def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
             lines = [*lines[: most_lines - 1], "... (more with --all)"]
             break
     return [line.rstrip() for line in lines]
+
+
+def _pieces(text: str, width: int) -> Iterator[str]:
+    """In a list of packages, only one that is wider than a line is split."""
+    for entry in re.split(r"(?<=, )", text):
+        yield from [entry] if display_width(entry) <= width else re.split(r"(?<=\+ )", entry)
 
 
 def _fit(column: Column, cells: Sequence[Cell], style: Style) -> list[list[str]]:

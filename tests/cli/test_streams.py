@@ -1,0 +1,86 @@
+import json
+import os
+import sys
+import time
+from fractions import Fraction
+
+import pytest
+
+from pkdsl import Progress
+from pkdsl.cli.progress import ProgressLine
+
+SOLVER = {"ortools", "numpy", "flint", "rich"}
+
+
+@pytest.fixture
+def pipe():
+    reading, writing = os.pipe()
+    with os.fdopen(reading, "rb") as reader, os.fdopen(writing, "wb") as writer:
+        yield reader, writer
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [("--help", SOLVER | {"lark"}), ("check one.pkd", SOLVER), ("solve one.pkd", {"rich", "pandas"})],
+)
+def test_commands_load_only_what_they_need(spawn, arguments, unwanted):
+    status, _, err = spawn(*arguments.split(), python=["-X", "importtime"])
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in err.splitlines()}
+    assert status == 0 and "typer" in loaded
+    assert not loaded & unwanted
+
+
+def test_a_closed_pipe_is_not_a_failure(spawn, pipe):
+    reader, writer = pipe
+    reader.close()
+    assert spawn("check", "one.pkd", stdout=writer) == (0, None, "")
+
+
+def test_the_time_limit_covers_a_stalled_input(spawn, pipe):
+    status, out, err = spawn("solve", "-", "--time-limit", "0", stdin=pipe[0])
+    assert (status, out) == (3, "")
+    assert "reading" in err
+
+
+def test_an_ascii_terminal_gets_escapes(spawn):
+    status, out, err = spawn("check", "names.pkd", env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert (status, err) == (0, "")
+    assert r"S\xfcd" in out
+
+
+def test_printed_json_is_ascii(run):
+    out = run("solve", "names.pkd", "--json").out
+    assert out.isascii() and json.loads(out)["allocation"][0]["buyer"] == "東京"
+
+
+@pytest.mark.parametrize(
+    ("terminal", "variable", "value", "color"),
+    [
+        (True, "NO_COLOR", "", True),
+        (True, "NO_COLOR", "1", False),
+        (True, "TERM", "dumb", False),
+        (False, "NO_COLOR", "", False),
+        (False, "FORCE_COLOR", "1", True),
+    ],
+)
+def test_color(run, monkeypatch, terminal, variable, value, color):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
+    monkeypatch.setenv(variable, value)
+    assert ("\x1b[" in run("solve", "one.pkd").out) == color
+
+
+def test_progress_is_drawn_on_a_terminal_and_erased(monkeypatch):
+    screen, terminal = os.openpty()
+    with os.fdopen(screen, "rb", buffering=0) as reader, os.fdopen(terminal, "w") as stderr:
+        monkeypatch.setattr(sys, "stderr", stderr)
+        with ProgressLine(time.monotonic() - 5, "reading") as progress:
+            progress(Progress("allocation", 0, Fraction(90), Fraction(100)))
+            seen = b""
+            while b"allocation" not in seen or not seen.endswith(b"[K"):
+                seen += reader.read(4096)
+        stderr.write("END")
+        stderr.flush()
+        while not seen.endswith(b"END"):
+            seen += reader.read(4096)
+    assert b" s | allocation | best 90 | bound 100 | gap 10%" in seen
+    assert seen.endswith(b"\r\x1b[KEND")
