@@ -15,6 +15,7 @@ from pkdsl.market import Package
 from pkdsl.results import Award, Equilibrium, Kept, Lot, Lottery, Price, Result, SellerAccount, Share, WeightedPartition
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
+_KEPT_WARNINGS = 100
 
 
 class Namer:
@@ -97,6 +98,7 @@ def result_of(clearing: Clearing) -> Result:
             revenue=revenue,
             profit=None if revenue is None else revenue - cost + (kept.value if kept else 0),
         ),
+        warnings=[f"{w.span}: {w.message}" if w.span else w.message for w in model.market.warnings[:_KEPT_WARNINGS]],
     )
 
 

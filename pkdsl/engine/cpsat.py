@@ -40,7 +40,7 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
     with ExitStack() as running:
         lead = _Search(program, model, f"{_LEAD} random_seed:{job.seed % 2**31}", wake)
         searches = [lead]
-        running.callback(lambda: [search.tell(watcher) for search in searches])
+        running.callback(lead.tell, watcher)
         running.enter_context(lead.background)
         while True:
             wake.wait(POLL_SECONDS)
@@ -55,6 +55,7 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
             job.checkpoint()
             if len(searches) == 1 and job.workers > 1 and time.monotonic() - started > _HELP_AFTER_SECONDS:
                 searches.append(_Search(program, model, f"num_workers:{job.workers - 1}", wake))
+                running.callback(searches[-1].tell, watcher)
                 running.enter_context(searches[-1].background)
 
 

@@ -24,7 +24,8 @@ class Supply:
         bundles = [schedule.package for schedule in market.costs if not schedule.package.is_item]
         self.nodes = [Package.single(item.name) for item in market.items] + bundles
         self.steps = _steps(market, packages, bundles)
-        first_costs, limits, capacities, rows = [], [], [], []
+        first_costs, limits, capacities = [], [], []
+        rows: list[int] = []
         run_rows: list[int] = []
         run_lengths, run_costs = [], []
         for number, node in enumerate(self.nodes):

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from pkdsl.results.base import Amount, Document, Record, Units
 
 Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecided", "not_asked"]
@@ -83,3 +85,4 @@ class Result(Document):
     kept: Kept | None = None
     unsold: Units
     seller: SellerAccount
+    warnings: list[str] = Field(default_factory=list)

@@ -1,0 +1,65 @@
+"""Time limits, Ctrl-C, threads and repeatability."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
+
+import pytest
+
+import pkdsl
+
+
+def set_packing(seed, items, bids, spread=1000):
+    rng, builder = Random(seed), pkdsl.MarketBuilder()
+    for item in range(items):
+        builder.item(str(item))
+    for bid in range(bids):
+        package = [str(item) for item in rng.sample(range(items), rng.randint(3, 6))]
+        builder.bid(f"b{bid}", package, len(package) * 1000 + rng.randrange(spread))
+    return builder.build()
+
+
+def assert_honest(result):
+    assert (result.status, result.equilibrium.exists, result.prices) == ("stopped", None, None)
+    assert 0 < result.welfare == sum(award.value for award in result.allocation) < result.welfare_bound
+    assert set(Counter(item for award in result.allocation for item in award.package).values()) == {1}
+
+
+@pytest.mark.parametrize("limit", [0, 0.7])
+def test_a_time_limit_gives_an_unproven_allocation(limit):
+    result = pkdsl.solve(set_packing(1, 200, 3000), time_limit=limit)
+    assert result.stopped_by == "time_limit"
+    assert_honest(result)
+
+
+def test_ctrl_c_carries_the_best_so_far():
+    def interrupt(progress):
+        if progress.welfare:
+            raise KeyboardInterrupt
+
+    with pytest.raises(pkdsl.Interrupted) as stop:
+        pkdsl.solve(set_packing(1, 200, 3000), progress=interrupt)
+    assert stop.value.result.stopped_by == "interrupt"
+    assert_honest(stop.value.result)
+
+
+def test_every_bound_on_the_way_is_true():
+    heard = []
+    result = pkdsl.solve(set_packing(2, 30, 150), progress=heard.append)
+    known = [progress for progress in heard if progress.welfare is not None]
+    assert known
+    assert all(progress.welfare <= result.welfare <= progress.bound for progress in known)
+
+
+def test_ties_fall_the_same_way_in_threads_and_for_any_workers(capfd):
+    market = set_packing(3, 24, 80, spread=2)
+    with ThreadPoolExecutor(4) as pool:
+        documents = set(pool.map(lambda workers: pkdsl.solve(market, workers=workers).to_json(), [1, 2, 4, 1]))
+    assert len(documents) == 1
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_result_comes_back_from_json_whole():
+    result = pkdsl.solve("item A supply 2\ncost A step 1 = 0.5\nbuyer x: A = 3")
+    assert "step 1" in result.warnings[0]
+    assert pkdsl.Result.from_json(result.to_json()) == result
