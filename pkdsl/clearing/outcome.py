@@ -1,69 +1,20 @@
-"""From the model's numbers back to names and exact money."""
+"""What clearing has found, as a Result."""
 
 from collections import Counter
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.lottery import ImprovingLottery
+from pkdsl.clearing.naming import Namer
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
 from pkdsl.market import Package
-from pkdsl.results import Award, Equilibrium, Kept, Lot, Lottery, Price, Result, SellerAccount, Share, WeightedPartition
+from pkdsl.results import Equilibrium, Result, SellerAccount
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
 _KEPT_WARNINGS = 100
-
-
-class Namer:
-    """Gives the model's bids and packages as users know them."""
-
-    def __init__(self, model: WelfareModel) -> None:
-        self.model = model
-        self._units: dict[int, dict[str, int]] = {}
-
-    def money(self, amount: int | Fraction) -> Fraction:
-        return Fraction(amount, self.model.scale)
-
-    def units(self, package: int) -> dict[str, int]:
-        if package not in self._units:
-            self._units[package] = self.model.market.units(self.model.supply.packages[package])
-        return self._units[package]
-
-    def bid(self, bid: int) -> dict[str, Any]:
-        model = self.model
-        owner = model.bid_agents[bid]
-        buyer, number, agent = model.agents[owner]
-        value = agent.bids[bid - model.agent_starts[owner]].value
-        return {"buyer": buyer, "agent": number, "package": self.units(int(model.bid_packages[bid])), "value": value}
-
-    def awards(self, won: Integers) -> tuple[list[Award], Kept | None]:
-        awards, kept = [], None
-        for bid in np.flatnonzero(won).tolist():
-            named = self.bid(bid)
-            if named["buyer"] is None:
-                kept = Kept(package=named["package"], value=named["value"])
-            else:
-                awards.append(Award(**named, quantity=int(won[bid])))
-        return awards, kept
-
-    def prices(self, prices: Rationals) -> list[Price]:
-        amounts = prices.fractions(self.model.scale)
-        return [Price(package=self.units(package), price=amount) for package, amount in enumerate(amounts)]
-
-    def lots(self, partition: Integers) -> list[Lot]:
-        sold = np.flatnonzero(partition).tolist()
-        return [Lot(package=self.units(package), quantity=int(partition[package])) for package in sold]
-
-    def lottery(self, lottery: ImprovingLottery) -> Lottery:
-        return Lottery(
-            welfare=self.money(lottery.welfare),
-            partitions=[WeightedPartition(weight=w, packages=self.lots(drawn)) for w, drawn in lottery.partitions],
-            bids=[Share(**self.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
-        )
 
 
 def result_of(clearing: Clearing) -> Result:

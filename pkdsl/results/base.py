@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -31,6 +31,7 @@ Amount = Annotated[
     WithJsonSchema({"type": "string", "pattern": _AMOUNT}),
 ]
 Units = dict[str, int]
+Stop = Literal["time_limit", "interrupt"]
 
 
 class Record(BaseModel):

@@ -4,67 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from pkdsl.results.base import Amount, Document, Record, Units
+from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.results.base import Amount, Document, Record, Stop, Units
+from pkdsl.results.evidence import Evidence
+from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount
 
 Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecided", "not_asked"]
-
-
-class Award(Record):
-    """Copies of a package won by one of a buyer's agents, counted from 1. `value` is for one copy."""
-
-    buyer: str
-    agent: int
-    package: Units
-    quantity: int
-    value: Amount
-
-
-class Price(Record):
-    package: Units
-    price: Amount
-
-
-class Kept(Record):
-    """The package that the seller buys back at her reserve."""
-
-    package: Units
-    value: Amount
-
-
-class SellerAccount(Record):
-    """`revenue` is what buyers pay; `profit` is that, less `cost`, plus the value of what she keeps."""
-
-    cost: Amount
-    revenue: Amount | None
-    profit: Amount | None
-
-
-class Lot(Record):
-    package: Units
-    quantity: int
-
-
-class WeightedPartition(Record):
-    weight: Amount
-    packages: list[Lot]
-
-
-class Share(Record):
-    """A bid filled in part. `buyer` is None for the seller's reserves."""
-
-    buyer: str | None
-    agent: int
-    package: Units
-    quantity: Amount
-    value: Amount
-
-
-class Lottery(Record):
-    """Partitions drawn at random, whose expected packages fill these shares of bids for more than SWP."""
-
-    welfare: Amount
-    partitions: list[WeightedPartition]
-    bids: list[Share]
 
 
 class Equilibrium(Record):
@@ -73,16 +18,40 @@ class Equilibrium(Record):
     lottery: Lottery | None = None
 
 
+class Alternative(Record):
+    allocation: list[Award]
+    kept: Kept | None = None
+
+
+class Ties(Record):
+    """Other efficient allocations. `complete` says that there are no more; None is for what a limit left open."""
+
+    unique: bool | None
+    others: list[Alternative]
+    complete: bool | None
+
+
 class Result(Document):
+    """The rules named are those that were carried out. A limit can leave out some that were asked for."""
+
     status: Literal["optimal", "stopped"]
-    stopped_by: Literal["time_limit", "interrupt"] | None = None
+    stopped_by: Stop | None = None
     welfare: Amount
     welfare_bound: Amount
     swlp: Amount | None
     equilibrium: Equilibrium
     allocation: list[Award]
     prices: list[Price] | None
+    payments: dict[str, Amount] | None = None
     kept: Kept | None = None
     unsold: Units
     seller: SellerAccount
+    price_rule: PriceRule | None = None
+    price_order: list[Units] = Field(default_factory=list)
+    payment_rule: PaymentRule | None = None
+    tie_break: list[TieRule] = Field(default_factory=list)
+    seed: int = 0
+    ties: Ties | None = None
     warnings: list[str] = Field(default_factory=list)
+    fingerprint: str | None = None
+    evidence: Evidence = Field(default_factory=Evidence)

@@ -1,0 +1,59 @@
+"""From the model's numbers back to names and exact money."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from pkdsl.clearing.lottery import ImprovingLottery
+from pkdsl.engine.arrays import Integers, Rationals
+from pkdsl.engine.welfare import WelfareModel
+from pkdsl.results import Award, Kept, Lot, Lottery, Price, Share, WeightedPartition
+
+
+class Namer:
+    """Gives the model's bids and packages as users know them."""
+
+    def __init__(self, model: WelfareModel) -> None:
+        self.model = model
+        self._units: dict[int, dict[str, int]] = {}
+
+    def money(self, amount: int | Fraction) -> Fraction:
+        return Fraction(amount, self.model.scale)
+
+    def units(self, package: int) -> dict[str, int]:
+        if package not in self._units:
+            self._units[package] = self.model.market.units(self.model.supply.packages[package])
+        return self._units[package]
+
+    def bid(self, bid: int) -> dict[str, Any]:
+        model = self.model
+        owner = model.bid_agents[bid]
+        buyer, number, agent = model.agents[owner]
+        value = agent.bids[bid - model.agent_starts[owner]].value
+        return {"buyer": buyer, "agent": number, "package": self.units(int(model.bid_packages[bid])), "value": value}
+
+    def awards(self, won: Integers) -> tuple[list[Award], Kept | None]:
+        awards, kept = [], None
+        for bid in np.flatnonzero(won).tolist():
+            named = self.bid(bid)
+            if named["buyer"] is None:
+                kept = Kept(package=named["package"], value=named["value"])
+            else:
+                awards.append(Award(**named, quantity=int(won[bid])))
+        return awards, kept
+
+    def prices(self, prices: Rationals) -> list[Price]:
+        amounts = prices.fractions(self.model.scale)
+        return [Price(package=self.units(package), price=amount) for package, amount in enumerate(amounts)]
+
+    def lots(self, partition: Integers) -> list[Lot]:
+        sold = np.flatnonzero(partition).tolist()
+        return [Lot(package=self.units(package), quantity=int(partition[package])) for package in sold]
+
+    def lottery(self, lottery: ImprovingLottery) -> Lottery:
+        return Lottery(
+            welfare=self.money(lottery.welfare),
+            partitions=[WeightedPartition(weight=w, packages=self.lots(drawn)) for w, drawn in lottery.partitions],
+            bids=[Share(**self.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
+        )
