@@ -1,5 +1,6 @@
 """Arguments and flags that commands share."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -40,3 +41,33 @@ Workers = Annotated[
     ),
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the search, which may settle ties.")]
+Prices = Annotated[
+    str | None,
+    typer.Option(
+        "--prices",
+        metavar="dual|lowest|highest",
+        help="Which equilibrium prices: the duals (the default), or those of least or greatest revenue.",
+    ),
+]
+PriceOrder = Annotated[
+    str | None,
+    typer.Option(
+        "--price-order", metavar="A,B,AB", help="With lowest or highest prices: the packages that come first."
+    ),
+]
+TieBreak = Annotated[
+    str | None,
+    typer.Option(
+        "--tie-break",
+        metavar="RULES",
+        help="Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
+    ),
+]
+
+_ENTRY = re.compile(r',((?:"(?:\\.|[^"\\])*"|[^,])*)', re.DOTALL)
+
+
+def listed(text: str | None) -> list[str]:
+    """The entries of a comma list. Double quotes protect commas, and are kept. None gives no entries."""
+    entries = [] if text is None else _ENTRY.findall(f",{text}")
+    return [entry.strip() for entry in entries]
