@@ -1,0 +1,101 @@
+"""Choosing among efficient allocations by published rules."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pkdsl.choices import TieRule
+from pkdsl.clearing.allocation import Allocation
+from pkdsl.clearing.face import Face, optimal_face
+from pkdsl.clearing.tickets import draw_tickets
+from pkdsl.engine.arrays import Integers, dot, integers, scaled
+from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.program import Program
+from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.welfare import WelfareModel
+from pkdsl.job import current_job
+
+
+def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> Integers:
+    """The efficient point that is best by the first rule, then by the next, and so on."""
+    if not rules:
+        return allocation.x
+    job = current_job()
+    job.enter("breaking ties")
+    face = optimal_face(allocation)
+    program, x = face.part.program, face.start
+    if not face.offers:
+        return allocation.x
+    for rule in rules:
+        job.checkpoint()
+        if rule == "most-winners":
+            width = len(x)
+            program, x = _with_winner_columns(face, program, x)
+            scores = (np.arange(len(x)) >= width).astype(np.int64)
+        else:
+            by_bid = _units(face) if rule == "most-units" else _tickets(face, seed)
+            scores = integers(by_bid + [0] * (len(x) - len(by_bid)))
+        x = _best(program, scores, x)
+        if rule == "lottery":
+            break
+        program = program.with_row(-scores, -dot(scores, x))
+    return face.restore(x)
+
+
+def _best(program: Program, scores: Integers, x: Integers) -> Integers:
+    """The point of greatest score among the optima, of which `x` is one."""
+    from pkdsl.engine.digits import search  # CP-SAT is loaded only when there may be a tie
+
+    # One unit of money outweighs any difference in score.
+    weight = dot(np.abs(scores), program.upper) + 1
+    ranked = replace(program, gains=integers(scaled(program.gains, weight) + scores))
+    better = search(ranked, ranked.value(x) + 1, Watcher())
+    return x if better is None else better
+
+
+def _with_winner_columns(face: Face, program: Program, x: Integers) -> tuple[Program, Integers]:
+    """Add a 0-1 column for each buyer whose winning is open. It can be 1 only if one of his bids wins."""
+    model = face.allocation.model
+    settled = {None, *(_buyer(model, bid) for bid in np.flatnonzero(model.won(face.part.lower)).tolist())}
+    columns_of = defaultdict(list)
+    for column, bid in enumerate(_open_bids(face)):
+        if (buyer := _buyer(model, bid)) not in settled:
+            columns_of[buyer].append(column)
+    width, added = len(x), len(columns_of)
+    rows = [dict.fromkeys(columns, -1) | {width + number: 1} for number, columns in enumerate(columns_of.values())]
+    zeros = np.zeros(added, dtype=np.int64)
+    extended = Program(
+        np.concatenate([program.gains, zeros]),
+        np.concatenate([program.upper, zeros + 1]),
+        program.matrix.above(Matrix.from_columns(width + added, rows).transposed),
+        np.concatenate([program.limits, zeros]),
+    )
+    return extended, np.concatenate([x, integers([int(x[columns].any()) for columns in columns_of.values()])])
+
+
+def _units(face: Face) -> list[int]:
+    """The units that each open bid sells. What the seller keeps is not sold."""
+    model = face.allocation.model
+    packages = model.supply.packages
+    return [0 if _buyer(model, bid) is None else packages[model.bid_packages[bid]].size for bid in _open_bids(face)]
+
+
+def _tickets(face: Face, seed: int) -> list[int]:
+    model, bids = face.allocation.model, _open_bids(face)
+    tickets = draw_tickets(model.market, seed, {_buyer(model, bid) for bid in bids})
+    owners = model.bid_agents[bids].tolist()
+    return [
+        tickets[model.agents[owner][:2]][bid - model.agent_starts[owner]]
+        for bid, owner in zip(bids, owners, strict=True)
+    ]
+
+
+def _open_bids(face: Face) -> list[int]:
+    bids: list[int] = face.allocation.model.column_bids[face.part.columns[: face.offers]].tolist()
+    return bids
+
+
+def _buyer(model: WelfareModel, bid: int) -> str | None:
+    return model.agents[int(model.bid_agents[bid])][0]
