@@ -1,0 +1,42 @@
+"""The proof of core payments, in names and money."""
+
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.payments.core import CorePoint
+from pkdsl.clearing.payments.winners import Winners
+from pkdsl.job import current_job
+from pkdsl.results import Award, Coalition, CoreEvidence, Kept
+
+
+def core_evidence(winners: Winners, vcg: dict[str, Fraction], point: CorePoint) -> CoreEvidence:
+    namer = Namer(winners.model)
+
+    @cache  # coalitions share most of their awards
+    def lot(bid: int, quantity: int) -> Award | Kept:
+        named = namer.bid(bid)
+        if named["buyer"] is None:
+            return Kept(package=named["package"], value=named["value"])
+        return Award(**named, quantity=quantity)
+
+    coalitions = []
+    for rival, revenue_weight, distance_weight in sorted(point.binding, key=lambda bound: bound.rival.outsiders):
+        current_job().checkpoint()
+        won = winners.model.won(rival.point(winners.x))
+        bids = np.flatnonzero(won)
+        lots = list(map(lot, bids.tolist(), won[bids].tolist()))
+        # The seller's bids come last.
+        kept = lots.pop() if lots and isinstance(lots[-1], Kept) else None
+        coalitions.append(
+            Coalition(
+                outsiders=[winners.names[winner] for winner in rival.outsiders],
+                allocation=lots,
+                kept=kept,
+                revenue_weight=revenue_weight,
+                distance_weight=namer.money(distance_weight),
+            )
+        )
+    return CoreEvidence(vcg=vcg, coalitions=coalitions, level=namer.money(point.level))

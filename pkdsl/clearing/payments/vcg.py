@@ -1,0 +1,106 @@
+"""VCG: each winner keeps what he adds to the welfare.
+
+The market without him is never solved afresh. The whole market's duals bound it, and a good start then rules out
+most offers. Often that alone is the proof; otherwise only the offers still in play around him are searched.
+"""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from pkdsl.clearing.payments.pool import Pool
+from pkdsl.clearing.payments.winners import Winners
+from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, approximate, largest, segment_sums
+from pkdsl.engine.bounds import DualBound
+from pkdsl.engine.integer import Relaxation, maximise
+from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.packing import Packing
+from pkdsl.engine.watcher import Watcher
+from pkdsl.job import current_job
+
+
+def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[int]:
+    job = current_job()
+    likenesses = [winners.likeness(winner) for winner in range(len(winners))]
+    distinct = {likeness: winner for winner, likeness in enumerate(likenesses)}
+    reduced = relaxation.bound.reduced
+    preference = approximate(reduced, largest(reduced).bit_length())
+    surpluses: dict[Hashable, int] = {}
+    for likeness, winner in distinct.items():
+        job.enter(f"VCG {len(surpluses) + 1} of {len(distinct)}")
+        job.checkpoint()
+        surpluses[likeness] = winners.welfare - _welfare_without(winner, winners, relaxation, pool, preference)
+    return [surpluses[likeness] for likeness in likenesses]
+
+
+def _welfare_without(winner: int, winners: Winners, relaxation: Relaxation, pool: Pool, preference: Floats) -> int:
+    his, offers = winners.columns[winner], winners.program.offers
+    program = _closed_to(his, winners)
+    vacated = winners.x.copy()
+    vacated[his] = 0
+    pool.add(_refilled(program, vacated, preference)[:offers])
+    best = pool.without[winner].point(winners.x)
+    bound = _inherited_bound(program, relaxation)
+    allowance = bound.allowance(program.value(best) + 1)
+    if allowance < 0:
+        return program.value(best)
+    lower, upper = (side[:offers] for side in bound.box(allowance))
+    efficient, start = vacated[:offers], best[:offers]
+    lower, upper = np.minimum.reduce([lower, efficient, start]), np.maximum.reduce([upper, efficient, start])
+    # Where his leaving cannot be felt, the efficient allocation stays the best.
+    near = _within_reach(program.matrix, his[winners.x[his] > 0], upper > lower)
+    lower, upper, start = (np.where(near, side, efficient) for side in (lower, upper, start))
+    return _best_between(program, lower, upper, start, pool)
+
+
+def _closed_to(columns: Indices, winners: Winners) -> Packing:
+    """The program without one buyer's offers. His agents' rows are emptied, so that their duals add to no bound."""
+    program = winners.program
+    most, limits = program.most.copy(), program.limits.copy()
+    most[columns] = 0
+    rows = program.matrix.take_columns(columns).rows
+    limits[rows[rows >= len(winners.model.supply.limits)]] = 0
+    return replace(program, most=most, limits=limits)
+
+
+def _inherited_bound(program: Packing, relaxation: Relaxation) -> DualBound:
+    if relaxation.rough is None:
+        return DualBound(program, program.whole_upper, relaxation.exact.duals)
+    return DualBound.from_estimate(program, program.whole_upper, relaxation.rough)
+
+
+def _refilled(program: Packing, x: Integers, preference: Floats) -> Integers:
+    """The point with its spare room handed to the most preferred offers that fit."""
+    matrix, offers = program.matrix, program.offers
+    misfits = segment_sums((program.slack(x)[matrix.rows] < matrix.entries).astype(np.int64), matrix.starts)
+    fitting = replace(program, most=np.where(misfits[:offers] > 0, x[:offers], program.most))
+    return fitting.rounded_down(approximate(x, 0), preference)
+
+
+def _within_reach(matrix: Matrix, sources: Indices, free: Mask) -> Mask:
+    """The free offers that a chain of shared rows links to the sources."""
+    waiting = np.zeros(matrix.width, dtype=bool)
+    waiting[: len(free)] = free
+    unseen = np.ones(matrix.height, dtype=bool)
+    while sources.size:
+        rows = matrix.take_columns(sources).rows
+        rows = np.unique(rows[unseen[rows]])
+        unseen[rows] = False
+        columns = matrix.transposed.take_columns(rows).rows
+        sources = np.unique(columns[waiting[columns]])
+        waiting[sources] = False
+    return free & ~waiting[: len(free)]
+
+
+def _best_between(program: Packing, lower: Integers, upper: Integers, start: Integers, pool: Pool) -> int:
+    """The greatest welfare with the offers inside these bounds, as `start` is."""
+    part = program.within(program.completed(lower), program.completed(upper))
+    inner, offers = part.program, part.columns[part.columns < program.offers]
+    if not offers.size:
+        return part.offset
+    packing = Packing(inner.gains, inner.upper, inner.matrix, inner.limits, inner.upper[: len(offers)])
+    watcher = Watcher(lambda x: pool.add(part.restore(x)[: program.offers]))
+    best = maximise(Relaxation(packing), watcher, packing.completed((start - lower)[offers]))
+    watcher.found(best)
+    return part.offset + packing.value(best)
