@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pkdsl.api.clearing import solve
+    from pkdsl.api.pricing import price_ranges, quote
     from pkdsl.api.running import Interrupted
     from pkdsl.diagnostics import Diagnostic, InputError
     from pkdsl.errors import EngineError
@@ -32,11 +33,14 @@ __all__ = [
     "TimeLimitReached",
     "load",
     "parse",
+    "price_ranges",
+    "quote",
     "solve",
 ]
 
 _HOMES = {
     "api.clearing": ["solve"],
+    "api.pricing": ["price_ranges", "quote"],
     "api.running": ["Interrupted"],
     "diagnostics": ["Diagnostic", "InputError"],
     "errors": ["EngineError"],

@@ -1,6 +1,10 @@
 """Clearing a market."""
 
+from collections.abc import Sequence
+
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.terms import PackageLike, terms_of
+from pkdsl.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.outcome import result_of
 from pkdsl.job import Job
@@ -11,6 +15,11 @@ def solve(
     market: MarketLike,
     *,
     allocation_only: bool = False,
+    prices: PriceRule = "dual",
+    price_order: str | Sequence[PackageLike] = (),
+    payments: PaymentRule | None = None,
+    tie_break: str | Sequence[TieRule] = (),
+    alternatives: int | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -22,11 +31,17 @@ def solve(
     Raises InputError for bad input, TimeLimitReached if time ends before the market is read, and Interrupted on Ctrl-C.
     """
     with Job(time_limit, workers, seed, progress).running():
-        clearing = Clearing(as_market(market))
+        market = as_market(market)
+        terms = terms_of(
+            market,
+            allocation_only=allocation_only,
+            prices=prices,
+            price_order=price_order,
+            payments=payments,
+            tie_break=tie_break,
+            alternatives=alternatives,
+        )
+        clearing = Clearing(market)
         with clearing.until_stopped():
-            if not allocation_only:
-                clearing.relax()
-            clearing.allocation.search()
-            if not allocation_only:
-                clearing.decide()
-        return delivered(result_of(clearing))
+            clearing.run(terms)
+        return delivered(result_of(clearing, alternatives))

@@ -3,36 +3,63 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING
 
+from pkdsl.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.lottery import Conflict, ImprovingLottery, lottery_from
+from pkdsl.clearing.price_rules import LOWER, RAISE, lexicographic
 from pkdsl.clearing.support import SupportingPrices, dual_prices
-from pkdsl.engine.arrays import Rationals
+from pkdsl.clearing.terms import Terms
+from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
 from pkdsl.job import TimeLimitReached, current_job
-from pkdsl.market import Market
+from pkdsl.market import Market, Package
 from pkdsl.results import Reason
+from pkdsl.results.base import Stop
+
+if TYPE_CHECKING:
+    from pkdsl.clearing.payments import Payments
 
 
 class Clearing:
-    """What is known of a market so far, in the model's units."""
+    """What is known of a market so far, in the model's units. A rule is recorded once it has been carried out."""
 
     def __init__(self, market: Market) -> None:
-        current_job().enter("building the program")
+        self._job = current_job()
+        self._job.enter("building the program")
         self.model = WelfareModel(market)
         self.allocation = Allocation(self.model)
+        self.tie_break: tuple[TieRule, ...] = ()
         self.swlp: Optimum | None = None
         self.reason: Reason = "not_asked"
-        self.prices: Rationals | None = None
+        self.conflict: Conflict | None = None
         self.lottery: ImprovingLottery | None = None
-        self.stopped_by: Literal["time_limit", "interrupt"] | None = None
+        self.prices: Rationals | None = None
+        self.price_rule: PriceRule | None = None
+        self.price_order: tuple[Package, ...] = ()
+        self.supply_prices: Rationals | None = None
+        self.payments: Payments | None = None
+        self.payment_rule: PaymentRule | None = None
+        # One more than was asked for, if there are so many: that shows the list to be incomplete.
+        self.other_optima: list[Integers] = []
+        self.listed_optima = False
+        self.stopped_by: Stop | None = None
 
     @cached_property
     def support(self) -> SupportingPrices:
         return SupportingPrices(self.model, self.allocation.won)
+
+    @property
+    def step_prices(self) -> Rationals | None:
+        """SWLP's duals, in the order of the supply's nodes."""
+        return None if self.swlp is None else self.model.supply.node_prices(self.swlp.duals)
+
+    @property
+    def prices_are_duals(self) -> bool:
+        return self.reason == "lp_tight" and self.price_rule == "dual"
 
     @contextmanager
     def until_stopped(self) -> Iterator[None]:
@@ -42,24 +69,72 @@ class Clearing:
             self.stopped_by = "interrupt" if isinstance(stop, KeyboardInterrupt) else "time_limit"
             self.allocation.make_do()
 
-    def relax(self) -> None:
-        """Find SWLP exactly."""
+    def run(self, terms: Terms) -> None:
+        if not terms.allocation_only:
+            self._relax()
+        self.allocation.search()
+        if terms.tie_break:
+            self._break_ties(terms.tie_break)
+        # Payments that need no prices go first, so that a slow verdict cannot cost them.
+        if terms.payments not in (None, "equilibrium"):
+            self._charge(terms.payments)
+        if not terms.allocation_only:
+            self._decide()
+        if self.prices is not None and terms.prices != "dual":
+            self._choose_prices(self.prices, terms)
+        if terms.payments == "equilibrium":
+            self._charge(terms.payments)
+        if terms.alternatives is not None:
+            self._list_optima(terms.alternatives + 1)
+
+    def _relax(self) -> None:
         self.reason = "undecided"
-        current_job().enter("relaxation")
+        self._job.enter("relaxation")
         self.swlp = self.allocation.relaxation.exact
 
-    def decide(self) -> None:
+    def _break_ties(self, rules: tuple[TieRule, ...]) -> None:
+        from pkdsl.clearing.ties import break_ties  # Like the other optional stages, it loads CP-SAT.
+
+        self._job.enter("ties")
+        self.allocation.x, self.tie_break = break_ties(self.allocation, rules, self._job.seed), rules
+
+    def _decide(self) -> None:
         """Whether an equilibrium exists: by Proposition 4 if SWP = SWLP, and otherwise by seeking its prices."""
         assert self.swlp is not None
-        current_job().enter("equilibrium")
+        self._job.enter("equilibrium")
         model, support = self.model, self.support
         if self.swlp.value == self.allocation.welfare:
-            self.prices = dual_prices(model, model.supply.node_prices(self.swlp.duals), support.switches)
-            self.reason = "lp_tight"
+            prices = dual_prices(model, model.supply.node_prices(self.swlp.duals), support.switches)
+            self.prices, self.price_rule, self.reason = prices, "dual", "lp_tight"
         elif isinstance(found := support.find(), Conflict):
             lottery = lottery_from(found, model, self.allocation.won, support.switches, support.seller)
             if lottery.welfare <= self.allocation.welfare:
                 raise EngineError("a lottery that should beat the allocation does not")
-            self.lottery, self.reason = lottery, "improving_lottery"
+            self.conflict, self.lottery, self.reason = found, lottery, "improving_lottery"
         else:
-            self.prices, self.reason = found, "supporting_prices"
+            self.prices, self.price_rule, self.reason = found, "dual", "supporting_prices"
+
+    def _choose_prices(self, start: Rationals, terms: Terms) -> None:
+        self._job.enter(f"{terms.prices} prices")
+        first = [self.model.package_numbers[package] for package in terms.price_order]
+        direction = LOWER if terms.prices == "lowest" else RAISE
+        chosen = lexicographic(self.support, start, direction, first, self.model.sold_to_buyers(self.allocation.won))
+        self.prices, self.price_rule, self.price_order = chosen, terms.prices, terms.price_order
+        self.supply_prices = self.support.seller.contented_by(chosen)
+
+    def _charge(self, rule: PaymentRule) -> None:
+        from pkdsl.clearing.payments import charge
+
+        self._job.enter("payments")
+        if (payments := charge(rule, self.allocation, self.prices)) is not None:
+            self.payments, self.payment_rule = payments, rule
+
+    def _list_optima(self, most: int) -> None:
+        from pkdsl.clearing.alternatives import other_optima
+
+        self._job.enter("other efficient allocations")
+        for x in other_optima(self.allocation):
+            self.other_optima.append(x)
+            if len(self.other_optima) == most:
+                break
+        self.listed_optima = True

@@ -1,5 +1,8 @@
 """The prices at which every agent likes his lot best, as bounds on differences between prices."""
 
+from collections.abc import Mapping
+from fractions import Fraction
+
 import numpy as np
 
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, scaled, segment_sums, spans
@@ -46,6 +49,13 @@ class Switches:
         floors = np.zeros(len(prices.numerators) + 1, dtype=needed.dtype)
         np.maximum.at(floors, self.target, needed)
         return floors[:-1]
+
+    def least_price(self, package: int, fixed: Mapping[int, Fraction]) -> Fraction:
+        """The floor that agents who hold nothing, or a package of fixed price, put under this one."""
+        into = np.flatnonzero(self.target == package)
+        ways = zip(self.source[into].tolist(), self.loss[into].tolist(), strict=True)
+        floors = [fixed.get(source, 0) - loss for source, loss in ways if source == NOTHING or source in fixed]
+        return Fraction(max([0, *floors]))
 
     def cheapened(self, prices: Rationals, unsold: Mask) -> Rationals:
         """The prices with these unsold packages as cheap as their bidders allow."""

@@ -47,6 +47,12 @@ class Namer:
         amounts = prices.fractions(self.model.scale)
         return [Price(package=self.units(package), price=amount) for package, amount in enumerate(amounts)]
 
+    def step_prices(self, prices: Rationals | None) -> list[Price] | None:
+        if prices is None:
+            return None
+        amounts = zip(self.model.supply.nodes, prices.fractions(self.model.scale), strict=True)
+        return [Price(package=self.model.market.units(node), price=amount) for node, amount in amounts]
+
     def lots(self, partition: Integers) -> list[Lot]:
         sold = np.flatnonzero(partition).tolist()
         return [Lot(package=self.units(package), quantity=int(partition[package])) for package in sold]

@@ -1,6 +1,5 @@
 """What clearing has found, as a Result."""
 
-from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -10,38 +9,34 @@ from pkdsl.clearing.naming import Namer
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
-from pkdsl.market import Package
-from pkdsl.results import Equilibrium, Result, SellerAccount
+from pkdsl.job import current_job
+from pkdsl.market.fingerprint import fingerprint
+from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
 _KEPT_WARNINGS = 100
 
 
-def result_of(clearing: Clearing) -> Result:
-    model, allocation = clearing.model, clearing.allocation
+def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
+    model, allocation, market = clearing.model, clearing.allocation, clearing.model.market
     namer, won = Namer(model), allocation.won
     awards, kept = namer.awards(won)
     welfare = namer.money(allocation.welfare)
     cost = _checked_cost(model, won, welfare)
-    to_buyers = won.copy()
-    to_buyers[len(won) - len(model.market.reserves) :] = 0
-    sold = model.partition(to_buyers)
+    sold = model.sold_to_buyers(won)
     revenue = None if clearing.prices is None else namer.money(clearing.prices.weighted(sold))
     units_sold = model.supply.steps.times(sold).tolist()
-    left = {item.name: item.supply - units for item, units in zip(model.market.items, units_sold, strict=False)}
+    left = {item.name: item.supply - units for item, units in zip(market.items, units_sold, strict=False)}
     return Result(
         status="optimal" if allocation.proven else "stopped",
         stopped_by=clearing.stopped_by,
         welfare=welfare,
         welfare_bound=namer.money(allocation.bound),
         swlp=namer.money(clearing.swlp.value) if clearing.swlp else None,
-        equilibrium=Equilibrium(
-            exists=_EXISTS.get(clearing.reason),
-            reason=clearing.reason,
-            lottery=namer.lottery(clearing.lottery) if clearing.lottery else None,
-        ),
+        equilibrium=equilibrium_of(clearing),
         allocation=awards,
         prices=None if clearing.prices is None else namer.prices(clearing.prices),
+        payments=clearing.payments.amounts if clearing.payments else None,
         kept=kept,
         unsold={item: units for item, units in left.items() if units},
         seller=SellerAccount(
@@ -49,15 +44,51 @@ def result_of(clearing: Clearing) -> Result:
             revenue=revenue,
             profit=None if revenue is None else revenue - cost + (kept.value if kept else 0),
         ),
-        warnings=[f"{w.span}: {w.message}" if w.span else w.message for w in model.market.warnings[:_KEPT_WARNINGS]],
+        price_rule=clearing.price_rule,
+        price_order=[market.units(package) for package in clearing.price_order],
+        payment_rule=clearing.payment_rule,
+        tie_break=list(clearing.tie_break),
+        seed=current_job().seed,
+        ties=None if alternatives is None else _ties(clearing, namer, alternatives),
+        warnings=[f"{w.span}: {w.message}" if w.span else w.message for w in market.warnings[:_KEPT_WARNINGS]],
+        fingerprint=fingerprint(market),
+        evidence=_evidence(clearing, namer),
+    )
+
+
+def equilibrium_of(clearing: Clearing) -> Equilibrium:
+    lottery = Namer(clearing.model).lottery(clearing.lottery) if clearing.lottery else None
+    return Equilibrium(exists=_EXISTS.get(clearing.reason), reason=clearing.reason, lottery=lottery)
+
+
+def _ties(clearing: Clearing, namer: Namer, most: int) -> Ties:
+    found, known = clearing.other_optima, clearing.listed_optima
+    others = [namer.awards(clearing.model.won(x)) for x in found[:most]]
+    return Ties(
+        unique=not found if found or known else None,
+        others=[Alternative(allocation=awards, kept=kept) for awards, kept in others],
+        complete=len(found) <= most if known else None,
+    )
+
+
+def _evidence(clearing: Clearing, namer: Namer) -> Evidence:
+    relaxed = None
+    if clearing.swlp is not None and clearing.swlp.value != clearing.allocation.welfare:
+        x = clearing.swlp.x
+        shares = Rationals(clearing.model.won(x.numerators), x.denominator)
+        relaxed = [Share(**namer.bid(b), quantity=shares.at(b)) for b in np.flatnonzero(shares.numerators).tolist()]
+    return Evidence(
+        step_prices=namer.step_prices(clearing.step_prices),
+        relaxed_bids=relaxed,
+        supply_prices=namer.step_prices(clearing.supply_prices),
+        core=clearing.payments.core if clearing.payments else None,
     )
 
 
 def _checked_cost(model: WelfareModel, won: Integers, welfare: Fraction) -> Fraction:
     """The seller's cost by Definition 7, which must agree with the welfare that the program gave."""
     partition = model.partition(won)
-    sold: Counter[Package] = Counter({model.supply.packages[p]: int(partition[p]) for p in np.flatnonzero(partition)})
-    cost = model.market.cost(sold)
+    cost = model.market.cost({model.supply.packages[p]: int(partition[p]) for p in np.flatnonzero(partition)})
     if cost is None or Rationals(model.values, model.scale).weighted(won) - cost != welfare:
         raise EngineError("the allocation's welfare failed its exact check")
     return cost

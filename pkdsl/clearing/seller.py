@@ -1,13 +1,14 @@
 """The seller's side of an equilibrium: other partitions that would pay her better at given prices."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.integer import Relaxation, maximise
+from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.supply import Supply
-from pkdsl.engine.watcher import Watcher
 
 
 class Deviation(NamedTuple):
@@ -32,8 +33,30 @@ class Seller:
     def deviations(self, prices: Rationals) -> list[Deviation]:
         """Changes that pay at these prices. An empty list is a proof that none does."""
         program = self.supply.at_prices(prices)
-        best = maximise(Relaxation(program), Watcher(), program.completed(self.partition))
+        relaxation, present = Relaxation(program), program.completed(self.partition)
+        best = relaxation.rounded()
+        if program.value(best) <= program.value(present):
+            best = maximise(relaxation, start=present)
         return self._paying_parts(best[: program.offers] - self.partition, prices)
+
+    def first_copy_cost(self, package: int) -> int:
+        """Of a package that can be supplied, sold alone."""
+        alone = np.zeros_like(self.partition)
+        alone[package] = 1
+        cost = self.supply.cost(alone)
+        assert cost is not None
+        return cost
+
+    def contented_by(self, prices: Rationals) -> Rationals | None:
+        """Step prices that prove her partition best at these prices, if the relaxation of her problem has such."""
+        program = self.supply.at_prices(prices)
+        # Without bounds of their own, the offers leave all of the prices to the rows.
+        loose = np.concatenate([program.most + (program.most > 0), program.upper[program.offers :]])
+        optimum = solve_exactly(replace(program, upper=loose))
+        if optimum.value > program.value(program.completed(self.partition)):
+            return None
+        duals, denominator = optimum.duals
+        return self.supply.node_prices(Rationals(duals, denominator * prices.denominator))
 
     def _paying_parts(self, change: Integers, prices: Rationals) -> list[Deviation]:
         """Parts of a change that share no item are deviations of their own, and say more than their sum."""

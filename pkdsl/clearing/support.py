@@ -3,19 +3,35 @@
 The seller has too many partitions to list, so her constraints are added as trial prices violate them.
 """
 
-from dataclasses import replace
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.demand import NOTHING, Switches
+from pkdsl.clearing.demand import Switches
 from pkdsl.clearing.lottery import Conflict
+from pkdsl.clearing.price_program import Face, Objective, PriceProgram
 from pkdsl.clearing.seller import Deviation, Seller
-from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, largest
+from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
 from pkdsl.engine.linear import solve_exactly
-from pkdsl.engine.matrix import Matrix
-from pkdsl.engine.program import Program
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
+
+WHOLE = Face()
+
+
+class Extreme(NamedTuple):
+    """Equilibrium prices that maximise an objective, and the constraints that stop them, with multipliers."""
+
+    prices: Rationals
+    switches: dict[int, Fraction]
+    deviations: list[tuple[Deviation, Fraction]]
+
+
+def value_at(objective: Objective, prices: Rationals) -> Fraction:
+    total = sum(weight * int(prices.numerators[package]) for package, weight in objective.items())
+    return Fraction(total, prices.denominator)
 
 
 class SupportingPrices:
@@ -23,63 +39,72 @@ class SupportingPrices:
         self.switches = Switches(model, won)
         self.seller = Seller(model.supply, model.partition(won))
         self.deviations: list[Deviation] = []
-        self._ceiling = largest(model.values) + 1
+        partition = self.seller.partition
+        self._sold = {package: int(partition[package]) for package in np.flatnonzero(partition).tolist()}
+        self._above_bids = largest(model.values) + 1
+        self._above_profit = dot(model.values, won) + 1
         self._penalty = 1 << 10
 
     def find(self) -> Rationals | Conflict:
         """Equilibrium prices, high for what is sold and low for the rest, or the proof that there are none."""
         while True:
-            trial = self._trial()
-            if isinstance(trial, Conflict):
+            trial = self._dearest_trial(WHOLE)
+            if isinstance(trial, Conflict) or self._holds(trial):
                 return trial
-            if not self.switches.all_unattractive(trial):
-                raise EngineError("trial prices failed their exact check")
-            paying = self.seller.deviations(trial)
-            if not paying:
-                return trial
-            self.deviations += paying
 
-    def _trial(self) -> Rationals | Conflict:
-        """The best prices under the constraints known so far. A last column, at a penalty, excuses the seller."""
-        partition = self.seller.partition
-        named = [package for deviation in self.deviations for package in deviation.change]
-        priced = np.union1d(np.flatnonzero(partition), integers(named))
-        program, switches = self._program(priced)
+    def extreme(self, objective: Objective, face: Face = WHOLE, known: Rationals | None = None) -> Extreme:
+        """The best point of a face that is not empty. A `known` point of it spares the proof if it is as good.
+
+        Only a package that can be supplied may be raised: nothing bounds the others.
+        """
         while True:
-            penalty = integers([-self._penalty * (largest(partition) + 1)])
-            optimum = solve_exactly(replace(program, gains=np.append(partition[priced], penalty)))
+            program = self._program(face, objective)
+            optimum = solve_exactly(program.maximising(objective))
+            trial = self._cheapened(program.prices(optimum), [*objective, *face.fixed])
+            if known is not None and value_at(objective, known) == value_at(objective, trial):
+                return Extreme(known, *program.binding(optimum))
+            if len(objective) == 1:
+                # The other prices are arbitrary so far. High ones for what is sold leave the seller fewest objections.
+                [package] = objective
+                dearest = self._dearest_trial(face.fixing(package, trial.at(package)))
+                assert not isinstance(dearest, Conflict)
+                trial = dearest
+            if self._holds(trial):
+                return Extreme(trial, *program.binding(optimum))
+
+    def _holds(self, trial: Rationals) -> bool:
+        """Whether these are equilibrium prices. If not, the seller's objections are kept."""
+        if not self.switches.all_unattractive(trial):
+            raise EngineError("trial prices failed their exact check")
+        paying = self.seller.deviations(trial)
+        self.deviations += paying
+        return not paying
+
+    def _dearest_trial(self, face: Face) -> Rationals | Conflict:
+        """The prices of most revenue under the constraints known so far."""
+        program = self._program(face, {})
+        while True:
+            optimum = solve_exactly(program.excusing(self._sold, self._penalty * (largest(self.seller.partition) + 1)))
             if not optimum.x.numerators[-1]:
-                prices = np.zeros(len(partition), dtype=optimum.x.numerators.dtype)
-                prices[priced] = optimum.x.numerators[:-1]
-                return self.switches.cheapened(Rationals(prices, optimum.x.denominator), partition == 0)
-            least_excuse = solve_exactly(program)
+                return self._cheapened(program.prices(optimum), face.fixed)
+            least_excuse = solve_exactly(program.excusing({}, 1))
             if least_excuse.value < 0:
-                weights = least_excuse.duals.fractions()
-                flows = zip(switches.tolist(), weights, strict=False)
-                chances = zip(self.deviations, weights[len(switches) :], strict=True)
-                return Conflict({switch: flow for switch, flow in flows if flow}, [pair for pair in chances if pair[1]])
+                return program.binding(least_excuse)
             self._penalty <<= 6
 
-    def _program(self, priced: Indices) -> tuple[Program, Indices]:
-        """A column for each of these packages and one for the excuse; a row for each switch and deviation."""
-        column_of = np.full(len(self.seller.partition) + 1, NOTHING)
-        column_of[priced] = np.arange(len(priced))
-        target = self.switches.target
-        switches = np.flatnonzero((target == NOTHING) | (column_of[target] >= 0))
-        columns = column_of[np.concatenate([self.switches.source[switches], target[switches]])]
-        rows, signs = np.tile(np.arange(len(switches)), 2), np.repeat([1, -1], len(switches))
-        real, width = columns >= 0, len(priced) + 1
-        matrix = Matrix.from_triples(len(switches), width, rows[real], columns[real], signs[real])
-        changes = [
-            {int(column_of[package]): copies for package, copies in deviation.change.items()} | {len(priced): -1}
-            for deviation in self.deviations
-        ]
-        extra_costs = integers([deviation.extra_cost for deviation in self.deviations])
-        most_moved = max((sum(map(abs, change.values())) for change in changes), default=0)
-        upper = integers([self._ceiling] * len(priced) + [self._ceiling * most_moved + largest(extra_costs) + 1])
-        gains = np.append(np.zeros(len(priced), dtype=np.int64), -1)
-        limits = np.concatenate([self.switches.loss[switches], extra_costs])
-        return Program(gains, upper, matrix.above(Matrix.from_columns(width, changes).transposed), limits), switches
+    def _program(self, face: Face, objective: Objective) -> PriceProgram:
+        named = {package for deviation in self.deviations for package in deviation.change}
+        free = integers(sorted(named.union(self._sold, objective).difference(face.fixed)))
+        ceilings = [self._above_bids] * len(self.seller.partition)
+        for package, weight in objective.items():
+            if weight > 0 and package not in self._sold:
+                ceilings[package] += self._above_profit + self.seller.first_copy_cost(package)
+        return PriceProgram(self.switches, self.deviations, face, free, integers(ceilings))
+
+    def _cheapened(self, prices: Rationals, spared: Iterable[int]) -> Rationals:
+        unsold = self.seller.partition == 0
+        unsold[list(spared)] = False
+        return self.switches.cheapened(prices, unsold)
 
 
 def dual_prices(model: WelfareModel, node_prices: Rationals, switches: Switches) -> Rationals:

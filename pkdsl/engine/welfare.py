@@ -54,6 +54,10 @@ class WelfareModel:
         np.add.at(partition, self.bid_packages, won)
         return partition
 
+    def sold_to_buyers(self, won: Integers) -> Integers:
+        """The partition, less what the seller keeps at her reserves."""
+        return self.partition(np.where(np.arange(len(won)) < len(won) - len(self.market.reserves), won, 0))
+
     def _agent_rows(self) -> tuple[Matrix, Integers]:
         """A row for each agent with a choice. The bound on its column is enough for the others."""
         owners = self.bid_agents[self.column_bids]

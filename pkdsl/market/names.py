@@ -1,10 +1,18 @@
 """How names and packages are written so that the language reads them back."""
 
+import re
 import unicodedata
 from collections.abc import Container, Mapping
 
 from pkdsl.diagnostics import JOINERS, clip, escape, printable
 from pkdsl.market.package import Package
+
+_ENTRY = re.compile(r',((?:"(?:\\.|[^"\\])*"|[^,])*)', re.DOTALL)
+
+
+def split_list(text: str) -> list[str]:
+    """The entries of a comma list. Double quotes protect commas, and are kept."""
+    return [entry.strip() for entry in _ENTRY.findall(f",{text}")]
 
 
 def is_word_character(character: str) -> bool:

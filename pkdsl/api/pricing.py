@@ -1,0 +1,112 @@
+"""Questions about equilibrium prices."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil
+
+from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.terms import PackageLike, package_of, terms_of
+from pkdsl.choices import PriceRule, TieRule
+from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.outcome import equilibrium_of
+from pkdsl.clearing.price_rules import ranges, whole_vectors
+from pkdsl.clearing.quotation import quotation
+from pkdsl.clearing.terms import Terms
+from pkdsl.diagnostics import InputError
+from pkdsl.job import Job
+from pkdsl.results.prices import PriceRange, PriceRanges, Quote
+
+
+def price_ranges(
+    market: MarketLike,
+    *,
+    enumerate: bool = False,
+    limit: int = 1000,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    progress: ProgressListener | None = None,
+) -> PriceRanges:
+    """The lowest and highest price of each package over all equilibria.
+
+    With `enumerate`, also the first `limit` vectors of equilibrium prices in whole numbers.
+    """
+    if limit < 0:
+        raise InputError.about(f"the limit must be 0 or more, not {limit}")
+    with Job(time_limit, workers, seed, progress).running() as job:
+        clearing = Clearing(as_market(market))
+        namer = Namer(clearing.model)
+        found: list[PriceRange] = []
+        vectors: list[list[Fraction]] | None = None
+        complete = None
+        with clearing.until_stopped():
+            clearing.run(Terms())
+            if clearing.prices is not None:
+                sold = clearing.model.sold_to_buyers(clearing.allocation.won).tolist()
+                for lowest, highest in ranges(clearing.support, clearing.prices):
+                    most = None if highest is None else namer.money(highest)
+                    units, copies = namer.units(len(found)), sold[len(found)]
+                    found.append(PriceRange(package=units, sold=copies, lowest=namer.money(lowest), highest=most))
+                if enumerate:
+                    job.enter("whole-number prices")
+                    vectors = []
+                    complete = _list_vectors(clearing, found, limit, vectors)
+        return delivered(
+            PriceRanges(
+                stopped_by=clearing.stopped_by,
+                equilibrium=equilibrium_of(clearing),
+                ranges=None if clearing.prices is None else found,
+                vectors=vectors,
+                complete=complete,
+            )
+        )
+
+
+def quote(
+    market: MarketLike,
+    package: PackageLike,
+    *,
+    prices: PriceRule = "dual",
+    price_order: str | Sequence[PackageLike] = (),
+    tie_break: str | Sequence[TieRule] = (),
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    progress: ProgressListener | None = None,
+) -> Quote:
+    """A price for a package that nobody bid on, at which the equilibrium that `solve` gives still stands."""
+    with Job(time_limit, workers, seed, progress).running() as job:
+        market = as_market(market)
+        wanted = package_of(package, market)
+        terms = terms_of(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        clearing = Clearing(market)
+        found = None
+        with clearing.until_stopped():
+            clearing.run(terms)
+            job.enter("quote")
+            found = quotation(clearing, wanted)
+        amounts = found[1:] if found else (None, None, None)
+        price, lowest, highest = (None if amount is None else amount / clearing.model.scale for amount in amounts)
+        return delivered(
+            Quote(
+                stopped_by=clearing.stopped_by,
+                equilibrium=equilibrium_of(clearing),
+                package=market.units(wanted),
+                basis=found.basis if found else None,
+                price=price,
+                lowest=lowest,
+                highest=highest,
+            )
+        )
+
+
+def _list_vectors(clearing: Clearing, found: list[PriceRange], limit: int, vectors: list[list[Fraction]]) -> bool:
+    """Add to `vectors` as they come, so that a stop loses none. Returns whether that was all of them."""
+    if any(entry.highest is not None and ceil(entry.lowest) > entry.highest for entry in found):
+        return True
+    for vector in whole_vectors(clearing.support, clearing.model.scale):
+        if len(vectors) == limit:
+            return False
+        vectors.append([Fraction(price) for price in vector])
+    return True

@@ -1,0 +1,52 @@
+"""The prices at which one more package could be put on offer without upsetting an equilibrium."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.seller import Seller
+from pkdsl.engine.arrays import Rationals, dot
+from pkdsl.engine.supply import Supply
+from pkdsl.market import Package
+from pkdsl.results.prices import QuoteBasis
+
+
+class Quotation(NamedTuple):
+    basis: QuoteBasis
+    price: Fraction | None = None
+    lowest: Fraction | None = None
+    highest: Fraction | None = None
+
+
+def quotation(clearing: Clearing, package: Package) -> Quotation:
+    """In the model's units."""
+    model, prices = clearing.model, clearing.prices
+    if prices is None:
+        return Quotation("no_equilibrium")
+    if package in model.package_numbers:
+        return Quotation("on_offer", prices.at(model.package_numbers[package]))
+    supply = Supply(model.market, (*model.supply.packages, package), model.scale)
+    if not supply.most[-1]:
+        return Quotation("cannot_be_supplied")
+    lowest = Fraction(0)
+    seller = Seller(supply, np.append(clearing.support.seller.partition, 0))
+    highest = _indifferent_price(seller, prices, dot(model.values, clearing.allocation.won))
+    if highest < lowest:
+        return Quotation("no_price", None, lowest, highest)
+    if clearing.prices_are_duals and clearing.step_prices is not None:
+        steps = clearing.step_prices
+        nested = Fraction(int(supply.steps.priced(steps.numerators)[-1]), steps.denominator)
+        if lowest <= nested <= highest:
+            return Quotation("nested_sum", nested, lowest, highest)
+    return Quotation("seller_indifferent", highest, lowest, highest)
+
+
+def _indifferent_price(seller: Seller, prices: Rationals, most_profit: int) -> Fraction:
+    """The highest price of the last package at which no partition with it pays her more."""
+    package, others = len(prices.numerators), prices.fractions()
+    price = Fraction(most_profit + seller.first_copy_cost(package))
+    while paying := seller.deviations(trial := Rationals.of([*others, price])):
+        price -= max(Fraction(found.gain(trial), trial.denominator * found.change[package]) for found in paying)
+    return price
