@@ -1,12 +1,15 @@
 """The `pkdsl` command. Each subcommand has a module, and imports what is heavy only once it runs."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from pkdsl import __version__
 from pkdsl.cli.check import check
-from pkdsl.cli.exits import guarded
+from pkdsl.cli.exits import Status, guarded
+from pkdsl.cli.prices import prices
+from pkdsl.cli.quote import quote
 from pkdsl.cli.solve import solve
 from pkdsl.cli.streams import prepare_streams, show
 
@@ -16,7 +19,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check):
+_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote)
+for command in _COMMANDS:
     app.command()(guarded(command))
 
 

@@ -40,7 +40,9 @@ Workers = Annotated[
         "--workers", metavar="N", min=1, max=_MOST_WORKERS, help="Solver threads; by default one a core, up to 8."
     ),
 ]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the search, which may settle ties.")]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, help="Seed of the search and of the tie-break lottery.")
+]
 Prices = Annotated[
     str | None,
     typer.Option(

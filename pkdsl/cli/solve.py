@@ -1,20 +1,28 @@
 """`pkdsl solve`."""
 
-from typing import TYPE_CHECKING, Annotated
+from functools import partial
+from typing import Annotated
 
 import typer
 
-from pkdsl.cli.answer import Destination
+import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import AllRows, File, Json, Output, Seed, TimeLimit, Workers
-from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.reading import read_market, time_left
+from pkdsl.cli.options import (
+    AllRows,
+    File,
+    Json,
+    Output,
+    PriceOrder,
+    Prices,
+    Seed,
+    TieBreak,
+    TimeLimit,
+    Workers,
+    listed,
+)
+from pkdsl.cli.session import Session, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.job import Job
 from pkdsl.report.style import Style
-
-if TYPE_CHECKING:
-    from pkdsl.results import Result
 
 AllocationOnly = Annotated[
     bool, typer.Option("--allocation-only", help="Find the efficient allocation (SWP) alone: no prices, no verdict.")
@@ -22,10 +30,29 @@ AllocationOnly = Annotated[
 RequireEquilibrium = Annotated[
     bool, typer.Option("--require-equilibrium", help="Exit with status 1 if no equilibrium exists.")
 ]
+Payments = Annotated[
+    str | None,
+    typer.Option(
+        "--payments",
+        metavar="equilibrium|vcg|core|bid",
+        help="What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids.",
+    ),
+]
+Alternatives = Annotated[
+    int | None,
+    typer.Option(
+        "--alternatives", metavar="N", min=0, help="Say whether the allocation is unique, and list up to N others."
+    ),
+]
 
 
 def solve(
     file: File,
+    prices: Prices = None,
+    price_order: PriceOrder = None,
+    payments: Payments = None,
+    tie_break: TieBreak = None,
+    alternatives: Alternatives = None,
     as_json: Json = False,
     output: Output = None,
     all_rows: AllRows = False,
@@ -43,40 +70,31 @@ def solve(
     \b
     Examples:
       pkdsl solve market.pkd
-      pkdsl solve market.pkd --time-limit 60 --output result.json
+      pkdsl solve market.pkd --prices lowest --tie-break most-winners,lottery
+      pkdsl solve market.pkd --payments core --output result.json
     """
     if allocation_only and require_equilibrium:
         raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")
-    job = Job(time_limit)
-    destination = Destination(output, [file], as_json, all_rows)
-    market = read_market(file, job, every_warning=all_rows)
+    session = Session(file, output, as_json, all_rows, time_limit)
+    result = session.ask(
+        lambda: pkdsl.solve,
+        allocation_only=allocation_only,
+        prices=prices,
+        price_order=listed(price_order),
+        payments=payments,
+        tie_break=listed(tie_break),
+        alternatives=alternatives,
+        workers=workers,
+        seed=seed,
+    )
 
-    with ProgressLine(job.started, "loading the solver") as progress:
-        from pkdsl.api import clearing, running
-        from pkdsl.report.text import render_result
-        from pkdsl.report.verdict import verdict
+    from pkdsl.report.text import render_result
+    from pkdsl.report.verdict import Asked, verdict
 
-        try:
-            result = clearing.solve(
-                market,
-                allocation_only=allocation_only,
-                time_limit=time_left(job),
-                workers=workers,
-                seed=seed,
-                progress=progress,
-            )
-        except running.Interrupted as interruption:
-            result = interruption.result
-
-    if destination.file is not None:
-        tell(verdict(result, Style(stderr_has_color())))
-    destination.deliver(result, render_result)
-    return _status(result, require_equilibrium)
-
-
-def _status(result: "Result", require_equilibrium: bool) -> Status:
-    if result.stopped_by == "interrupt":
-        return Status.INTERRUPTED
-    if result.status == "stopped" or result.equilibrium.reason == "undecided":
-        return Status.LIMIT
-    return Status.CHECK_FAILED if require_equilibrium and not result.equilibrium.exists else Status.ANSWERED
+    asked = Asked(prices, payments, tie_break is not None, alternatives is not None)
+    if session.destination.file is not None:
+        tell(verdict(result, Style(stderr_has_color()), asked))
+    session.destination.deliver(result, partial(render_result, asked=asked))
+    if require_equilibrium and result.stopped_by is None and not result.equilibrium.exists:
+        return Status.CHECK_FAILED
+    return status_after(result.stopped_by)

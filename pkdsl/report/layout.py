@@ -33,6 +33,12 @@ def section(title: str, lines: Sequence[str], style: Style) -> str:
     return "\n".join([style.paint(title, "strong"), *(f"  {line}".rstrip() for line in lines)])
 
 
+def document(blocks: Sequence[str | None], style: Style) -> str:
+    """The blocks that have content, and a footnote if any amount in them was rounded."""
+    note = style.paint("Amounts marked ~ are rounded; --json gives them exactly.", "faint") if style.rounded else None
+    return "\n\n".join(filter(None, [*blocks, note]))
+
+
 def paragraph(text: str) -> list[str]:
     return textwrap.wrap(text, _PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False)
 

@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-from pkdsl.market.market import label_units
 from pkdsl.market.names import quote_name
 from pkdsl.report.layout import Cell, Column, figures, paragraph, section, table
 from pkdsl.report.style import Style
@@ -23,9 +22,7 @@ def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
     )
     lines = [
         "Suppose that the seller drew lots for which packages to sell:",
-        *_indented(
-            table([Column("Chance", numeric=True), Column("Sells", width=64)], lottery.partitions, _draw, style)
-        ),
+        *_indented(_draws(lottery.partitions, style)),
         "On average, the packages drawn would fill these shares of bids:",
         *_indented(_shares(lottery.bids, style)),
         *_indented(figures(account, style))[1:],
@@ -34,12 +31,15 @@ def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
     return section("Why no equilibrium exists", lines, style)
 
 
-def _draw(partition: WeightedPartition) -> list[Cell]:
-    return [partition.weight, ", ".join(map(_lot, partition.packages)) or "nothing"]
+def _draws(partitions: list[WeightedPartition], style: Style) -> list[str]:
+    def cells(partition: WeightedPartition) -> list[Cell]:
+        return [partition.weight, ", ".join(_lot(lot, style) for lot in partition.packages) or "nothing"]
+
+    return table([Column("Chance", numeric=True), Column("Sells", width=64)], partitions, cells, style)
 
 
-def _lot(lot: Lot) -> str:
-    label = label_units(lot.package) if len(lot.package) == 1 else f"({label_units(lot.package)})"
+def _lot(lot: Lot, style: Style) -> str:
+    label = style.package(lot.package) if len(lot.package) == 1 else f"({style.package(lot.package)})"
     return label if lot.quantity == 1 else f"{lot.quantity} of {label}"
 
 
@@ -49,7 +49,7 @@ def _shares(shares: list[Share], style: Style) -> list[str]:
 
     def cells(share: Share) -> list[Cell]:
         buyer = "(the seller)" if share.buyer is None else quote_name(share.buyer)
-        return [buyer, *([share.agent] if by_agent else []), label_units(share.package), share.value, share.quantity]
+        return [buyer, *([share.agent] if by_agent else []), style.package(share.package), share.value, share.quantity]
 
     agent = [Column("Agent", numeric=True)] if by_agent else []
     columns = [BUYER, *agent, PACKAGE, Column("Value", numeric=True), Column("Share", numeric=True)]

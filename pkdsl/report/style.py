@@ -1,5 +1,6 @@
 """How a text report is dressed: colour, how much is shown, and how amounts are written."""
 
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -16,14 +17,23 @@ _ROUNDED_DIGITS = 4
 
 @dataclass
 class Style:
-    """One report's settings. `complete` shows every row; `rounded` records that some amount was not shown exactly."""
+    """One report's settings. `complete` shows every row; `rounded` records that some amount was not shown exactly.
+
+    `items` are the market's, which decide whether a name such as AB needs quotes.
+    """
 
     color: bool = False
     complete: bool = False
+    items: Container[str] = ()
     rounded: bool = field(default=False, init=False)
 
     def paint(self, text: str, tone: Tone) -> str:
         return f"\x1b[{_CODES[tone]}m{text}\x1b[0m" if self.color else text
+
+    def package(self, units: Mapping[str, int]) -> str:
+        from pkdsl.market.names import write_package  # `pkdsl --help` needs a Style, but no market
+
+        return write_package(units, self.items)
 
     def amount(self, amount: Fraction) -> str:
         """Exact where that can be read at a glance, else rounded and marked with `~`."""

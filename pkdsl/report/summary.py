@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import counted, display_width
+from pkdsl.diagnostics import counted
 from pkdsl.market import CostSchedule, Market, Package
-from pkdsl.market.names import quote_name
 from pkdsl.market.steps import write_steps
+from pkdsl.report.layout import Column, section, table, wrap
+from pkdsl.report.style import Style
 
-_LINE_WIDTH = 100
-_WIDEST_COLUMN = 40
+_WHOLE = Style(complete=True)
+_LIST_WIDTH = 80
 _SHOWN_NAMES = 200
 _SHOWN_ROWS = 200
 _SHOWN_RUNS = 20
@@ -26,7 +27,7 @@ def render_market(market: Market) -> str:
         "Connections": _connections(market, offered),
         "Reserves (the seller keeps at most one of these)": _reserves(market),
     }
-    blocks = ["\n  ".join([title, *lines]) for title, lines in sections.items() if lines]
+    blocks = [section(title, lines, _WHOLE) for title, lines in sections.items() if lines]
     return "\n\n".join([_counts(market, len(offered)), *blocks])
 
 
@@ -42,7 +43,7 @@ def _counts(market: Market, packages: int) -> str:
 def _items(market: Market) -> list[str]:
     by_supply = defaultdict(list)
     for name, supply in market.items[:_SHOWN_NAMES]:
-        by_supply[supply].append(quote_name(name))
+        by_supply[supply].append(market.label(Package.single(name)))
     rows = [
         ("" if index else f"supply {supply:,}", line)
         for supply, names in by_supply.items()
@@ -110,20 +111,11 @@ def _rest(number: int, noun: str) -> list[str]:
 
 
 def _wrap(parts: Sequence[str]) -> list[str]:
-    """The parts with commas between them, on lines that leave room for a first column."""
-    lines = [parts[0]]
-    for part in parts[1:]:
-        if display_width(lines[-1] + part) < _LINE_WIDTH - _WIDEST_COLUMN // 2:
-            lines[-1] += f", {part}"
-        else:
-            lines[-1] += ","
-            lines.append(part)
-    return lines
+    return wrap(", ".join(parts), _LIST_WIDTH)
 
 
 def _align(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [min(max(map(display_width, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(cell + " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True)).rstrip()
-        for row in rows
-    ]
+    """The last column is already wrapped."""
+    if not rows:
+        return []
+    return table([*(Column() for _ in rows[0][1:]), Column(width=_LIST_WIDTH)], rows, lambda row: row, _WHOLE)

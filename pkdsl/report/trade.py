@@ -1,10 +1,9 @@
 """Who gets what, at which prices, and what that leaves the seller."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 from pkdsl.diagnostics import counted
-from pkdsl.market.market import label_units
 from pkdsl.market.names import quote_name
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, figures, section, table
 from pkdsl.report.style import Style
@@ -21,7 +20,7 @@ def winners_section(result: Result, style: Style) -> str:
     title = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
     if not awards:
         return section(title, ["None found yet." if result.status == "stopped" else "Nobody wins anything."], style)
-    prices = {_key(entry.package): entry.price for entry in result.prices or ()}
+    prices = {} if _pays_otherwise(result) else {_key(entry.package): entry.price for entry in result.prices or ()}
     several = any(award.quantity != 1 for award in awards)
     if several:
         titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
@@ -39,15 +38,29 @@ def winners_section(result: Result, style: Style) -> str:
             "Pays": price * quantity,
             "Surplus": (award.value - price) * quantity,
         }
-        return [quote_name(award.buyer), label_units(award.package), *(numbers[title] for title in titles)]
+        return [quote_name(award.buyer), style.package(award.package), *(numbers[title] for title in titles)]
 
     value = sum((award.value * award.quantity for award in awards), Fraction())
-    paid = result.seller.revenue or Fraction()
+    paid = sum((prices.get(_key(award.package), 0) * award.quantity for award in awards), Fraction())
     totals: dict[str, Cell] = {"Value": value, "Price": paid, "Pays": paid, "Surplus": value - paid}
     totals["Quantity"] = sum(award.quantity for award in awards)
     total = ["Total", counted(len({award.buyer for award in awards}), "winner"), *(totals.get(t, "") for t in titles)]
     columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in titles)]
     return section(title, table(columns, awards, cells, style, total if len(awards) > 1 else None), style)
+
+
+def payments_section(result: Result, style: Style) -> str | None:
+    """Equilibrium payments need no table of their own: they stand beside the winners."""
+    if not _pays_otherwise(result) or not result.payments:
+        return None
+    values: defaultdict[str, Fraction] = defaultdict(Fraction)
+    for award in result.allocation:
+        values[award.buyer] += award.value * award.quantity
+    rows = [(quote_name(buyer), values[buyer], paid, values[buyer] - paid) for buyer, paid in result.payments.items()]
+    value, paid = sum(values.values(), Fraction()), sum(result.payments.values(), Fraction())
+    total: list[Cell] | None = ["Total", value, paid, value - paid] if len(rows) > 1 else None
+    columns = [BUYER, *(Column(title, numeric=True) for title in ("Value", "Pays", "Surplus"))]
+    return section("Payments", table(columns, rows, lambda row: row, style, total), style)
 
 
 def prices_section(result: Result, style: Style) -> str | None:
@@ -60,7 +73,7 @@ def prices_section(result: Result, style: Style) -> str | None:
     if len(prices) > SHOWN_ROWS and not style.complete:
         title, prices = "Prices (packages sold come first)", sorted(prices, key=lambda p: _key(p.package) not in sold)
     columns = [PACKAGE, Column("Price", numeric=True), Column("Sold", numeric=True)]
-    lines = table(columns, prices, lambda p: [label_units(p.package), p.price, sold[_key(p.package)] or "-"], style)
+    lines = table(columns, prices, lambda p: [style.package(p.package), p.price, sold[_key(p.package)] or "-"], style)
     return section(title, lines, style)
 
 
@@ -69,7 +82,7 @@ def seller_section(result: Result, style: Style) -> str:
     rows = [
         ("Revenue", account.revenue),
         ("Cost", account.cost),
-        (f"Keeps {label_units(kept.package)}, worth", kept.value) if kept else ("", None),
+        (f"Keeps {style.package(kept.package)}, worth", kept.value) if kept else ("", None),
         ("Profit", account.profit),
     ]
     return section("Seller", figures([(name, amount) for name, amount in rows if amount is not None], style), style)
@@ -81,6 +94,10 @@ def unsold_section(result: Result, style: Style) -> str:
     columns = [Column("Item"), Column("Units", numeric=True)]
     lines = table(columns, list(result.unsold.items()), lambda left: [quote_name(left[0]), left[1]], style)
     return section("Unsold (with what the seller keeps)" if result.kept else "Unsold", lines, style)
+
+
+def _pays_otherwise(result: Result) -> bool:
+    return result.payment_rule not in (None, "equilibrium")
 
 
 def _key(package: dict[str, int]) -> _PackageKey:

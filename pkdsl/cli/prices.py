@@ -1,0 +1,45 @@
+"""`pkdsl prices`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+import pkdsl
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import AllRows, File, Json, Output, Seed, TimeLimit, Workers
+from pkdsl.cli.session import Session, status_after
+
+Enumerate = Annotated[bool, typer.Option("--enumerate", help="Also list the whole-number price vectors.")]
+Limit = Annotated[
+    int | None, typer.Option("--limit", metavar="N", min=1, help="The most vectors to list; 1000 by default.")
+]
+
+
+def prices(
+    file: File,
+    list_vectors: Enumerate = False,
+    limit: Limit = None,
+    as_json: Json = False,
+    output: Output = None,
+    all_rows: AllRows = False,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    seed: Seed = 0,
+) -> Status:
+    """Give each package's range of equilibrium prices.
+
+    \b
+    Examples:
+      pkdsl prices market.pkd
+      pkdsl prices market.pkd --enumerate --limit 20
+    """
+    from pkdsl.report.ranges import render_ranges
+
+    if limit is not None and not list_vectors:
+        raise typer.BadParameter("--limit counts the vectors of --enumerate: give both.")
+    session = Session(file, output, as_json, all_rows, time_limit)
+    ranges = session.ask(lambda: pkdsl.price_ranges, enumerate=list_vectors, limit=limit, workers=workers, seed=seed)
+    render = partial(render_ranges, items=session.market.supply, vectors_asked=list_vectors)
+    session.destination.deliver(ranges, render)
+    return status_after(ranges.stopped_by)

@@ -1,0 +1,51 @@
+"""`pkdsl quote`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+import pkdsl
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import File, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, listed
+from pkdsl.cli.session import Session, status_after
+
+PackageText = Annotated[
+    str,
+    typer.Argument(metavar="PACKAGE", show_default=False, help="As in a bid: AAB, or 'North + 2*South'."),
+]
+
+
+def quote(
+    file: File,
+    package: PackageText,
+    prices: Prices = None,
+    price_order: PriceOrder = None,
+    tie_break: TieBreak = None,
+    as_json: Json = False,
+    output: Output = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    seed: Seed = 0,
+) -> Status:
+    """Price a package that nobody bid on, keeping the equilibrium.
+
+    \b
+    Examples:
+      pkdsl quote market.pkd AAB
+      pkdsl quote market.pkd 'North + 2*South' --prices lowest
+    """
+    from pkdsl.report.quote import render_quote
+
+    session = Session(file, output, as_json, False, time_limit)
+    answer = session.ask(
+        lambda: pkdsl.quote,
+        package,
+        prices=prices,
+        price_order=listed(price_order),
+        tie_break=listed(tie_break),
+        workers=workers,
+        seed=seed,
+    )
+    session.destination.deliver(answer, partial(render_quote, items=session.market.supply))
+    return status_after(answer.stopped_by)

@@ -1,0 +1,43 @@
+"""What the commands that solve share: one clock over reading and solving, progress, Ctrl-C, and the exit status."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pkdsl.cli.answer import Destination
+from pkdsl.cli.exits import Status
+from pkdsl.cli.progress import ProgressLine
+from pkdsl.cli.reading import read_market, time_left
+from pkdsl.job import Job
+
+Answer = TypeVar("Answer")
+
+
+class Session:
+    """Making one starts the clock, checks the destination and reads the market."""
+
+    def __init__(self, file: str, output: str | None, as_json: bool, all_rows: bool, time_limit: float | None) -> None:
+        self._job = Job(time_limit)
+        self.destination = Destination(output, [file], as_json, all_rows)
+        self.market = read_market(file, self._job, every_warning=all_rows)
+
+    def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:
+        """The answer of a public call on the market, whole or cut short. Options that are None are left out.
+
+        `load` gives the call. It is put off until here so that importing the solver is on the clock.
+        """
+        with ProgressLine(self._job.started, "loading the solver") as progress:
+            from pkdsl.api.running import Interrupted
+
+            call = load()
+            given = {name: value for name, value in options.items() if value is not None}
+            try:
+                return call(self.market, *arguments, time_limit=time_left(self._job), progress=progress, **given)
+            except Interrupted as interruption:
+                so_far: Answer = interruption.result
+                return so_far
+
+
+def status_after(stopped_by: str | None) -> Status:
+    if stopped_by is None:
+        return Status.ANSWERED
+    return Status.INTERRUPTED if stopped_by == "interrupt" else Status.LIMIT

@@ -1,0 +1,66 @@
+"""Price ranges and price vectors as text."""
+
+from collections.abc import Container
+
+from pkdsl.diagnostics import counted
+from pkdsl.report.layout import Cell, Column, document, paragraph, section, table
+from pkdsl.report.style import Style
+from pkdsl.report.trade import PACKAGE
+from pkdsl.report.verdict import stop_cause, without_prices
+from pkdsl.results.prices import PriceRange, PriceRanges
+
+
+def render_ranges(
+    answer: PriceRanges,
+    *,
+    color: bool = False,
+    complete: bool = False,
+    items: Container[str] = (),
+    vectors_asked: bool = False,
+) -> str:
+    style = Style(color, complete, items)
+    if not answer.equilibrium.exists:
+        return without_prices(answer.equilibrium, answer.stopped_by, style)
+    blocks = [_heading(answer, vectors_asked, style), _ranges(answer.ranges or [], style), _vectors(answer, style)]
+    return document(blocks, style)
+
+
+def _heading(answer: PriceRanges, vectors_asked: bool, style: Style) -> str:
+    if answer.stopped_by is None:
+        nothing = "" if answer.ranges else " No package is on offer."
+        return style.paint(f"An equilibrium exists.{nothing}", "good")
+    if answer.vectors is not None:
+        undone = "the list of vectors is unfinished"
+    else:
+        undone = "ranges may be missing" + (" and no vectors were listed" if vectors_asked else "")
+    return style.paint(f"{stop_cause(answer.stopped_by)}: an equilibrium exists, but {undone}.", "doubt")
+
+
+def _ranges(ranges: list[PriceRange], style: Style) -> str | None:
+    if not ranges:
+        return None
+
+    def cells(entry: PriceRange) -> list[Cell]:
+        highest = "no limit" if entry.highest is None else entry.highest
+        return [style.package(entry.package), entry.lowest, highest, entry.sold or "-"]
+
+    columns = [PACKAGE, *(Column(title, numeric=True) for title in ("Lowest", "Highest", "Sold"))]
+    note = "Each end is reached in some equilibrium, though not always in the same one."
+    return section("Price ranges", [*table(columns, ranges, cells, style), *paragraph(note)], style)
+
+
+def _vectors(answer: PriceRanges, style: Style) -> str | None:
+    vectors = answer.vectors
+    if vectors is None or not answer.ranges:
+        return None
+    title = "Whole-number price vectors"
+    if not vectors:
+        return section(title, ["There are none." if answer.complete else "None found yet."], style)
+    rest = {
+        True: "There are no others.",
+        False: "There are more; --limit raises the number.",
+        None: "There may be more.",
+    }
+    columns = [Column(style.package(entry.package), numeric=True) for entry in answer.ranges]
+    count = f"{counted(len(vectors), 'vector')}. {rest[answer.complete]}"
+    return section(title, [*table(columns, vectors, lambda vector: vector, style), count], style)
