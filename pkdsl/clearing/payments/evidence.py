@@ -28,13 +28,11 @@ def core_evidence(winners: Winners, vcg: dict[str, Fraction], point: CorePoint) 
         won = winners.model.won(rival.point(winners.x))
         bids = np.flatnonzero(won)
         lots = list(map(lot, bids.tolist(), won[bids].tolist()))
-        # The seller's bids come last.
-        kept = lots.pop() if lots and isinstance(lots[-1], Kept) else None
         coalitions.append(
             Coalition(
                 outsiders=[winners.names[winner] for winner in rival.outsiders],
-                allocation=lots,
-                kept=kept,
+                allocation=[award for award in lots if type(award) is Award],
+                kept=next((kept for kept in lots if type(kept) is Kept), None),
                 revenue_weight=revenue_weight,
                 distance_weight=namer.money(distance_weight),
             )
