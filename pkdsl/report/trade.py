@@ -79,11 +79,16 @@ def prices_section(result: Result, style: Style) -> str | None:
 
 def seller_section(result: Result, style: Style) -> str:
     account, kept = result.seller, result.kept
+    revenue, profit = account.revenue, account.profit
+    if _pays_otherwise(result):
+        # The result's own account is at equilibrium prices, which are then not what she is paid.
+        revenue = sum((result.payments or {}).values(), Fraction())
+        profit = revenue - account.cost + (kept.value if kept else 0)
     rows = [
-        ("Revenue", account.revenue),
+        ("Revenue", revenue),
         ("Cost", account.cost),
         (f"Keeps {style.package(kept.package)}, worth", kept.value) if kept else ("", None),
-        ("Profit", account.profit),
+        ("Profit", profit),
     ]
     return section("Seller", figures([(name, amount) for name, amount in rows if amount is not None], style), style)
 

@@ -44,6 +44,8 @@ def test_payments_stand_beside_value_and_surplus(run, rule, rows, more):
     done = run("solve", "-", "--payments", rule, *more, stdin=LOCAL_GLOBAL)
     assert f"Payments Buyer Value Pays Surplus {rows}" in words(done.out)
     assert done.out.count("Surplus") == 1
+    paid = rows.split()[-2]
+    assert f"Seller Revenue {paid} Cost 0 Profit {paid}" in words(done.out)
 
 
 @pytest.mark.parametrize("command", [["solve"], ["prices"], ["quote", "AB"]])

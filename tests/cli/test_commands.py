@@ -65,7 +65,7 @@ def test_bad_input(run, command):
 
 @pytest.mark.parametrize(("stop", "status"), [(pkdsl.TimeLimitReached(), 3), (KeyboardInterrupt(), 130)])
 def test_a_stop_after_the_allocation_still_reports_it(run, monkeypatch, stop, status):
-    monkeypatch.setattr(Clearing, "decide", raising(stop))
+    monkeypatch.setattr(Clearing, "_decide", raising(stop))
     done = run("solve", "none.pkd", "--json", "--require-equilibrium")
     document = json.loads(done.out)
     assert (done.status, document["welfare"], document["equilibrium"]["reason"]) == (status, "24", "undecided")
@@ -94,7 +94,7 @@ def test_a_bug_is_not_mistaken_for_no_equilibrium(run, monkeypatch):
 
 def test_flags_reach_the_solver_with_the_time_that_is_left(run, monkeypatch):
     seen, solve = {}, pkdsl.solve
-    monkeypatch.setattr("pkdsl.api.clearing.solve", lambda market, **flags: seen.update(flags) or solve(market))
+    monkeypatch.setattr("pkdsl.solve", lambda market, **flags: seen.update(flags) or solve(market))
     run("solve", "one.pkd", "--time-limit", "1000", "--workers", "3", "--seed", "7", "--allocation-only")
     assert 0 < seen["time_limit"] < 1000
     assert (seen["workers"], seen["seed"], seen["allocation_only"]) == (3, 7, True)
