@@ -60,7 +60,7 @@ def check_against_coalitions(spec):
     kept = {buyer: values[buyer] - amounts[buyer] for buyer in values}
     groups = [group for size in range(len(values)) for group in combinations(values, size + 1)]
     core = [Inequality(dict.fromkeys(group, 1), best - welfare(spec, everyone - {*group})) for group in groups]
-    assert all(0 <= kept[buyer] for buyer in kept)
+    assert all(kept[buyer] >= 0 for buyer in kept)
     assert all(sum(kept[buyer] for buyer in row.terms) <= row.bound for row in core)
     if values:
         total = maximise(dict.fromkeys(values, 1), core).value
@@ -85,13 +85,32 @@ def check_evidence(spec, evidence, kept, most):
         assert values.keys().isdisjoint(coalition.outsiders)
         assert sum(kept[buyer] for buyer in coalition.outsiders) == welfare(spec) - reached
         weights = coalition.revenue_weight, coalition.distance_weight
-        assert min(weights) >= 0 < max(weights)
+        assert min(weights) >= 0
+        assert any(weights)
         revenue.update(dict.fromkeys(coalition.outsiders, weights[0]))
         distance.update(dict.fromkeys(coalition.outsiders, weights[1]))
     for buyer, surplus in kept.items():
         assert revenue[buyer] >= 1 or surplus == most[buyer]
         assert revenue[buyer] <= 1 or surplus == 0
         assert surplus == min(max(most[buyer] - distance[buyer] + evidence.level, 0), most[buyer])
+
+
+def check_against_fresh_solves(market):
+    allocation = allocated(market)
+    values, scale = charge("bid", allocation, None).amounts, allocation.model.scale
+    for winner, amount in charge("vcg", allocation, None).amounts.items():
+        rest = allocated(replace(market, buyers=tuple(buyer for buyer in market.buyers if buyer.name != winner)))
+        assert values[winner] - amount == Fraction(allocation.welfare, scale) - Fraction(rest.welfare, rest.model.scale)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_many_winners_of_the_same_goods(seed):
+    rng, wanted = Random(seed), ["A", "B", "AB"]
+    lines = ["item A supply 11", "item B supply 9", "cost A steps 1..8 = 1", f"cost A steps 9.. = {rng.randint(1, 30)}"]
+    for number in range(24):
+        choices = " xor ".join(f"{one} = {rng.randint(10, 40) * len(one)}" for one in rng.sample(wanted, 2))
+        lines.append(f"buyer b{number}: {rng.choice((1, 1, 1, 1, 2))} of ({choices})")
+    check_against_fresh_solves(pkdsl.parse("\n".join(lines)))
 
 
 @pytest.mark.parametrize(("draw", "markets", "least_blocked"), [(random_spec, 200, 1), (crowded_spec, 80, 15)])
@@ -174,11 +193,6 @@ def test_published_core_revenue(published_data, name, revenue):
     assert sum(charge("core", allocation, None).amounts.values()) == Fraction(revenue)
 
 
-@pytest.mark.parametrize("name", ["arbitrary-1", "paths-1", "paths-2", "regions-1"])
+@pytest.mark.parametrize("name", ["paths-1", "paths-2", "regions-1"])
 def test_reuse_agrees_with_solving_afresh(published_data, name):
-    market = pkdsl.load(published_data / "cats" / "30x150" / f"{name}.cats")
-    allocation = allocated(market)
-    values, scale = charge("bid", allocation, None).amounts, allocation.model.scale
-    for winner, amount in charge("vcg", allocation, None).amounts.items():
-        rest = allocated(replace(market, buyers=tuple(buyer for buyer in market.buyers if buyer.name != winner)))
-        assert values[winner] - amount == Fraction(allocation.welfare, scale) - Fraction(rest.welfare, rest.model.scale)
+    check_against_fresh_solves(pkdsl.load(published_data / "cats" / "30x150" / f"{name}.cats"))

@@ -4,12 +4,12 @@ The market without him is never solved afresh. The whole market's duals bound it
 most offers. Often that alone is the proof; otherwise only the offers still in play around him are searched.
 """
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from pkdsl.clearing.payments.pool import Pool
+from pkdsl.clearing.payments.spares import surpluses_by_spares
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, approximate, largest, segment_sums
 from pkdsl.engine.bounds import DualBound
@@ -19,19 +19,25 @@ from pkdsl.engine.packing import Packing
 from pkdsl.engine.watcher import Watcher
 from pkdsl.job import current_job
 
+_MOST_REFILLS = 50
+
 
 def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[int]:
+    if not winners.names:
+        return []
     job = current_job()
     likenesses = [winners.likeness(winner) for winner in range(len(winners))]
     distinct = {likeness: winner for winner, likeness in enumerate(likenesses)}
     reduced = relaxation.bound.reduced
     preference = approximate(reduced, largest(reduced).bit_length())
-    surpluses: dict[Hashable, int] = {}
-    for likeness, winner in distinct.items():
-        job.enter(f"VCG {len(surpluses) + 1} of {len(distinct)}")
-        job.checkpoint()
-        surpluses[likeness] = winners.welfare - _welfare_without(winner, winners, relaxation, pool, preference)
-    return [surpluses[likeness] for likeness in likenesses]
+    job.enter(f"VCG 1 of {len(distinct)}")
+    surpluses = dict(surpluses_by_spares(winners, distinct.values()))
+    for winner in distinct.values():
+        if winner not in surpluses:
+            job.enter(f"VCG {len(surpluses) + 1} of {len(distinct)}")
+            job.checkpoint()
+            surpluses[winner] = winners.welfare - _welfare_without(winner, winners, relaxation, pool, preference)
+    return [surpluses[distinct[likeness]] for likeness in likenesses]
 
 
 def _welfare_without(winner: int, winners: Winners, relaxation: Relaxation, pool: Pool, preference: Floats) -> int:
@@ -72,10 +78,20 @@ def _inherited_bound(program: Packing, relaxation: Relaxation) -> DualBound:
 
 def _refilled(program: Packing, x: Integers, preference: Floats) -> Integers:
     """The point with its spare room handed to the most preferred offers that fit."""
-    matrix, offers = program.matrix, program.offers
-    misfits = segment_sums((program.slack(x)[matrix.rows] < matrix.entries).astype(np.int64), matrix.starts)
-    fitting = replace(program, most=np.where(misfits[:offers] > 0, x[:offers], program.most))
-    return fitting.rounded_down(approximate(x, 0), preference)
+    x, slack, offers = x.copy(), program.slack(x), program.offers
+    waiting = np.flatnonzero((x[:offers] < program.most) & (program.gains[:offers] > 0))
+    for _ in range(_MOST_REFILLS):
+        part = program.matrix.take_columns(waiting)
+        waiting = waiting[segment_sums((slack[part.rows] < part.entries).astype(np.int64), part.starts) == 0]
+        if not waiting.size:
+            break
+        offer = waiting[np.argmax(preference[waiting])]
+        needs = program.matrix.take_columns(np.array([offer]))
+        copies = min([int(program.most[offer] - x[offer]), *(slack[needs.rows] // needs.entries).tolist()])
+        x[offer] += copies
+        slack[needs.rows] -= copies * needs.entries
+        waiting = waiting[waiting != offer]
+    return x
 
 
 def _within_reach(matrix: Matrix, sources: Indices, free: Mask) -> Mask:
