@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.face import optimal_face
+from pkdsl.clearing.face import Face, optimal_face
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
@@ -26,12 +26,21 @@ def other_optima(allocation: Allocation) -> Iterator[Integers]:
     current_job().enter("looking for ties")
     face = optimal_face(allocation)
     program, offers = face.part.program, face.offers
-    boxes = [_Box(np.zeros_like(program.upper), program.upper, face.start)]
+    boxes = [_whole(face)]
     while boxes:
         box = boxes.pop()
         if (other := _another(program, offers, box)) is not None:
             yield face.restore(other)
             boxes += _split(box, other, offers)
+
+
+def is_unique(face: Face) -> bool:
+    return _another(face.part.program, face.offers, _whole(face)) is None
+
+
+def _whole(face: Face) -> _Box:
+    upper = face.part.program.upper
+    return _Box(np.zeros_like(upper), upper, face.start)
 
 
 def _split(box: _Box, other: Integers, offers: int) -> list[_Box]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pkdsl.choices import TieRule
 from pkdsl.clearing.allocation import Allocation
+from pkdsl.clearing.alternatives import is_unique
 from pkdsl.clearing.face import Face, optimal_face
 from pkdsl.clearing.tickets import draw_tickets
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
@@ -26,7 +27,8 @@ def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> I
     job.enter("breaking ties")
     face = optimal_face(allocation)
     program, x = face.part.program, face.start
-    if not face.offers:
+    # After a gap, each rule costs more than the proof of efficiency did. Most such markets have no tie at all.
+    if not face.offers or (program.gains.any() and is_unique(face)):
         return allocation.x
     for rule in rules:
         job.checkpoint()
