@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pkdsl.api.clearing import solve
+    from pkdsl.api.explanation import explain
     from pkdsl.api.pricing import price_ranges, quote
     from pkdsl.api.running import Interrupted
+    from pkdsl.api.verification import verify
     from pkdsl.diagnostics import Diagnostic, InputError
     from pkdsl.errors import EngineError
     from pkdsl.formats import load
@@ -31,17 +33,21 @@ __all__ = [
     "Progress",
     "Result",
     "TimeLimitReached",
+    "explain",
     "load",
     "parse",
     "price_ranges",
     "quote",
     "solve",
+    "verify",
 ]
 
 _HOMES = {
     "api.clearing": ["solve"],
+    "api.explanation": ["explain"],
     "api.pricing": ["price_ranges", "quote"],
     "api.running": ["Interrupted"],
+    "api.verification": ["verify"],
     "diagnostics": ["Diagnostic", "InputError"],
     "errors": ["EngineError"],
     "formats": ["load"],

@@ -8,10 +8,12 @@ import typer
 from pkdsl import __version__
 from pkdsl.cli.check import check
 from pkdsl.cli.exits import Status, guarded
+from pkdsl.cli.explain import explain
 from pkdsl.cli.prices import prices
 from pkdsl.cli.quote import quote
 from pkdsl.cli.solve import solve
 from pkdsl.cli.streams import prepare_streams, show
+from pkdsl.cli.verify import verify
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -19,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote)
+_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote, explain, verify)
 for command in _COMMANDS:
     app.command()(guarded(command))
 

@@ -24,7 +24,7 @@ def read_market(file: str, job: Job, every_warning: bool = False) -> "Market":
     """Read within the job's time limit, and print the warnings."""
     from pkdsl.formats import load, read_bytes
 
-    piped = _standard_input(job) if file == STANDARD_STREAM else None
+    piped = standard_input(job) if file == STANDARD_STREAM else None
     with job.running(), ProgressLine(job.started, "reading"):
         market = load(file) if piped is None else read_bytes(piped, "<stdin>")
     shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
@@ -39,7 +39,7 @@ def time_left(job: Job) -> float:
     return max(0.0, job.deadline - time.monotonic())
 
 
-def _standard_input(job: Job) -> bytes:
+def standard_input(job: Job) -> bytes:
     """Read in a thread, so that a stalled pipe cannot outlast the time limit."""
     if sys.stdin is None:
         raise InputError.about("cannot read standard input: it is closed")

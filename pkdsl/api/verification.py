@@ -1,0 +1,76 @@
+"""Checking a saved result."""
+
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.audit.claims import examine
+from pkdsl.diagnostics import Diagnostic, InputError, clip
+from pkdsl.formats.files import decode
+from pkdsl.job import Job
+from pkdsl.results import Result
+from pkdsl.results.verification import Verification
+
+_SHOWN_MISTAKES = 5
+_HOW_TO_SAVE = "save one with `pkdsl solve FILE --output result.json`"
+
+
+def verify(
+    market: MarketLike,
+    result: Result | str | os.PathLike[str],
+    *,
+    time_limit: float | None = None,
+    progress: ProgressListener | None = None,
+) -> Verification:
+    """Each claim of the result, with whether it holds for this market and what that rests on.
+
+    `result` is a Result, its JSON text or a Path. Claims not reached within `time_limit` seconds are undecided.
+    Raises InputError for bad input, TimeLimitReached if time ends before the market is read, and Interrupted on Ctrl-C.
+    """
+    with Job(time_limit, progress=progress).running():
+        stated = as_result(result)
+        return delivered(examine(as_market(market), stated))
+
+
+def as_result(result: Result | str | os.PathLike[str]) -> Result:
+    if isinstance(result, Result):
+        return result
+    if isinstance(result, str):
+        return _parse(result, "the text", "a string is read as JSON; give a file as a Path")
+    if not isinstance(result, os.PathLike):
+        raise TypeError(f"a result must be a Result, JSON text or a Path, not {type(result).__name__}")
+    name = os.fspath(result)
+    try:
+        data = Path(name).read_bytes()
+    except OSError as error:
+        raise InputError.about(f"cannot read {name}: {(error.strerror or str(error)).lower()}") from None
+    except ValueError:
+        raise InputError.about(f"cannot read {name}: that is not a valid path") from None
+    return read_result(data, name)
+
+
+def read_result(data: bytes, name: str) -> Result:
+    return _parse(decode(data, name).text, name, _HOW_TO_SAVE)
+
+
+def _parse(text: str, name: str, hint: str) -> Result:
+    try:
+        return Result.from_json(text.removeprefix("\ufeff"))
+    except ValidationError as error:
+        mistakes = error.errors(include_url=False, include_input=False)
+    if not mistakes[0]["loc"]:
+        cause = mistakes[0].get("ctx", {}).get("error", "it is not a JSON object")
+        raise InputError.about(f"{name} is not a result in JSON: {cause}", hint)
+    if any(mistake["loc"] == ("schema",) for mistake in mistakes):
+        raise InputError.about(f"{name} has a `schema` that this version cannot read", "a newer pkdsl may read it")
+    missing = [str(m["loc"][0]) for m in mistakes if m["type"] == "missing" and len(m["loc"]) == 1]
+    if missing:
+        raise InputError.about(f"{name} is not a result of `solve`: it lacks {', '.join(missing)}", _HOW_TO_SAVE)
+    diagnostics = []
+    for mistake in mistakes[:_SHOWN_MISTAKES]:
+        place = "".join(f"[{step}]" if isinstance(step, int) else f".{clip(step)}" for step in mistake["loc"])
+        cause = mistake["msg"].removeprefix("Value error, ")
+        diagnostics.append(Diagnostic("error", f"in {name}, at {place[1:]}: {cause[0].lower()}{cause[1:]}"))
+    raise InputError(diagnostics)

@@ -1,0 +1,1 @@
+"""Checks a result from the definitions. It shares no code with clearing, and uses another solver."""

@@ -1,0 +1,82 @@
+"""Claims about prices: that every agent and the seller like their lot best."""
+
+from fractions import Fraction
+
+from pkdsl.audit.books import Demand, Who
+from pkdsl.audit.case import Case
+from pkdsl.audit.findings import Fault, expect, figure, paced
+from pkdsl.audit.problem import Problem
+from pkdsl.audit.tariff import Tariff
+from pkdsl.audit.trade import worth
+from pkdsl.market import Package
+from pkdsl.results.verification import Basis
+
+_EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
+_NOTHING = Package()
+
+
+def check_verdict(case: Case) -> None:
+    """That the status and the verdict agree with what else the result holds. Other claims test the substance."""
+    result, equilibrium = case.result, case.result.equilibrium
+    reason = equilibrium.reason
+    exists = _EXISTS.get(reason)
+    cut_short = result.status == "stopped" or reason == "undecided"
+    gap = None if result.swlp is None else result.swlp - result.welfare
+    conflicts = {
+        f"`exists` contradicts the reason, {reason}": equilibrium.exists is not exists,
+        f"{reason} needs prices, and there are none": exists is True and result.prices is None,
+        f"there are prices, yet the reason is {reason}": not exists and result.prices is not None,
+        f"{reason} needs a lottery, and there is none": exists is False and equilibrium.lottery is None,
+        f"there is a lottery, yet the reason is {reason}": exists is not False and equilibrium.lottery is not None,
+        f"{reason} needs an optimal allocation": exists is not None and result.status != "optimal",
+        "lp_tight needs SWLP to equal the welfare": reason == "lp_tight" and gap != 0,
+        f"{reason} needs SWLP to exceed the welfare": exists is not None and reason != "lp_tight" and not gap,
+        "the work was cut short, yet nothing stopped it": cut_short and result.stopped_by is None,
+    }
+    for message, found in conflicts.items():
+        if found:
+            raise Fault(message)
+
+
+def check_prices(case: Case) -> None:
+    _ = case.prices
+
+
+def check_duals(case: Case) -> None:
+    for package, price in paced(case.prices.items()):
+        nested = max(0, case.tariff.nested[package])
+        if case.books.offered[package].most and price.numerator * case.tariff.scale != nested * price.denominator:
+            expect(f"the dual price of {case.books.cite(package)}", price, Fraction(nested, case.tariff.scale))
+
+
+def check_buyers(case: Case) -> None:
+    books, prices = case.books, case.prices
+    for who, (values, copies) in paced(books.agents.items()):
+        surplus = {_NOTHING: Fraction(0)} | {package: value - prices[package] for package, value in values.items()}
+        lots = case.trade.holdings.get(who, {})
+        held = [*lots, _NOTHING] if sum(lots.values()) < copies else lots
+        worst, best = min(held, key=surplus.__getitem__), max(surplus, key=surplus.__getitem__)
+        if surplus[worst] < surplus[best]:
+            agent = books.cite_agent(who) if copies == 1 else f"a copy of {books.cite_agent(who)}"
+            has = f"gets {books.cite(worst)}, for a surplus of {figure(surplus[worst])}"
+            raise Fault(
+                f"{agent} {has}, and would rather have {books.cite(best)}, for {figure(surplus[best])}", [who[0]]
+            )
+
+
+def check_seller(case: Case) -> Basis:
+    books, prices = case.books, case.prices
+    earned = worth(case.trade.partition, prices) - case.trade.cost
+    # She may plan on any partition, as if every package had takers without end.
+    takers: dict[Who, Demand] = {
+        (None, number): Demand({package: prices[package]}, recipe.most)
+        for number, (package, recipe) in enumerate(paced(books.offered.items()))
+    }
+    supply_prices = case.result.evidence.supply_prices
+    problem = Problem(case.tariff if supply_prices is None else Tariff(books, supply_prices), takers, earned)
+    basis = case.searcher.settle(problem)
+    if (better := problem.found) is not None:
+        sale = f"selling {books.cite_partition(better.partition)}"
+        message = f"{sale} would earn the seller {figure(better.worth)}, and the allocation earns {figure(earned)}"
+        raise Fault(message, partition=better.partition)
+    return basis

@@ -1,0 +1,66 @@
+"""How a check ends, if not by returning what it rests on."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+from pkdsl.amounts import format_amount
+from pkdsl.diagnostics import clip
+from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.market import Package
+from pkdsl.market.names import cite_name
+from pkdsl.results.verification import Basis
+
+_NAMED_BUYERS = 10
+
+Entry = TypeVar("Entry")
+
+
+class Fault(Exception):
+    """The claim is false, or the evidence given for it does not prove it."""
+
+    def __init__(
+        self,
+        message: str,
+        buyers: Iterable[str | None] = (),
+        partition: Mapping[Package, int] | None = None,
+        basis: Basis = "arithmetic",
+    ) -> None:
+        super().__init__(message)
+        self.buyers = [buyer for buyer in buyers if buyer is not None]
+        self.partition = partition
+        self.basis = basis
+
+    def within(self, place: str) -> "Fault":
+        return Fault(f"in {place}, {self}", self.buyers, self.partition, self.basis)
+
+
+class Undecided(Exception):
+    """A search could neither confirm the claim nor refute it."""
+
+
+class NotChecked(Exception):
+    """The claim is not one that is checked."""
+
+
+def figure(amount: Fraction | int | None) -> str:
+    return "none" if amount is None else clip(format_amount(Fraction(amount)))
+
+
+def expect(what: str, stated: Fraction | int | None, actual: Fraction | int | None, buyer: str | None = None) -> None:
+    if stated != actual:
+        raise Fault(f"{what} is {figure(actual)}, but the result says {figure(stated)}", [buyer])
+
+
+def cite_buyers(buyers: Sequence[str]) -> str:
+    named = ", ".join(map(cite_name, buyers[:_NAMED_BUYERS])) or "no buyer"
+    return f"{named} and {len(buyers) - _NAMED_BUYERS:,} more" if len(buyers) > _NAMED_BUYERS else named
+
+
+def paced(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """The entries, with an eye on the clock."""
+    job = current_job()
+    for number, entry in enumerate(entries, 1):
+        if number % 256 == 0:
+            job.checkpoint(SETUP_GRACE)
+        yield entry

@@ -1,0 +1,59 @@
+"""Weak duality. Whatever a step is priced at, welfare is the agents' surplus plus the seller's margin on her steps."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import lcm
+
+from pkdsl.audit.books import Books, Node, Quantity, package_of
+from pkdsl.audit.findings import paced
+from pkdsl.results import Price
+
+
+class Tariff:
+    """A price for a step of each node, in units of 1/`scale`. Any prices give true bounds; good ones give tight ones.
+
+    `nested` is the price of each package's steps, and `margin` the most that the seller can make on steps.
+    """
+
+    def __init__(self, books: Books, step_prices: Iterable[Price] | None) -> None:
+        self.books = books
+        given = {package_of(entry.package): entry.price for entry in paced(step_prices or ())}
+        self.scale = books.scale
+        for denominator in paced({price.denominator for price in given.values()}):
+            self.scale = lcm(self.scale, denominator)
+        self._finer = self.scale // books.scale
+        prices = [
+            int(given[node.package] * self.scale) if node.package in given else node.first * self._finer
+            for node in paced(books.nodes)
+        ]
+        self.nested = {
+            package: sum([prices[number] * taken for number, taken in recipe.steps])
+            for package, recipe in paced(books.offered.items())
+        }
+        self.margin = sum(map(self._margin, paced(books.nodes), prices))
+
+    def bound(self) -> Fraction:
+        """No less than the welfare of any allocation, even of one in fractions."""
+        offered = self.books.offered
+        unit = lcm(
+            self.scale, *{v.denominator for demand in self.books.agents.values() for v in demand.values.values()}
+        )
+        finer, total = unit // self.scale, 0
+        for values, copies in paced(self.books.agents.values()):
+            surpluses = [
+                value.numerator * (unit // value.denominator) - self.nested[package] * finer
+                for package, value in values.items()
+                if offered[package].most
+            ]
+            total += copies * max([0, *surpluses])
+        return Fraction(total + self.margin * finer, unit)
+
+    def _margin(self, node: Node, price: int) -> Quantity:
+        # Steps only get dearer, so she does best to stop at the first that does not pay.
+        stop, cost = 0, node.first
+        for after, rise in node.rises:
+            if price <= cost * self._finer:
+                break
+            stop, cost = after, cost + rise
+        steps = node.limit if price > cost * self._finer else min(stop, node.limit)
+        return price * steps - node.cost(steps) * self._finer

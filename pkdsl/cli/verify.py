@@ -1,0 +1,62 @@
+"""`pkdsl verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pkdsl.cli.answer import Destination
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import File, Json, Output, TimeLimit
+from pkdsl.cli.progress import ProgressLine
+from pkdsl.cli.reading import STANDARD_STREAM, read_market, standard_input, time_left
+from pkdsl.cli.streams import stderr_has_color, tell
+from pkdsl.job import Job
+from pkdsl.report.style import Style
+
+ResultFile = Annotated[
+    str,
+    typer.Option(
+        "--result", metavar="FILE", show_default=False, help="The JSON that `solve` gave, or - for standard input."
+    ),
+]
+
+
+def verify(
+    file: File, result: ResultFile, as_json: Json = False, output: Output = None, time_limit: TimeLimit = None
+) -> Status:
+    """Check a saved result against its market.
+
+    Works from the definitions, with none of the code that cleared the market. Exits with status 1 if a claim fails,
+    and 3 if one is left undecided.
+
+    \b
+    Example:
+      pkdsl solve market.pkd --output result.json
+      pkdsl verify market.pkd --result result.json
+    """
+    if file == result == STANDARD_STREAM:
+        raise typer.BadParameter("the market and the result cannot both come from standard input.")
+    job = Job(time_limit)
+    destination = Destination(output, [file, result], as_json, all_rows=True)
+
+    from pkdsl.api import running, verification
+    from pkdsl.report.verification import conclusion, render_verification
+
+    if result == STANDARD_STREAM:
+        stated = verification.read_result(standard_input(job), "<stdin>")
+    else:
+        stated = verification.as_result(Path(result))
+    market = read_market(file, job)
+    with ProgressLine(job.started, "checking") as progress:
+        try:
+            found = verification.verify(market, stated, time_limit=time_left(job), progress=progress)
+        except running.Interrupted as interruption:
+            found = interruption.result
+
+    if destination.file is not None:
+        tell(conclusion(found, Style(stderr_has_color())))
+    destination.deliver(found, render_verification)
+    if found.stopped_by == "interrupt":
+        return Status.INTERRUPTED
+    return {True: Status.ANSWERED, False: Status.CHECK_FAILED, None: Status.LIMIT}[found.holds]
