@@ -25,7 +25,7 @@ def lexicographic(
         face = face.fixing(package, prices.at(package))
     if revenue := {package: direction * int(sold[package]) for package in np.flatnonzero(sold).tolist()}:
         prices = support.extreme(revenue, face, prices).prices
-        face = replace(face, terms=revenue, level=value_at(revenue, prices))
+        face = support.pinned(replace(face, terms=revenue, level=value_at(revenue, prices)), prices)
     for number, package in enumerate(_order(support), 1):
         if package not in face.fixed:
             job.enter(f"price {number:,} of {len(sold):,}")
@@ -91,9 +91,9 @@ def _range(
 def _pushed(support: SupportingPrices, face: Face, known: Rationals | None, package: int, direction: int) -> Rationals:
     """Equilibrium prices in the face with this package's at an end. One that cannot be supplied has only a low end."""
     current_job().checkpoint()
-    if not support.seller.supply.most[package]:
-        direction = LOWER
-    if known is not None and direction == LOWER:
+    if direction == RAISE and support.seller.supply.most[package]:
+        return support.raised(package, face, known)
+    if known is not None:
         least = support.switches.least_price(package, face.fixed)
         if known.at(package) == least:
             return known
@@ -101,4 +101,4 @@ def _pushed(support: SupportingPrices, face: Face, known: Rationals | None, pack
             known = support.switches.cheapened(known, np.arange(len(known.numerators)) == package)
             if known.at(package) == least:
                 return known
-    return support.extreme({package: direction}, face, known).prices
+    return support.extreme({package: LOWER}, face, known).prices

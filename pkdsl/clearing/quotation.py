@@ -7,7 +7,7 @@ import numpy as np
 
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.seller import Seller
-from pkdsl.engine.arrays import Rationals, dot
+from pkdsl.engine.arrays import Rationals
 from pkdsl.engine.supply import Supply
 from pkdsl.market import Package
 from pkdsl.results.prices import QuoteBasis
@@ -32,7 +32,9 @@ def quotation(clearing: Clearing, package: Package) -> Quotation:
         return Quotation("cannot_be_supplied")
     lowest = Fraction(0)
     seller = Seller(supply, np.append(clearing.support.seller.partition, 0))
-    highest = _indifferent_price(seller, prices, dot(model.values, clearing.allocation.won))
+    highest = seller.indifferent_price(
+        Rationals(np.append(prices.numerators, 0), prices.denominator), len(prices.numerators)
+    )
     if highest < lowest:
         return Quotation("no_price", None, lowest, highest)
     if clearing.prices_are_duals and clearing.step_prices is not None:
@@ -41,12 +43,3 @@ def quotation(clearing: Clearing, package: Package) -> Quotation:
         if lowest <= nested <= highest:
             return Quotation("nested_sum", nested, lowest, highest)
     return Quotation("seller_indifferent", highest, lowest, highest)
-
-
-def _indifferent_price(seller: Seller, prices: Rationals, most_profit: int) -> Fraction:
-    """The highest price of the last package at which no partition with it pays her more."""
-    package, others = len(prices.numerators), prices.fractions()
-    price = Fraction(most_profit + seller.first_copy_cost(package))
-    while paying := seller.deviations(trial := Rationals.of([*others, price])):
-        price -= max(Fraction(found.gain(trial), trial.denominator * found.change[package]) for found in paying)
-    return price

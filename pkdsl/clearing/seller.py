@@ -1,6 +1,8 @@
 """The seller's side of an equilibrium: other partitions that would pay her better at given prices."""
 
 from dataclasses import replace
+from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +41,28 @@ class Seller:
             best = maximise(relaxation, start=present)
         return self._paying_parts(best[: program.offers] - self.partition, prices)
 
-    def first_copy_cost(self, package: int) -> int:
-        """Of a package that can be supplied, sold alone."""
+    def tempting_price(self, package: int, most_revenue: int) -> int:
+        """A price at which she would rather sell one copy of this package alone. It must be one she can supply."""
         alone = np.zeros_like(self.partition)
         alone[package] = 1
         cost = self.supply.cost(alone)
         assert cost is not None
-        return cost
+        return most_revenue + cost + 1
+
+    def indifferent_price(self, prices: Rationals, package: int) -> Fraction:
+        """The highest price of an unsold package at which it does not tempt her, if nothing else does."""
+        price = Fraction(self.tempting_price(package, ceil(prices.weighted(self.partition))))
+        while True:
+            trial = prices.replacing(package, price)
+            program = self.supply.at_prices(trial)
+            present = program.completed(self.partition)
+            best = maximise(Relaxation(program), start=present)
+            gain, copies = program.value(best) - program.value(present), int(best[package])
+            if gain:
+                price -= Fraction(gain, trial.denominator * copies)
+            # The fall in price costs a partition with more copies more, so only one with fewer could still pay.
+            if copies <= 1:
+                return price
 
     def contented_by(self, prices: Rationals) -> Rationals | None:
         """Step prices that prove her partition best at these prices, if the relaxation of her problem has such."""

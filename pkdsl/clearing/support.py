@@ -42,7 +42,7 @@ class SupportingPrices:
         partition = self.seller.partition
         self._sold = {package: int(partition[package]) for package in np.flatnonzero(partition).tolist()}
         self._above_bids = largest(model.values) + 1
-        self._above_profit = dot(model.values, won) + 1
+        self._most_revenue = dot(model.values, won)
         self._penalty = 1 << 10
 
     def find(self) -> Rationals | Conflict:
@@ -57,6 +57,31 @@ class SupportingPrices:
 
         Only a package that can be supplied may be raised: nothing bounds the others.
         """
+        earlier = len(self.deviations)
+        extreme = self._extreme(objective, face, known)
+        if any(weight > 0 and package not in self._sold for package, weight in objective.items()):
+            # These objections are about one dear package, and would only slow down the questions about others.
+            del self.deviations[earlier:]
+        return extreme
+
+    def pinned(self, face: Face, known: Rationals) -> Face:
+        """The same face, with the price of each sold package fixed if the known constraints leave it no room."""
+        for package in self._sold:
+            if package not in face.fixed:
+                program, price = self._program(face, {}), known.at(package)
+                ends = (program.prices(solve_exactly(program.maximising({package: way}))) for way in (-1, 1))
+                if all(end.at(package) == price for end in ends):
+                    face = face.fixing(package, price)
+        return face
+
+    def raised(self, package: int, face: Face, known: Rationals | None) -> Rationals:
+        """The point of the face at which this package is dearest."""
+        if known is None or not self._sold.keys() <= face.fixed.keys():
+            return self.extreme({package: 1}, face, known).prices
+        others = self._cheapened(known, face.fixed)
+        return others.replacing(package, self.seller.indifferent_price(others, package))
+
+    def _extreme(self, objective: Objective, face: Face, known: Rationals | None) -> Extreme:
         while True:
             program = self._program(face, objective)
             optimum = solve_exactly(program.maximising(objective))
@@ -98,7 +123,7 @@ class SupportingPrices:
         ceilings = [self._above_bids] * len(self.seller.partition)
         for package, weight in objective.items():
             if weight > 0 and package not in self._sold:
-                ceilings[package] += self._above_profit + self.seller.first_copy_cost(package)
+                ceilings[package] += self.seller.tempting_price(package, self._most_revenue)
         return PriceProgram(self.switches, self.deviations, face, free, integers(ceilings))
 
     def _cheapened(self, prices: Rationals, spared: Iterable[int]) -> Rationals:

@@ -91,6 +91,12 @@ class Rationals(NamedTuple):
     def at(self, position: int) -> Fraction:
         return Fraction(int(self.numerators[position]), self.denominator)
 
+    def replacing(self, position: int, value: Fraction) -> "Rationals":
+        denominator = lcm(self.denominator, value.denominator)
+        numerators = self.numerators.astype(object) * (denominator // self.denominator)
+        numerators[position] = int(value * denominator)
+        return Rationals(integers(numerators), denominator)
+
     def fractions(self, scale: int = 1) -> list[Fraction]:
         denominator = self.denominator * scale
         return [Fraction(numerator, denominator) for numerator in self.numerators.tolist()]
