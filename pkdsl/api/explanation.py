@@ -1,0 +1,72 @@
+"""Explaining a price, a buyer's outcome, or the lack of an equilibrium."""
+
+from collections.abc import Sequence
+
+from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.terms import PackageLike, package_of, terms_of
+from pkdsl.choices import PriceRule, TieRule
+from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.explain.inquiry import Question, answer
+from pkdsl.diagnostics import InputError, closest
+from pkdsl.job import Job
+from pkdsl.market import Market, Package
+from pkdsl.market.names import cite_name, cite_package
+from pkdsl.results.explanation import Explanation
+
+
+def explain(
+    market: MarketLike,
+    *,
+    package: PackageLike | None = None,
+    buyer: str | None = None,
+    max_bids: int | None = 20,
+    prices: PriceRule = "dual",
+    price_order: str | Sequence[PackageLike] = (),
+    tie_break: str | Sequence[TieRule] = (),
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    progress: ProgressListener | None = None,
+) -> Explanation:
+    """Why a `package` has its price, why a `buyer` won or lost, or with neither, why the verdict is what it is.
+
+    The outcome explained is that of `solve` with the same rules and seed. A least winning bid takes a solve of its
+    own, so it is found for `max_bids` of the buyer's bids, or with None for all. With a `package` as well, only his
+    bids on that are explained. Limits and errors are as for `solve`.
+    """
+    if max_bids is not None and max_bids < 0:
+        raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")
+    with Job(time_limit, workers, seed, progress).running():
+        market = as_market(market)
+        terms = terms_of(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        question = Question(
+            package=None if package is None else _on_offer(package_of(package, market), market),
+            buyer=None if buyer is None else _bidder(buyer, market),
+            max_bids=max_bids,
+        )
+        clearing = Clearing(market)
+        with clearing.until_stopped():
+            clearing.run(terms)
+        return delivered(answer(clearing, terms, question))
+
+
+def _on_offer(package: Package, market: Market) -> Package:
+    if package not in market.packages:
+        message = f"nobody bids on {cite_package(package, market.supply)}, so it has no price to explain"
+        raise InputError.about(message, "`pkdsl quote` prices a package that nobody bid on")
+    return package
+
+
+def _bidder(name: str, market: Market) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a buyer is given by name, not as {type(name).__name__}")
+    names = [buyer.name for buyer in market.buyers]
+    if name in names:
+        return name
+    if (meant := closest(name, names)) is not None:
+        hint = f"did you mean {cite_name(meant)}?"
+    elif names:
+        hint = f"the buyers are {', '.join(map(cite_name, names[:5]))}{', ...' if names[5:] else ''}"
+    else:
+        hint = "the market has no buyers"
+    raise InputError.about(f"there is no buyer {cite_name(name)}", hint)

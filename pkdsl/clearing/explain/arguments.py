@@ -1,0 +1,101 @@
+"""Weighted switches and deviations, as named inequalities on prices that a reader can add up."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Literal, NamedTuple
+
+from pkdsl.clearing.demand import NOTHING, Switches
+from pkdsl.clearing.lottery import Conflict
+from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.seller import Deviation
+from pkdsl.errors import EngineError
+from pkdsl.results import Lot
+from pkdsl.results.explanation import Argument, Choice, Condition, Option
+
+
+class _Row(NamedTuple):
+    """`terms · prices <= limit`, in the model's units."""
+
+    kind: Literal["agent", "seller", "not_negative"]
+    weight: Fraction
+    terms: Mapping[int, int]
+    limit: int
+    choice: Choice | None = None
+
+
+def contradiction(conflict: Conflict, switches: Switches, namer: Namer) -> Argument:
+    """The conflict, with the smallest whole numbers for weights."""
+    rows = _rows(conflict.switches, conflict.deviations, {}, switches, namer)
+    weights = [row.weight for row in rows]
+    factor = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
+    argument = _named([row._replace(weight=row.weight * factor) for row in rows], namer)
+    if argument.total >= 0:
+        raise EngineError("a conflict does not add up to a contradiction")
+    return argument
+
+
+def bounding(
+    objective: Mapping[int, int],
+    flows: Mapping[int, Fraction],
+    deviations: Sequence[tuple[Deviation, Fraction]],
+    switches: Switches,
+    namer: Namer,
+) -> Argument:
+    """Conditions that add up to `objective · prices <= total`."""
+    return _named(_rows(flows, deviations, objective, switches, namer), namer)
+
+
+def _rows(
+    flows: Mapping[int, Fraction],
+    deviations: Sequence[tuple[Deviation, Fraction]],
+    objective: Mapping[int, int],
+    switches: Switches,
+    namer: Namer,
+) -> list[_Row]:
+    by_agent = sorted(flows, key=lambda switch: switches.holding_agents[switches.holdings[switch]])
+    rows = [_switch_row(switch, flows[switch], switches, namer) for switch in by_agent]
+    rows += [_Row("seller", weight, deviation.change, deviation.extra_cost) for deviation, weight in deviations]
+    left_over = defaultdict(Fraction, {package: Fraction(-times) for package, times in objective.items()})
+    for row in rows:
+        for package, times in row.terms.items():
+            left_over[package] += row.weight * times
+    if any(weight < 0 for weight in left_over.values()):
+        raise EngineError("the conditions on prices do not add up")
+    rows += [_Row("not_negative", weight, {package: -1}, 0) for package, weight in sorted(left_over.items())]
+    return [row for row in rows if row.weight]
+
+
+def _switch_row(switch: int, weight: Fraction, switches: Switches, namer: Namer) -> _Row:
+    def option(bid: int) -> Option | None:
+        if bid == NOTHING:
+            return None
+        named = namer.bid(bid)
+        return Option(package=named["package"], value=named["value"])
+
+    holding = switches.holdings[switch]
+    buyer, number, _ = namer.model.agents[switches.holding_agents[holding]]
+    holds, other = option(int(switches.holding_bids[holding])), option(int(switches.to_bids[switch]))
+    terms = {int(switches.source[switch]): 1, int(switches.target[switch]): -1}
+    terms.pop(NOTHING, None)
+    choice = Choice(buyer=buyer, agent=number, holds=holds, other=other)
+    return _Row("agent", weight, terms, int(switches.loss[switch]), choice)
+
+
+def _named(rows: list[_Row], namer: Namer) -> Argument:
+    def side(row: _Row, sign: int) -> list[Lot]:
+        return [Lot(package=namer.units(p), quantity=n * sign) for p, n in sorted(row.terms.items()) if n * sign > 0]
+
+    conditions = [
+        Condition(
+            kind=row.kind,
+            weight=row.weight,
+            left=side(row, 1),
+            right=side(row, -1),
+            constant=namer.money(row.limit),
+            choice=row.choice,
+        )
+        for row in rows
+    ]
+    return Argument(conditions=conditions, total=sum((c.weight * c.constant for c in conditions), Fraction()))

@@ -1,0 +1,59 @@
+"""A question about a cleared market, and as much of the answer as time allows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.explain.arguments import contradiction
+from pkdsl.clearing.explain.buyer import BuyerAccount
+from pkdsl.clearing.explain.package import PackageAccount
+from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.outcome import equilibrium_of
+from pkdsl.clearing.terms import Terms
+from pkdsl.market import Package
+from pkdsl.results.explanation import Explanation, Sale
+
+
+class Question(NamedTuple):
+    package: Package | None
+    buyer: str | None
+    max_bids: int | None
+
+
+def answer(clearing: Clearing, terms: Terms, question: Question) -> Explanation:
+    if not clearing.allocation.proven or clearing.tie_break != terms.tie_break:
+        return Explanation(stopped_by=clearing.stopped_by, equilibrium=equilibrium_of(clearing))
+    namer = Namer(clearing.model)
+    number = None if question.package is None else clearing.model.package_numbers[question.package]
+    package = None if number is None else PackageAccount(clearing, namer, number)
+    buyer = None if question.buyer is None else BuyerAccount(clearing, namer, question.buyer, number)
+    if clearing.stopped_by is None:
+        with clearing.until_stopped():
+            if package:
+                package.find_bounds()
+            if buyer:
+                buyer.find_thresholds(question.max_bids)
+    conflict = clearing.conflict
+    return Explanation(
+        stopped_by=clearing.stopped_by,
+        equilibrium=equilibrium_of(clearing),
+        welfare=namer.money(clearing.allocation.welfare),
+        price_rule=clearing.price_rule,
+        sold=_sales(clearing, namer),
+        package=package.explanation() if package else None,
+        buyer=buyer.explanation() if buyer else None,
+        conflict=contradiction(conflict, clearing.support.switches, namer) if conflict else None,
+    )
+
+
+def _sales(clearing: Clearing, namer: Namer) -> list[Sale]:
+    prices, sold = clearing.prices, clearing.model.sold_to_buyers(clearing.allocation.won)
+    return [
+        Sale(
+            package=namer.units(package),
+            quantity=int(sold[package]),
+            price=None if prices is None else namer.money(prices.at(package)),
+        )
+        for package in np.flatnonzero(sold).tolist()
+    ]

@@ -1,0 +1,59 @@
+"""Why a package has its price."""
+
+from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.explain.arguments import bounding
+from pkdsl.clearing.explain.nested import nested_sum
+from pkdsl.clearing.naming import Namer
+from pkdsl.errors import EngineError
+from pkdsl.job import current_job
+from pkdsl.results.explanation import Bound, NestedSum, PackageExplanation
+
+
+class PackageAccount:
+    """What is known of a package's price so far."""
+
+    def __init__(self, clearing: Clearing, namer: Namer, package: int) -> None:
+        self._clearing, self._namer, self._package = clearing, namer, package
+        self._can_be_supplied = bool(clearing.model.supply.most[package])
+        self._price = None if clearing.prices is None else namer.money(clearing.prices.at(package))
+        self._lowest: Bound | None = None
+        self._highest: Bound | None = None
+
+    def find_bounds(self) -> None:
+        if self._price is None or self._clearing.prices_are_duals:
+            return
+        current_job().enter("bounds on the price")
+        self._lowest = self._bound(-1)
+        if self._can_be_supplied:
+            self._highest = self._bound(1)
+
+    def explanation(self) -> PackageExplanation:
+        model, won = self._clearing.model, self._clearing.allocation.won
+        copies = won * (model.bid_packages == self._package)
+        reserves = len(won) - len(model.market.reserves)
+        return PackageExplanation(
+            package=self._namer.units(self._package),
+            sold=int(copies[:reserves].sum()),
+            kept=bool(copies[reserves:].any()),
+            can_be_supplied=self._can_be_supplied,
+            price=self._price,
+            nested_sum=self._nested_sum(),
+            lowest=self._lowest,
+            highest=self._highest,
+        )
+
+    def _nested_sum(self) -> NestedSum | None:
+        clearing = self._clearing
+        if self._price is None or not clearing.prices_are_duals or clearing.step_prices is None:
+            return None
+        partition = clearing.model.partition(clearing.allocation.won)
+        return nested_sum(clearing.model, clearing.step_prices, partition, self._package, self._price)
+
+    def _bound(self, sign: int) -> Bound:
+        support, objective = self._clearing.support, {self._package: sign}
+        extreme = support.extreme(objective)
+        argument = bounding(objective, extreme.switches, extreme.deviations, support.switches, self._namer)
+        price = self._namer.money(extreme.prices.at(self._package))
+        if argument.total != sign * price:
+            raise EngineError("the conditions on a price do not add up to its bound")
+        return Bound(price=price, argument=argument)

@@ -1,0 +1,68 @@
+"""An explanation as text."""
+
+from pkdsl.market.market import label_units
+from pkdsl.report.explanation_argument import conflict_section
+from pkdsl.report.explanation_buyer import buyer_sections
+from pkdsl.report.explanation_package import package_sections
+from pkdsl.report.layout import Cell, Column, paragraph, section, table
+from pkdsl.report.style import Style
+from pkdsl.results.explanation import Explanation, Sale
+
+_REASONS = {
+    "lp_tight": "Even fractions of bids could not add to the welfare of {welfare}: SWP = SWLP (Proposition 4).",
+    "supporting_prices": (
+        "Fractions of bids could add to the welfare of {welfare}, so SWP < SWLP and the duals are no equilibrium. "
+        "A direct search found prices that satisfy every buyer and the seller."
+    ),
+}
+_MORE = {
+    "--package P": "why a package has its price",
+    "--buyer NAME": "why a buyer won or lost, and the least he had to bid",
+}
+
+
+def render_explanation(explanation: Explanation, *, color: bool = False, complete: bool = False) -> str:
+    """The report, without a final newline. Long lists are cut short unless it is to be `complete`."""
+    style, package, buyer = Style(color, complete), explanation.package, explanation.buyer
+    blocks = [_headline(explanation, style)]
+    if package is not None:
+        blocks += package_sections(explanation, package, style)
+    if buyer is not None:
+        blocks += buyer_sections(explanation, buyer, style)
+    elif explanation.conflict is not None:
+        blocks.append(conflict_section(explanation.conflict, explanation.sold or [], style))
+    if package is None and buyer is None and explanation.sold is not None:
+        exists = explanation.equilibrium.exists
+        blocks += _overview(explanation, explanation.sold, style) if exists else []
+        more = [f"{flag:<14}{what}" for flag, what in _MORE.items() if exists or flag != "--package P"]
+        blocks.append(section("To ask more", more, style))
+    if style.rounded:
+        blocks.append(style.paint("Amounts marked ~ are rounded; --json gives them exactly.", "faint"))
+    return "\n\n".join(blocks)
+
+
+def _headline(explanation: Explanation, style: Style) -> str:
+    if explanation.stopped_by is not None:
+        cause = "Interrupted" if explanation.stopped_by == "interrupt" else "Stopped by the time limit"
+        if explanation.sold is None:
+            return style.paint(f"{cause}: the winners are not settled, so nothing is explained.", "doubt")
+        return style.paint(f"{cause}: the allocation is efficient, but this account is incomplete.", "doubt")
+    if explanation.equilibrium.exists:
+        return style.paint("An equilibrium exists.", "good")
+    return style.paint("No equilibrium exists: no prices satisfy every buyer and the seller at once.", "bad")
+
+
+def _overview(explanation: Explanation, sold: list[Sale], style: Style) -> list[str]:
+    def cells(sale: Sale) -> list[Cell]:
+        return [label_units(sale.package), sale.quantity, "?" if sale.price is None else sale.price]
+
+    assert explanation.welfare is not None
+    reason = _REASONS[explanation.equilibrium.reason].format(welfare=style.amount(explanation.welfare))
+    columns = [Column("Package"), Column("Sold", numeric=True), Column("Price", numeric=True)]
+    rule = (
+        f"Sold, at the {explanation.price_rule} prices" if explanation.price_rule in ("lowest", "highest") else "Sold"
+    )
+    return [
+        section("Why", paragraph(reason), style),
+        section(rule, table(columns, sold, cells, style) if sold else ["Nothing."], style),
+    ]

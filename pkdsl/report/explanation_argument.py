@@ -1,0 +1,151 @@
+"""Conditions on prices as inequalities, each with its reason, and their sum."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from pkdsl.diagnostics import counted
+from pkdsl.market.market import label_units
+from pkdsl.market.names import quote_name
+from pkdsl.report.layout import SHOWN_ROWS, paragraph, section
+from pkdsl.report.style import Style
+from pkdsl.results import Lot
+from pkdsl.results.explanation import Argument, Choice, Condition, Option, Sale
+
+Term = tuple[str, Fraction]
+
+_MOST_TERMS_IN_SUM = 8
+_WIDTH = 78
+
+
+def conflict_section(conflict: Argument, sold: Sequence[Sale], style: Style) -> str:
+    count = len(conflict.conditions)
+    sales = lots([Lot(package=sale.package, quantity=sale.quantity) for sale in sold[:_MOST_TERMS_IN_SUM]])
+    if len(sold) > _MOST_TERMS_IN_SUM:
+        sales = counted(sum(sale.quantity for sale in sold), "package")
+    opening = (
+        f"Equilibrium prices p would have to support the efficient allocation, which sells {sales} to buyers. "
+        f"So they would have to meet these {count} conditions:"
+    )
+    total = inequality([], [], conflict.total, style)
+    lines = [
+        *paragraph(opening),
+        *argument_lines(conflict, style),
+        *paragraph(f"Every price cancels, which leaves {total}. No prices can meet all {count}."),
+    ]
+    return section("The conflict", lines, style)
+
+
+def argument_lines(argument: Argument, style: Style) -> list[str]:
+    """The numbered conditions and, if there are several, their sum before anything cancels."""
+    conditions = argument.conditions
+    shown = conditions if style.complete else conditions[:SHOWN_ROWS]
+    margin = len(str(len(shown))) + 4
+    lines = [""]
+    for number, condition in enumerate(shown, 1):
+        reason = indented(_reason(condition, style), margin)
+        formula = inequality(_terms(condition.left), _terms(condition.right), condition.constant, style)
+        if condition.weight != 1:
+            formula += f"   (times {style.amount(condition.weight)})"
+        lines.append(f"{number}. ".rjust(margin) + reason[0].lstrip())
+        lines += [*reason[1:], *(style.paint(line, "strong") for line in _formula_lines(formula, margin + 2))]
+    if rest := len(conditions) - len(shown):
+        lines.append(style.paint(f"  ... and {counted(rest, 'more condition')}; --all shows every one", "faint"))
+    lines.append("")
+    if len(conditions) > 1:
+        left = _summed((c.weight, c.left) for c in conditions)
+        right = _summed((c.weight, c.right) for c in conditions)
+        how = "Add them up" + (", each times its weight" if any(c.weight != 1 for c in conditions) else "")
+        if style.complete or max(len(left), len(right)) <= _MOST_TERMS_IN_SUM:
+            formula = inequality(left, right, argument.total, style)
+            lines += [f"{how}:", *(style.paint(line, "strong") for line in _formula_lines(formula, margin + 2)), ""]
+        else:
+            lines.append(f"{how}.")
+    return lines
+
+
+def inequality(left: Sequence[Term], right: Sequence[Term], constant: Fraction, style: Style) -> str:
+    """`left <= right + constant`. A lower bound reads better turned round."""
+
+    def side(terms: Sequence[Term]) -> str:
+        return " + ".join(f"p({name})" if n == 1 else f"{style.amount(n)} p({name})" for name, n in terms)
+
+    if not left and right:
+        return f"{side(right)} >= {style.amount(-constant)}"
+    if not right:
+        return f"{side(left) or 0} <= {style.amount(constant)}"
+    return f"{side(left)} <= {side(right)}{signed(constant, style) if constant else ''}"
+
+
+def indented(text: str, margin: int) -> list[str]:
+    lines = textwrap.wrap(text, _WIDTH - margin, break_long_words=False, break_on_hyphens=False)
+    return [" " * margin + line for line in lines]
+
+
+def signed(amount: Fraction, style: Style) -> str:
+    """As a later term of a sum."""
+    return f" {'-' if amount < 0 else '+'} {style.amount(abs(amount))}"
+
+
+def lots(packages: Sequence[Lot]) -> str:
+    def name(lot: Lot) -> str:
+        label = label_units(lot.package) if len(lot.package) == 1 else f"({label_units(lot.package)})"
+        return label if lot.quantity == 1 else f"{lot.quantity} of {label}"
+
+    *others, last = [name(lot) for lot in packages] or ["nothing"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _formula_lines(formula: str, margin: int) -> list[str]:
+    """A long inequality gets a line for each side."""
+    if len(indented(formula, margin)) == 1:
+        return indented(formula, margin)
+    left, sign, right = formula.partition(" <= ")
+    return indented(left, margin) + indented(f"{sign}{right}".strip(), margin)
+
+
+def _terms(packages: Sequence[Lot]) -> list[Term]:
+    return _summed([(Fraction(1), packages)])
+
+
+def _summed(sides: Iterable[tuple[Fraction, Sequence[Lot]]]) -> list[Term]:
+    """In one order for every side, so that what cancels is easy to see."""
+    totals: defaultdict[str, Fraction] = defaultdict(Fraction)
+    for weight, packages in sides:
+        for lot in packages:
+            totals[label_units(lot.package)] += weight * lot.quantity
+    return sorted(totals.items(), key=lambda term: (len(term[0]), term[0]))
+
+
+def _reason(condition: Condition, style: Style) -> str:
+    if condition.choice is not None:
+        return _agent_reason(condition.choice, style)
+    if condition.kind == "not_negative":
+        return "A price is never negative."
+    extra = condition.constant
+    cost = f"which would cost her {style.amount(abs(extra))} {'more' if extra > 0 else 'less'}"
+    if not condition.left:
+        act = f"holding back {lots(condition.right)}"
+    elif not condition.right:
+        act = f"also selling {lots(condition.left)}"
+    else:
+        act = f"selling {lots(condition.left)} in place of {lots(condition.right)}"
+    return f"The seller must not gain by {act}, {cost if extra else 'at the same cost'}."
+
+
+def _agent_reason(choice: Choice, style: Style) -> str:
+    seller = choice.buyer is None
+
+    def option(bid: Option) -> str:
+        return f"{label_units(bid.package)} ({'reserve' if seller else 'bid'} {style.amount(bid.value)})"
+
+    who = "The seller" if choice.buyer is None else f"Buyer {quote_name(choice.buyer)}"
+    if choice.agent != 1:
+        who += f" (agent {choice.agent})"
+    holds = "nothing" if choice.holds is None else option(choice.holds)
+    if choice.other is None:
+        return f"{who} {'keeps' if seller else 'wins'} {holds}, and must not lose by it."
+    if choice.holds is None and not seller:
+        return f"{who} goes without {option(choice.other)}, and must not want it."
+    return f"{who} {'keeps' if seller else 'wins'} {holds}, and must not prefer {option(choice.other)}."
