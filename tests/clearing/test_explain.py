@@ -203,3 +203,10 @@ def test_many_copies_against_lumpy_rivals():
         (bid,) = pkdsl.explain(spec.text(), buyer="x").buyer.bids
         above, below = (copies_won(spec, "x", bid, bid.threshold.amount + step) for step in (HAIR, -HAIR))
         assert min(above) >= max(bid.won, 1) > max(below), spec
+
+
+def test_a_negative_sum_is_raised_to_zero():
+    answer = pkdsl.explain("items A, B\ncost A = 3\ncost B step 1 = inf\ncost AB = -9\nbuyer x: AB = 0\n", package="AB")
+    nested = answer.package.nested_sum
+    assert (nested.total, nested.adjustment, nested.adjusted, answer.package.price) == (-6, 6, "not_negative", 0)
+    assert "-6 is raised to 0" in render_explanation(answer)
