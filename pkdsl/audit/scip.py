@@ -20,13 +20,17 @@ _SETTINGS = "misc/catchctrlc = FALSE\nlimits/gap = 0\nlimits/absgap = 0\n"
 
 def search_with_scip(problem: Problem) -> None:
     """Settle the problem, or raise Undecided."""
-    solver = pywraplp.Solver.CreateSolver("SCIP")
-    if solver is None or not solver.SetSolverSpecificParametersAsString(_SETTINGS):
-        raise Undecided("this build of OR-Tools has no SCIP that can be used")
     # What SCIP counts as 1: a grain, unless that would make the coefficients unwieldy.
     one = max(problem.grain, max(offer.value for offer in problem.offers) // _LARGEST_GAIN)
+    # The optimum itself may be out of reach, as it was for a stopped result: any answer about the target will do.
+    ruled_out = (4 * problem.needed - 3 * problem.grain) / (4 * one)
+    beaten = (problem.needed + problem.grain) / one
+    settings = f"{_SETTINGS}limits/dual = {ruled_out!r}\nlimits/primal = {beaten!r}\n"
+    solver = pywraplp.Solver.CreateSolver("SCIP")
+    if solver is None or not solver.SetSolverSpecificParametersAsString(settings):
+        raise Undecided("this build of OR-Tools has no SCIP that can be used")
     columns = _build(solver, problem, one)
-    if _solve(solver) != solver.OPTIMAL:
+    if _solve(solver) not in (solver.OPTIMAL, solver.FEASIBLE):
         raise Undecided("SCIP did not finish its search")
     copies = {number: n for number, column in enumerate(columns) if (n := round(column.solution_value())) > 0}
     taken: Counter[Who] = Counter()
