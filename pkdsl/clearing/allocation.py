@@ -35,7 +35,7 @@ class Allocation:
         self._job.enter("relaxation")
         self._tighten(self.relaxation.bound.value)
         self._job.enter("allocation")
-        self.x = maximise(self.relaxation, Watcher(self._consider, self._tighten))
+        self.x = maximise(self.relaxation, Watcher(self._consider, self._tighten, eager=True))
         self._consider(self.x)
         self._tighten(self.welfare)
         self.proven = True

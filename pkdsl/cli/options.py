@@ -1,6 +1,5 @@
 """Arguments and flags that commands share."""
 
-import re
 from typing import Annotated
 
 import typer
@@ -65,11 +64,3 @@ TieBreak = Annotated[
         help="Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
     ),
 ]
-
-_ENTRY = re.compile(r',((?:"(?:\\.|[^"\\])*"|[^,])*)', re.DOTALL)
-
-
-def listed(text: str | None) -> list[str]:
-    """The entries of a comma list. Double quotes protect commas, and are kept. None gives no entries."""
-    entries = [] if text is None else _ENTRY.findall(f",{text}")
-    return [entry.strip() for entry in entries]

@@ -7,7 +7,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import File, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, listed
+from pkdsl.cli.options import File, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers
 from pkdsl.cli.session import Session, status_after
 
 PackageText = Annotated[
@@ -42,8 +42,8 @@ def quote(
         lambda: pkdsl.quote,
         package,
         prices=prices,
-        price_order=listed(price_order),
-        tie_break=listed(tie_break),
+        price_order=price_order,
+        tie_break=tie_break,
         workers=workers,
         seed=seed,
     )

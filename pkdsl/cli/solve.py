@@ -18,7 +18,6 @@ from pkdsl.cli.options import (
     TieBreak,
     TimeLimit,
     Workers,
-    listed,
 )
 from pkdsl.cli.session import Session, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
@@ -80,9 +79,9 @@ def solve(
         lambda: pkdsl.solve,
         allocation_only=allocation_only,
         prices=prices,
-        price_order=listed(price_order),
+        price_order=price_order,
         payments=payments,
-        tie_break=listed(tie_break),
+        tie_break=tie_break,
         alternatives=alternatives,
         workers=workers,
         seed=seed,

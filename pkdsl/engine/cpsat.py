@@ -37,6 +37,7 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
     job = current_job()
     job.checkpoint()
     model, wake, started = _model(program, floor), Event(), time.monotonic()
+    racing = watcher if watcher.eager else Watcher(bounded=watcher.bounded)
     with ExitStack() as running:
         lead = _Search(program, model, f"{_LEAD} random_seed:{job.seed % 2**31}", wake)
         searches = [lead]
@@ -47,7 +48,7 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
             wake.clear()
             for search in searches:
                 finished = search.background.done
-                search.tell(watcher)
+                search.tell(watcher if search is lead else racing)
                 if finished and (optimum := search.optimum()) in (None, lead.value):
                     return None if optimum is None else lead.best
                 if finished and search is lead:
@@ -55,7 +56,7 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
             job.checkpoint()
             if len(searches) == 1 and job.workers > 1 and time.monotonic() - started > _HELP_AFTER_SECONDS:
                 searches.append(_Search(program, model, f"num_workers:{job.workers - 1}", wake))
-                running.callback(searches[-1].tell, watcher)
+                running.callback(searches[-1].tell, racing)
                 running.enter_context(searches[-1].background)
 
 

@@ -39,7 +39,7 @@ def _search_in_two_parts(program: Program, floor: int, watcher: Watcher, shift: 
     def least_coarse(value: int) -> int:
         return -((reach - value) >> shift)
 
-    coarse_watcher = Watcher(watcher.found, lambda bound: watcher.bounded((bound << shift) + reach))
+    coarse_watcher = watcher.translated(lambda x: x, lambda bound: (bound << shift) + reach)
     first = best_point(replace(program, gains=coarse), least_coarse(floor), coarse_watcher)
     if first is None:
         return None
@@ -50,9 +50,7 @@ def _search_in_two_parts(program: Program, floor: int, watcher: Watcher, shift: 
         narrowed = replace(program, gains=fine).with_row(-coarse, -base)
         narrowed = narrowed.with_column(1 << shift, dot(coarse, first) - base, {program.matrix.height: 1})
         offset = base << shift
-        fine_watcher = Watcher(
-            lambda x: watcher.found(x[:-1]), lambda bound: watcher.bounded(max(bound + offset, program.value(first)))
-        )
+        fine_watcher = watcher.translated(lambda x: x[:-1], lambda bound: max(bound + offset, program.value(first)))
         better = search(narrowed, max(floor, program.value(first) + 1) - offset, fine_watcher)
     if better is not None:
         return better[:-1]

@@ -8,13 +8,19 @@ from pkdsl.engine.program import Restriction
 
 
 class Watcher(NamedTuple):
-    """Hears, in the caller's thread, of each solution found and each bound proven."""
+    """Hears, in the caller's thread, of each solution found and each bound proven.
+
+    The solutions are the same on every run, unless it is `eager` for those of the workers that race the lead too.
+    """
 
     found: Callable[[Integers], None] = lambda x: None
     bounded: Callable[[int], None] = lambda bound: None
+    eager: bool = False
+
+    def translated(self, solution: Callable[[Integers], Integers], bound: Callable[[int], int]) -> "Watcher":
+        """Passes on news of another program, in this one's terms."""
+        return Watcher(lambda x: self.found(solution(x)), lambda most: self.bounded(bound(most)), self.eager)
 
     def of_part(self, part: Restriction, beyond: int) -> "Watcher":
-        """Passes on news of a part, given the most that any solution outside its search is worth."""
-        return Watcher(
-            lambda x: self.found(part.restore(x)), lambda bound: self.bounded(max(bound + part.offset, beyond))
-        )
+        """`beyond` is the most that any solution outside the part's search is worth."""
+        return self.translated(part.restore, lambda bound: max(bound + part.offset, beyond))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from pkdsl.cli.options import listed
 from pkdsl.job import Job, TimeLimitReached
+from pkdsl.market.names import split_list
 
 EXAMPLE_1 = str(Path(__file__).parents[2] / "examples/paper/example1.pkd")
 TIED = "items A, B\nbuyer whole: AB = 10\nbuyer a: A = 5\nbuyer b: B = 5\n"
@@ -18,8 +18,7 @@ def words(text):
 
 
 def test_comma_lists_respect_quotes():
-    assert listed(r'A, "x,y" + B,"q\",r"') == ["A", '"x,y" + B', r'"q\",r"']
-    assert listed(None) == []
+    assert split_list(r'A, "x,y" + B,"q\",r"') == ["A", '"x,y" + B', r'"q\",r"']
 
 
 @pytest.mark.parametrize(("rule", "price"), [("lowest", 2), ("highest", 3)])
