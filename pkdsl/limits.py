@@ -11,3 +11,7 @@ MAX_NESTING = 100
 
 # A CATS header makes an item of every good, whether or not anybody bids on it.
 MAX_CATS_GOODS = 10**6
+
+# `values` statements list every package, the empty one included, for every bidder.
+MAX_COMPLETED_PACKAGES = 2**14
+MAX_COMPLETED_BIDS = 5_000_000

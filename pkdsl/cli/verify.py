@@ -32,7 +32,6 @@ def verify(
 
     \b
     Example:
-      pkdsl solve market.pkd --output result.json
       pkdsl verify market.pkd --result result.json
     """
     if file == result == STANDARD_STREAM:

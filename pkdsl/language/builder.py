@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Self
+from typing import Self, get_args
 
 from pkdsl.market import Bid, Market, Package
 from pkdsl.market.draft import Draft
+from pkdsl.market.market import CompletionKind
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.steps import ListedSteps
@@ -96,6 +97,14 @@ class MarketBuilder:
         """Say what keeping the package is worth to the seller. Her reserves together are one XOR bid."""
         if (bid := self._bid(package, value, "the reserve")) is not None:
             self._draft.add_reserve(bid)
+        return self
+
+    def values(self, kind: CompletionKind) -> Self:
+        """Complete each valuation to the smallest "monotone" or "superadditive" one."""
+        if kind in get_args(CompletionKind):
+            self._draft.complete_values(kind)
+        else:
+            self._draft.findings.error('values can be "monotone" or "superadditive"', None)
         return self
 
     def build(self) -> Market:

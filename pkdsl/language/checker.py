@@ -47,6 +47,10 @@ class Checker:
                 self._edge(statement)
             case syntax.CompleteGraph():
                 self._draft.connect_all()
+            case syntax.Values(kind):
+                self._draft.complete_values(
+                    "monotone" if kind.type == "MONOTONE" else "superadditive", self._place(kind)
+                )
             case syntax.Reserve(package, value):
                 if (bid := self._bid(package, value, "a reserve")) is not None:
                     self._draft.add_reserve(bid, self._place(package))

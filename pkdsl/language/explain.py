@@ -12,7 +12,7 @@ from pkdsl.market.numbers import AMOUNT_HINT
 
 _PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|//|\S")
 _SYMBOL = re.compile(r"[^\w\s!-#%&(-_a-~]")
-_INNER_KEYWORDS = ("supply", "step", "steps", "inf", "complete", "xor", "or")
+_INNER_KEYWORDS = ("supply", "step", "steps", "inf", "complete", "monotone", "superadditive", "xor", "or")
 _PHRASES = {
     "NAME": "a name",
     "PACKAGE": "a package",
@@ -26,6 +26,8 @@ _PHRASES = {
     "STEP": "`step`",
     "SUPPLY": "`supply`",
     "COMPLETE": "`complete`",
+    "MONOTONE": "`monotone`",
+    "SUPERADDITIVE": "`superadditive`",
     "XOR": "`xor`",
     "OR": "`or`",
 }
@@ -37,6 +39,7 @@ _EXAMPLES = {
     "graph": "graph complete",
     "buyer": "buyer alice: A = 3 xor AB = 9",
     "reserve": "reserve AB = 8",
+    "values": "values superadditive",
 }
 
 
@@ -75,13 +78,8 @@ def explain(text: str, offset: int, expected: Set[str]) -> Mistake:
 
 def _not_a_statement(code: str, word: str, offset: int) -> Mistake:
     message = f"`{clip(word)}` does not start a statement"
-    hint = "a statement starts with item, cost, edge, graph, buyer or reserve"
-    if word.lower() == "values":
-        message, hint = (
-            "`values` statements are not supported in this version",
-            "bid on each package that the buyer would accept",
-        )
-    elif word.lower() in ("or", "xor"):
+    hint = "a statement starts with item, cost, edge, graph, buyer, reserve or values"
+    if word.lower() in ("or", "xor"):
         message, hint = f"`{word}` joins bids, but no buyer's statement comes before it", "start with `buyer NAME:`"
     elif word in ("%", "//", "/", ";"):
         hint = "comments start with `#`"

@@ -58,6 +58,9 @@ class _TreeBuilder:
     def reserve(self, children: list[Any]) -> syntax.Reserve:
         return syntax.Reserve(*children)
 
+    def values(self, children: list[Any]) -> syntax.Values:
+        return syntax.Values(*children)
+
     def or_bids(self, children: list[Any]) -> syntax.Or:
         return syntax.Or(children[::2], children[1])
 

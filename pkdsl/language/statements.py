@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from pkdsl.language.words import NAME, blank_out
 
-KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve")
+KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve", "values")
 
-_KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)}|values)\b", re.IGNORECASE)
+_KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)})\b", re.IGNORECASE)
 # No statement goes on with a keyword and a name, or with two names and a colon, so an open one ends before them.
 _FRESH = re.compile(rf"{_KEYWORD.pattern}\s+{NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
 _LEADING_JOIN = re.compile(r"\s*x?or\b", re.IGNORECASE)

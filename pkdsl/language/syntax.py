@@ -78,7 +78,13 @@ class Reserve(NamedTuple):
     value: Lexeme
 
 
-Statement = Items | Cost | CostSteps | Edge | CompleteGraph | Buyer | Reserve
+class Values(NamedTuple):
+    """`values monotone` or `values superadditive`."""
+
+    kind: Lexeme
+
+
+Statement = Items | Cost | CostSteps | Edge | CompleteGraph | Buyer | Reserve | Values
 
 
 class Mistake(Exception):

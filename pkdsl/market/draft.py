@@ -8,7 +8,7 @@ from fractions import Fraction
 from pkdsl.diagnostics import Place, in_source_order
 from pkdsl.market.findings import Findings
 from pkdsl.market.graph import CostGraph
-from pkdsl.market.market import Agent, Bid, Buyer, Item, Market
+from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.package import Package
 from pkdsl.market.rules import check_first_copies, check_supply
@@ -31,6 +31,7 @@ class Draft:
         self._steps: defaultdict[Package, list[ListedSteps]] = defaultdict(list)
         self._edges: dict[tuple[Package, Package], None] = {}
         self._complete = False
+        self._completion: tuple[CompletionKind, Place] | None = None
         self._named: dict[Package, Place] = {}
         self._offered: dict[Package, Place] = {}
         self._doubtful: set[Package] = set()
@@ -65,6 +66,13 @@ class Draft:
 
     def connect_all(self) -> None:
         self._complete = True
+
+    def complete_values(self, kind: CompletionKind, place: Place = None) -> None:
+        if self._completion is not None and self._completion[0] != kind:
+            message, hint = "values are completed in two ways", "keep one; superadditive values are monotone too"
+            self.findings.error(message, place, hint, self._completion[1], "the other is here")
+        else:
+            self._completion = (kind, place)
 
     def doubt_costs(self, package: Package) -> None:
         """Note that a mistake has lost some of the package's costs, so that their absence is not reported too."""
@@ -118,6 +126,11 @@ class Draft:
             reserves=tuple(self._reserves.values()),
         )
         doubtful = self._doubtful | {package for package, schedule in schedules.items() if schedule is None}
+        if self._completion is not None and not findings.errors:
+            from pkdsl.market.completion import complete  # NumPy is slow to import
+
+            market = complete(market, *self._completion, findings)
+            named = dict.fromkeys(market.packages, self._completion[1]) | named
         check_first_copies(market, named, doubtful, findings)
         findings.raise_errors()
         check_supply(self._offered, self.supply, findings)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pkdsl.diagnostics import Diagnostic
 from pkdsl.market.costs import CostSchedule
@@ -37,6 +37,17 @@ class Buyer(NamedTuple):
     agents: tuple[Agent, ...]
 
 
+CompletionKind = Literal["monotone", "superadditive"]
+
+
+class Completion(NamedTuple):
+    """A `values` statement, with the bids as they were stated. The market's own are the completed ones."""
+
+    kind: CompletionKind
+    buyers: tuple[Buyer, ...]
+    reserves: tuple[Bid, ...]
+
+
 @dataclass(frozen=True, repr=False)
 class Market:
     """A checked market. Make one with `parse`, `load` or `MarketBuilder`; the constructor checks nothing."""
@@ -47,6 +58,7 @@ class Market:
     graph: CostGraph = field(default_factory=CostGraph)
     reserves: tuple[Bid, ...] = ()
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    completion: Completion | None = None
 
     @property
     def supply(self) -> Mapping[str, int]:

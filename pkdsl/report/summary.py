@@ -25,6 +25,7 @@ def render_market(market: Market) -> str:
         "Items": _items(market),
         "Cost steps": _costs(market),
         "Connections": _connections(market, offered),
+        "Values": _completion(market),
         "Reserves (the seller keeps at most one of these)": _reserves(market),
     }
     blocks = [section(title, lines, _WHOLE) for title, lines in sections.items() if lines]
@@ -99,6 +100,12 @@ def _connections(market: Market, offered: Iterable[Package]) -> list[str]:
             rows.append(("", "", line) if index else (market.label(source), "->", line))
     more = ["... and more"] if len(connected) > _SHOWN_ROWS else []
     return [heading, lead, *_align(rows), *more] if rows else [heading]
+
+
+def _completion(market: Market) -> list[str]:
+    if market.completion is None:
+        return []
+    return [f"Completed to be {market.completion.kind}. The bids and reserves counted here are the completed ones."]
 
 
 def _reserves(market: Market) -> list[str]:

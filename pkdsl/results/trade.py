@@ -26,7 +26,7 @@ class Kept(Record):
 
 
 class SellerAccount(Record):
-    """`revenue` is from buyers, at the equilibrium prices; `profit` is that, less `cost`, plus the value of what she keeps."""
+    """`revenue` is from buyers, at the prices. `profit` is that, less `cost`, plus the value of what she keeps."""
 
     cost: Amount
     revenue: Amount | None
