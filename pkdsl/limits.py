@@ -15,3 +15,9 @@ MAX_CATS_GOODS = 10**6
 # `values` statements list every package, the empty one included, for every bidder.
 MAX_COMPLETED_PACKAGES = 2**14
 MAX_COMPLETED_BIDS = 5_000_000
+
+# The ascending auction prices all 2^n sets of items, and its conditions range over 3^n pairs of them.
+MAX_AUCTION_ITEMS = 14
+
+# The packages, multisets or partitions that a function of `pkdsl.theory` goes through one by one.
+MAX_ENUMERATION = 2**18
