@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pkdsl import theory as theory
+    from pkdsl.api.auctions import AscendingAuction, auction
     from pkdsl.api.clearing import solve
     from pkdsl.api.explanation import explain
     from pkdsl.api.pricing import price_ranges, quote
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AscendingAuction",
     "Diagnostic",
     "EngineError",
     "InputError",
@@ -33,6 +36,7 @@ __all__ = [
     "Progress",
     "Result",
     "TimeLimitReached",
+    "auction",
     "explain",
     "load",
     "parse",
@@ -43,6 +47,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.auctions": ["AscendingAuction", "auction"],
     "api.clearing": ["solve"],
     "api.explanation": ["explain"],
     "api.pricing": ["price_ranges", "quote"],
@@ -60,6 +65,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "theory":
+            return import_module("pkdsl.theory")
         for home, names in _HOMES.items():
             if name in names:
                 value = globals()[name] = getattr(import_module(f"pkdsl.{home}"), name)

@@ -18,6 +18,8 @@ MAX_COMPLETED_BIDS = 5_000_000
 
 # The ascending auction prices all 2^n sets of items, and its conditions range over 3^n pairs of them.
 MAX_AUCTION_ITEMS = 14
+# Buyers times sets of items.
+MAX_AUCTION_VALUES = 2**24
 
 # The packages, multisets or partitions that a function of `pkdsl.theory` goes through one by one.
 MAX_ENUMERATION = 2**18

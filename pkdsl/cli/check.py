@@ -18,17 +18,20 @@ def check(
 ) -> Status:
     """Validate a market without solving it.
 
-    Reports every mistake, or else shows the supplies, cost steps and connections in force.
+    Reports every mistake, or else shows the supplies, cost steps and connections in force, and whether
+    Theorem 1 guarantees an equilibrium.
 
     \b
     Example:
       pkdsl check market.pkd
     """
+    from pkdsl.report.guarantee import render_guarantee
     from pkdsl.report.summary import render_market
+    from pkdsl.theory import guarantee
 
     market = read_market(file, Job(), every_warning)
     name = "The market" if file == STANDARD_STREAM else printable(file)
     doubts = f", with {counted(len(market.warnings), 'warning')}" if market.warnings else ""
     heading = Style(stdout_has_color()).paint(f"{name} is valid{doubts}.", "doubt" if doubts else "good")
-    show(f"{heading}\n\n{render_market(market)}")
+    show(f"{heading}\n\n{render_market(market)}\n\n{render_guarantee(guarantee(market))}")
     return Status.ANSWERED

@@ -1,1 +1,41 @@
-"""The paper's mathematics."""
+"""The mathematics of Simon Finster, "Selling Multiple Complements with Packaging Costs", in exact arithmetic.
+
+These functions follow the definitions and load no solver, so they suit small markets. See docs/paper.md.
+"""
+
+from pkdsl.theory.characteristic import phi, phi_complete, psi, psi_complete, step_counts
+from pkdsl.theory.conditions import Breach, Guarantee, guarantee
+from pkdsl.theory.preferences import Demand, Supply, cost, demand, supply, value
+from pkdsl.theory.set_functions import (
+    Property,
+    dual,
+    is_set_cover_submodular,
+    is_set_cover_supermodular,
+    is_subadditive,
+    is_superadditive,
+    subsets,
+)
+
+__all__ = [
+    "Breach",
+    "Demand",
+    "Guarantee",
+    "Property",
+    "Supply",
+    "cost",
+    "demand",
+    "dual",
+    "guarantee",
+    "is_set_cover_submodular",
+    "is_set_cover_supermodular",
+    "is_subadditive",
+    "is_superadditive",
+    "phi",
+    "phi_complete",
+    "psi",
+    "psi_complete",
+    "step_counts",
+    "subsets",
+    "supply",
+    "value",
+]

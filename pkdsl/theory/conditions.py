@@ -13,10 +13,11 @@ from itertools import combinations, islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pkdsl.amounts import decimal_places, format_amount
-from pkdsl.diagnostics import Diagnostic, InputError, counted
-from pkdsl.limits import MAX_AUCTION_ITEMS
+from pkdsl.diagnostics import InputError, counted
+from pkdsl.limits import MAX_AUCTION_ITEMS, MAX_AUCTION_VALUES, MAX_COMPLETED_PACKAGES
 from pkdsl.market import Agent, Market, Package
 from pkdsl.market.names import cite_name, cite_package
+from pkdsl.theory.arguments import require_market
 from pkdsl.theory.masks import Masks, as_array, sum_over_subsets, superadditivity_breach
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ Condition = Literal["unit_supply", "superadditive_values", "one_agent", "subaddi
 # Up to here, a buyer's bids are compared pair by pair, whatever the number of items.
 _FEW_BIDS = 128
 
-_COMPLETE = "add `values superadditive`, which values each package at the best total of disjoint bids that fit in it"
+_COMPLETION = "`values superadditive`, which makes each bidder one agent who adds up his disjoint bids"
 
 
 class Breach(NamedTuple):
@@ -40,11 +41,15 @@ class Breach(NamedTuple):
     packages: tuple[Package, ...] = ()
 
 
-class Guarantee(NamedTuple):
+@dataclass(frozen=True)
+class Guarantee:
     """Whether Theorem 1 applies. `holds` is None if the market is too large to tell."""
 
     holds: bool | None
     breach: Breach | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds is True
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,7 @@ class AuctionTables:
 
 def guarantee(market: Market) -> Guarantee:
     """Whether Theorem 1 guarantees an equilibrium, and if not, the first condition that fails."""
+    require_market(market)
     survey = _Survey(market)
     breach = next(survey.breaches(), None)
     return Guarantee(False, breach) if breach else Guarantee(survey.thorough or None)
@@ -73,10 +79,13 @@ def auction_tables(market: Market) -> AuctionTables:
     if (count := len(market.items)) > MAX_AUCTION_ITEMS:
         message = f"the auction takes at most {MAX_AUCTION_ITEMS} items, and this market has {count:,}"
         hint = "the auction prices every set of items; `pkdsl solve` has no such limit"
-        raise InputError([Diagnostic("error", message, hint=hint)])
+        raise InputError.about(message, hint)
+    if len(market.buyers) > (most := MAX_AUCTION_VALUES >> count):
+        message = f"with {counted(count, 'item')} the auction takes at most {most:,} buyers, not {len(market.buyers):,}"
+        raise InputError.about(message, "`pkdsl solve` has no such limit")
     survey = _Survey(market)
     if breach := next(survey.breaches(), None):
-        raise InputError([Diagnostic("error", breach.message, hint=breach.hint)])
+        raise InputError.about(breach.message, breach.hint)
 
     tables = {name: survey.dense(survey.values(agents)) for name, agents in survey.bidders()}
     prohibitive = max(map(max, tables.values()), default=0) + 1
@@ -97,14 +106,16 @@ class _Survey:
         self.masks = Masks([item.name for item in market.items])
         self.count = len(market.items)
         self.thorough = True
+        self._completion = market.completion and market.completion.kind
 
     def breaches(self) -> Iterator[Breach]:
         for item, supply in self.market.items:
             if supply != 1:
                 message = f"there must be one unit of each item, and {cite_name(item)} has {supply:,}"
                 yield Breach("unit_supply", message, packages=(Package.single(item),))
-        for name, agents in self.bidders():
-            yield from self._value_breaches(name, agents)
+        if self._completion != "superadditive":
+            for name, agents in self.bidders():
+                yield from self._value_breaches(name, agents)
         yield from self._cost_breaches()
 
     def bidders(self) -> Iterator[tuple[str | None, tuple[Agent, ...]]]:
@@ -138,7 +149,7 @@ class _Survey:
     def _value_breaches(self, name: str | None, agents: tuple[Agent, ...]) -> Iterator[Breach]:
         values = self.values(agents)
         if pair := self._split_worth_more(values):
-            sets = (*sorted(pair), pair[0] | pair[1])
+            sets = (*sorted(pair, key=lambda mask: (mask not in values, mask)), pair[0] | pair[1])
             first, second, union = map(self._cite, sets)
             a, b, whole = (self._amount(values.get(mask, 0)) for mask in sets)
             whose = "the seller's reserves" if name is None else f"the values of buyer {cite_name(name)}"
@@ -166,7 +177,9 @@ class _Survey:
         return None
 
     def _completion_hint(self) -> str | None:
-        return _COMPLETE if self.count <= MAX_AUCTION_ITEMS else None
+        if 1 << self.count > MAX_COMPLETED_PACKAGES:
+            return None
+        return f"replace `values {self._completion}` with {_COMPLETION}" if self._completion else f"add {_COMPLETION}"
 
     def _cost_breaches(self) -> Iterator[Breach]:
         if all(schedule.package.is_item for schedule in self.market.costs):
@@ -176,7 +189,7 @@ class _Survey:
             return
         costs, barred = self.first_copies
         capped = [self.masks[schedule.package] for schedule in self.market.costs if schedule.cap == 0]
-        # The least is a subset of no other's parts, so those can be sold.
+        # No part of the least is capped, so its parts can be sold apart.
         if forbidden := min((mask for mask in capped if mask and not mask & barred), default=0):
             yield self._dearer_together(forbidden & -forbidden, forbidden & (forbidden - 1), "is forbidden by a cap")
         if pair := superadditivity_breach([-cost for cost in costs]):

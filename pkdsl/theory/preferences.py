@@ -1,0 +1,98 @@
+"""Values, costs, demand and supply (sections 2.2 and 2.3)."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from pkdsl.diagnostics import InputError
+from pkdsl.market import Market, Package
+from pkdsl.theory.arguments import Amounts, Budget, Multiset, agents_of, cite, read_amounts, read_multiset
+from pkdsl.theory.matching import best_matching
+
+Counts = dict[Package, int]
+
+
+class Demand(NamedTuple):
+    """The best choices of one of `copies` identical agents. The empty package is among them if `surplus` is 0."""
+
+    packages: tuple[Package, ...]
+    surplus: Fraction
+    copies: int
+
+
+class Supply(NamedTuple):
+    """Every partition that earns the seller most, as copies of each package."""
+
+    partitions: tuple[dict[Package, int], ...]
+    profit: Fraction
+
+
+def value(market: Market, buyer: str | None, packages: Multiset) -> Fraction:
+    """The buyer's value for a multiset of packages (Definition 4). None stands for the seller's reserves."""
+    return best_matching(agents_of(market, buyer), read_multiset(packages, market))
+
+
+def cost(market: Market, partition: Multiset) -> Fraction | None:
+    """The seller's cost of a partition (Definition 7), or None if the supply or a hard cap forbids it."""
+    copies = read_multiset(partition, market)
+    return market.cost(copies)
+
+
+def demand(market: Market, buyer: str | None, prices: Amounts) -> list[Demand]:
+    """What each `or` clause of the buyer demands among the packages that it bids on, all of which need a price."""
+    agents, price = agents_of(market, buyer), read_amounts(prices, market)
+    demands = []
+    for bids, copies in agents:
+        if unpriced := [package for package, _ in bids if package not in price]:
+            raise InputError.about(f"{cite(unpriced[0])} is bid on but has no price")
+        surplus = {Package(): Fraction(0)} | {package: worth - price[package] for package, worth in bids}
+        best = max(surplus.values())
+        demands.append(Demand(tuple(package for package in surplus if surplus[package] == best), best, copies))
+    return demands
+
+
+def supply(market: Market, prices: Amounts) -> Supply:
+    """The seller's best partitions into the packages that have a price."""
+    best = Fraction(0)
+    partitions: list[Counts] = []
+    for partition, profit in _promising_partitions(market, read_amounts(prices, market)):
+        if profit > best:
+            best, partitions = profit, []
+        if profit == best:
+            partitions.append(partition)
+    return Supply(tuple(partitions), best)
+
+
+def _promising_partitions(
+    market: Market, prices: Mapping[Package, Fraction]
+) -> Iterator[tuple[dict[Package, int], Fraction]]:
+    """Partitions with their profits, the best included.
+
+    Steps never get cheaper (Assumption 1), so a copy that is forbidden or loses money is so in any larger partition.
+    """
+    budget = Budget("partitions", "`pkdsl.solve` and `pkdsl.verify` search the seller's choices without listing them")
+    steps = {package: market.steps(package) for package in prices}
+
+    def margin(package: Package, used: Mapping[Package, int]) -> Fraction | None:
+        left = prices[package]
+        for node, taken in steps[package]:
+            before = used.get(node, 0)
+            if node.is_item and before + taken > market.supply[node[0][0]]:
+                return None
+            if (schedule := market.schedules.get(node)) is not None:
+                if (total := schedule.total(before + taken)) is None:
+                    return None
+                left -= total - (schedule.total(before) or 0)
+        return left if left >= 0 else None
+
+    stack: list[tuple[Counts, Counts, Fraction, list[Package]]] = [({}, {}, Fraction(0), list(prices))]
+    while stack:
+        partition, used, profit, candidates = stack.pop()
+        yield partition, profit
+        margins = {package: gain for package in candidates if (gain := margin(package, used)) is not None}
+        additions = list(margins)
+        budget.spend(len(additions) * (len(additions) + 1) // 2)
+        for index, package in reversed(list(enumerate(additions))):
+            larger = partition | {package: partition.get(package, 0) + 1}
+            taken = used | {node: used.get(node, 0) + count for node, count in steps[package]}
+            stack.append((larger, taken, profit + margins[package], additions[index:]))
