@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+AuctionRule = Literal["finster", "sun-yang"]
 PriceRule = Literal["dual", "lowest", "highest"]
 PaymentRule = Literal["equilibrium", "vcg", "core", "bid"]
 TieRule = Literal["most-winners", "most-units", "lottery"]

@@ -1,41 +1,48 @@
 """Checking a saved result."""
 
 import os
+import re
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.audit.auction import examine_auction
 from pkdsl.audit.claims import examine
 from pkdsl.diagnostics import Diagnostic, InputError, clip
 from pkdsl.formats.files import decode
 from pkdsl.job import Job
 from pkdsl.results import Result
+from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification
 
 _SHOWN_MISTAKES = 5
+# No result of `solve` has this, whatever its names: where a name is a key, the value is an amount or a number.
+_AUCTION_KEY = re.compile(r'(?<!\\)"rounds"\s*:\s*\[')
 _HOW_TO_SAVE = "save one with `pkdsl solve FILE --output result.json`"
 
 
 def verify(
     market: MarketLike,
-    result: Result | str | os.PathLike[str],
+    result: Result | AuctionResult | str | os.PathLike[str],
     *,
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
 ) -> Verification:
     """Each claim of the result, with whether it holds for this market and what that rests on.
 
-    `result` is a Result, its JSON text or a Path. Claims not reached within `time_limit` seconds are undecided.
+    `result` is that of `solve` or `auction`, its JSON text or a Path. Claims past `time_limit` seconds are undecided.
     Raises InputError for bad input, TimeLimitReached if time ends before the market is read, and Interrupted on Ctrl-C.
     """
     with Job(time_limit, progress=progress).running():
         stated = as_result(result)
+        if isinstance(stated, AuctionResult):
+            return delivered(examine_auction(as_market(market), stated))
         return delivered(examine(as_market(market), stated))
 
 
-def as_result(result: Result | str | os.PathLike[str]) -> Result:
-    if isinstance(result, Result):
+def as_result(result: Result | AuctionResult | str | os.PathLike[str]) -> Result | AuctionResult:
+    if isinstance(result, Result | AuctionResult):
         return result
     if isinstance(result, str):
         return _parse(result, "the text", "a string is read as JSON; give a file as a Path")
@@ -51,13 +58,14 @@ def as_result(result: Result | str | os.PathLike[str]) -> Result:
     return read_result(data, name)
 
 
-def read_result(data: bytes, name: str) -> Result:
+def read_result(data: bytes, name: str) -> Result | AuctionResult:
     return _parse(decode(data, name).text, name, _HOW_TO_SAVE)
 
 
-def _parse(text: str, name: str, hint: str) -> Result:
+def _parse(text: str, name: str, hint: str) -> Result | AuctionResult:
+    of_auction = _AUCTION_KEY.search(text) is not None
     try:
-        return Result.from_json(text.removeprefix("\ufeff"))
+        return (AuctionResult if of_auction else Result).from_json(text.removeprefix("\ufeff"))
     except ValidationError as error:
         mistakes = error.errors(include_url=False, include_input=False)
     if not mistakes[0]["loc"]:
@@ -67,7 +75,8 @@ def _parse(text: str, name: str, hint: str) -> Result:
         raise InputError.about(f"{name} has a `schema` that this version cannot read", "a newer pkdsl may read it")
     missing = [str(m["loc"][0]) for m in mistakes if m["type"] == "missing" and len(m["loc"]) == 1]
     if missing:
-        raise InputError.about(f"{name} is not a result of `solve`: it lacks {', '.join(missing)}", _HOW_TO_SAVE)
+        command = "auction" if of_auction else "solve"
+        raise InputError.about(f"{name} is not a result of `{command}`: it lacks {', '.join(missing)}", _HOW_TO_SAVE)
     diagnostics = []
     for mistake in mistakes[:_SHOWN_MISTAKES]:
         place = "".join(f"[{step}]" if isinstance(step, int) else f".{clip(step)}" for step in mistake["loc"])

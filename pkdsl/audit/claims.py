@@ -1,6 +1,6 @@
 """What a result claims, and the examination of each claim in turn."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from pkdsl.audit import allocation, equilibrium, mixtures, payments
@@ -32,11 +32,11 @@ class Check(NamedTuple):
     needs: tuple[str, ...] = ("supply",)
 
 
-def examine(market: Market, result: Result) -> Verification:
+def examine(market: Market, result: Result, checks: Iterable[Check] | None = None) -> Verification:
     case, digest = Case(market, result), fingerprint(market)
     claims: dict[str, Claim] = {}
     stopped_by: Stop | None = None
-    for check in _checks(result, digest):
+    for check in checks or checks_of(result, digest):
         claim = Claim(name=check.name, statement=check.statement, status="undecided")
         unmet = [claims[name].status for name in check.needs if name not in case.proven]
         if check.run is allocation.decline:
@@ -74,7 +74,7 @@ def _outcome(case: Case, check: Check) -> dict[str, object]:
     return {"status": "holds", "rests_on": basis}
 
 
-def _checks(result: Result, digest: str) -> Iterator[Check]:
+def checks_of(result: Result, digest: str) -> Iterator[Check]:
     """Sums come before searches, so that a time limit leaves as little open as it can."""
 
     def check_fingerprint(case: Case) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pkdsl import __version__
+from pkdsl.cli.auction import auction
 from pkdsl.cli.check import check
 from pkdsl.cli.exits import Status, guarded
 from pkdsl.cli.explain import explain
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote, explain, verify)
+_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote, explain, auction, verify)
 for command in _COMMANDS:
     app.command()(guarded(command))
 

@@ -16,9 +16,7 @@ from pkdsl.report.style import Style
 
 ResultFile = Annotated[
     str,
-    typer.Option(
-        "--result", metavar="FILE", show_default=False, help="The JSON that `solve` gave, or - for standard input."
-    ),
+    typer.Option("--result", metavar="FILE", show_default=False, help="The JSON of `solve` or `auction`; - for stdin."),
 ]
 
 

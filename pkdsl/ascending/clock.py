@@ -1,0 +1,138 @@
+"""An auction under way, and its record of rounds."""
+
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pkdsl.ascending import kernel
+from pkdsl.ascending.setting import Setting
+from pkdsl.job import current_job
+
+# Unless told how many rounds to keep, keep all while they hold this many prices and demands, and else a sample.
+_WHOLE_RECORD = 2_000_000
+_SAMPLE = 100_000
+_SAMPLED_ROUNDS = (32, 1000)
+
+_SECONDS_BEFORE_COMPILING = 0.4
+_SECONDS_BETWEEN_CHECKS = 0.05
+# A partition's weight is under 2^10 times the largest amount.
+_LARGEST_COMPILED = 2**50
+
+
+class Snapshot(NamedTuple):
+    """One round, by rank and in ticks. `prices` are those at which it was played."""
+
+    number: int
+    prices: list[int]
+    supply: list[int]
+    demand: list[int]
+    overdemanded: list[int]
+
+
+class Clock:
+    """Keeps every `stride`th round, and doubles the stride when it has too many, so any auction fits in memory."""
+
+    def __init__(self, setting: Setting, most_rounds: int | None) -> None:
+        self.setting = setting
+        self.played, self.ended, self.stride = 0, False, 1
+        self.latest: Snapshot | None = None
+        self._kept: list[Snapshot] = []
+        size, bidders, items = len(setting.masks), len(setting.bidders), len(setting.items)
+        fewest, most = _SAMPLED_ROUNDS
+        self._room = most_rounds or _WHOLE_RECORD // (size + bidders)
+        self._room_for_sample = most_rounds or min(most, max(fewest, _SAMPLE // (size + bidders)))
+        # Opening margins are zero or superadditive, so each set of items is best sold whole.
+        weight = [(price - cost) * (items + 1) - 1 for price, cost in zip(setting.floor, setting.costs, strict=True)]
+        weight[0] = 0
+        block = [setting.rank_of_mask[mask] for mask in range(size)]
+        self.board = kernel.Board(
+            masks=setting.masks,
+            prices=list(setting.floor),
+            weight=weight,
+            raised_in=[-1] * size,
+            last_wanted_in=[-1] * size,
+            last_wanted_by=[-1] * size,
+            best=[weight[rank] for rank in block],
+            block=block,
+            values=setting.values,
+            surplus=[max(map(int.__sub__, values, setting.floor)) for values in setting.values],
+            cursor=[1] * bidders,
+            demand=[0] * bidders,
+            supply=[0] * items,
+            on_sale=[setting.on_sale],
+        )
+        self._play: kernel.Play = kernel.play
+
+    @property
+    def prices(self) -> list[int]:
+        return _listed(self.board.prices)
+
+    @property
+    def rounds(self) -> list[Snapshot]:
+        """Those kept, and the latest."""
+        if self.latest is None:
+            return []
+        earlier = [snapshot for snapshot in self._kept if snapshot is not self.latest]
+        return [*earlier[: self._room - 1], self.latest]
+
+    def supply(self) -> list[int]:
+        """What the seller offers at the current prices."""
+        offered = [0] * len(self.setting.items)
+        kernel.offer(self.setting.on_sale, self.board.masks, self.board.block, offered)
+        return sorted(int(rank) for rank in offered if rank)
+
+    def straightforward(self, bidder: int) -> int:
+        board = self.board
+        return kernel.choose(board.values[bidder], board.prices, board.surplus[bidder], board.cursor[bidder])[0]
+
+    def advance(self, rounds: int, demands: Mapping[int, int]) -> Snapshot:
+        """Play so many rounds, or to the end. Bidders not in `demands` bid straightforwardly."""
+        board, step = self.board, self.setting.step
+        given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(len(board.demand))]
+        if self._play is not kernel.play:
+            given = np.array(given, dtype=np.int64)
+        played, ended = self._play(board, given, step, self.played, self.played + rounds)
+        prices, demand = self.prices, _listed(board.demand)
+        raised = sorted({rank for rank in demand if board.raised_in[rank] == played - 1})
+        for rank in raised:
+            prices[rank] -= step
+        latest = Snapshot(played - 1, prices, sorted(filter(None, _listed(board.supply))), demand, raised)
+        self.latest, self.played, self.ended = latest, played, ended
+        if latest.number % self.stride == 0:
+            self._kept.append(latest)
+        while len(self._kept) > self._room:
+            self._room = min(self._room, self._room_for_sample)
+            self._kept, self.stride = self._kept[::2], self.stride * 2
+        return latest
+
+    def run(self) -> None:
+        """Play to the end with straightforward bidders. Raises TimeLimitReached."""
+        job, started, batch = current_job(), time.monotonic(), 1
+        may_compile = self._play is kernel.play
+        while not self.ended:
+            job.enter(f"round {self.played:,}")
+            job.checkpoint()
+            if may_compile and time.monotonic() - started >= _SECONDS_BEFORE_COMPILING:
+                may_compile = False
+                self.compile()
+            before = time.monotonic()
+            self.advance(min(batch, -self.played % self.stride + 1), {})
+            quick = time.monotonic() - before < _SECONDS_BETWEEN_CHECKS
+            batch = min(batch * 2, self.stride) if quick else max(1, batch // 2)
+
+    def compile(self) -> None:
+        """Go on in machine code, if the amounts fit in 64 bits."""
+        setting = self.setting
+        tables = [self.prices, setting.costs, *setting.values]
+        if max(max(map(abs, table)) for table in tables) + setting.step >= _LARGEST_COMPILED or not setting.values:
+            return
+        current_job().enter("compiling")
+        play, board = kernel.compiled_play(), kernel.Board(*(np.array(part, dtype=np.int64) for part in self.board))
+        play(board, board.demand, setting.step, 0, 0)
+        self.board, self._play = board, play
+
+
+def _listed(numbers: Any) -> list[int]:
+    return list(numbers) if isinstance(numbers, list) else list(numbers.tolist())

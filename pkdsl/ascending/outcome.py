@@ -1,0 +1,105 @@
+"""From ranks and ticks to what is reported."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pkdsl.ascending.clock import Clock, Snapshot
+from pkdsl.ascending.setting import Setting
+from pkdsl.ascending.settlement import Settlement
+from pkdsl.market.fingerprint import fingerprint
+from pkdsl.results import Kept, Price, SellerAccount
+from pkdsl.results.auction import AuctionAward, AuctionResult, Regret, Regrets, Round, SqueezedOut
+from pkdsl.results.base import Stop
+
+
+class Reporter:
+    """Rounds share the entries of prices that did not change between them."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.listed = sorted(setting.offered)
+        self._entries: dict[int, tuple[int, Price]] = {}
+
+    def list_too(self, ranks: Iterable[int]) -> None:
+        """Report the prices of these packages, even if the market has no bid on them."""
+        if new := set(ranks) - self.setting.offered - {0}:
+            self.listed = sorted(new.union(self.listed))
+
+    def prices(self, ticks: Sequence[int]) -> list[Price]:
+        setting, entries = self.setting, self._entries
+        for rank in self.listed:
+            if rank not in entries or entries[rank][0] != ticks[rank]:
+                entries[rank] = ticks[rank], Price(package=setting.units[rank], price=setting.amount(ticks[rank]))
+        return [entries[rank][1] for rank in self.listed]
+
+    def round(self, snapshot: Snapshot) -> Round:
+        units = self.setting.units
+        wanted = dict(zip(self.setting.bidders, snapshot.demand, strict=True))
+        return Round(
+            round=snapshot.number,
+            prices=self.prices(snapshot.prices),
+            supply=[units[rank] for rank in snapshot.supply],
+            demand={bidder: units[rank] for bidder, rank in wanted.items() if bidder is not None},
+            seller_demand=units[wanted[None]] if None in wanted else None,
+            overdemanded=[units[rank] for rank in snapshot.overdemanded],
+        )
+
+    def result(self, clock: Clock, stopped_by: Stop | None = None) -> AuctionResult:
+        setting, snapshots = self.setting, clock.rounds
+        settlement = Settlement(clock) if clock.ended else None
+        if settlement is not None:
+            self.list_too(settlement.holdings.values())
+        rounds = [self.round(snapshot) for snapshot in snapshots]
+        if settlement is not None:
+            outcome = self._outcome(settlement)
+        else:
+            prices = rounds[-1].prices if rounds else self.prices(setting.floor)
+            outcome = {"prices": prices, "unsold": dict.fromkeys(setting.items, 1)}
+        return AuctionResult(
+            rule=setting.rule,
+            status="stopped" if settlement is None else "ended",
+            stopped_by=stopped_by,
+            increment=setting.increment,
+            items=setting.items,
+            round_count=clock.played,
+            rounds=rounds,
+            warnings=[warning.message for warning in setting.market.warnings],
+            fingerprint=fingerprint(setting.market),
+            **outcome,
+        )
+
+    def _outcome(self, settlement: Settlement) -> dict[str, Any]:
+        setting, prices = self.setting, settlement.prices
+        amount, units = setting.amount, setting.units
+        sold = {bidder: rank for bidder, rank in settlement.holdings.items() if bidder is not None}
+        worth = {
+            bidder: amount(settlement.values[bidder][rank])
+            for bidder, rank in settlement.holdings.items()
+            if bidder in settlement.values
+        }
+        kept = Kept(package=units[settlement.holdings[None]], value=worth[None]) if None in worth else None
+        cost = amount(sum(setting.costs[rank] for rank in settlement.holdings.values()))
+        revenue = amount(sum(prices[rank] for rank in sold.values()))
+        total = settlement.seller_regret + sum(settlement.regrets.values())
+        taken = {item for rank in sold.values() for item in units[rank]}
+        return {
+            "is_equilibrium": False if total else None if setting.guests else True,
+            "welfare": sum(worth.values()) - cost if len(worth) == len(settlement.holdings) else None,
+            "allocation": [
+                AuctionAward(buyer=bidder, agent=1, package=units[rank], quantity=1, value=worth.get(bidder))
+                for bidder, rank in sold.items()
+            ],
+            "prices": self.prices(prices),
+            "payments": {bidder: amount(prices[rank]) for bidder, rank in sold.items()},
+            "kept": kept,
+            "unsold": {item: 1 for item in setting.items if item not in taken},
+            "seller": SellerAccount(cost=cost, revenue=revenue, profit=revenue - cost + (kept.value if kept else 0)),
+            "squeezed_out": [
+                SqueezedOut(package=units[rank], buyer=bidder) for rank, bidder in settlement.squeezed_out.items()
+            ],
+            "regrets": Regrets(
+                bidders=[Regret(buyer=who, amount=amount(n)) for who, n in settlement.regrets.items() if n],
+                seller=amount(settlement.seller_regret),
+                total=amount(total),
+            ),
+        }

@@ -1,0 +1,64 @@
+"""`pkdsl auction`."""
+
+from typing import Annotated
+
+import typer
+
+import pkdsl
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import AllRows, File, Json, Output, TimeLimit
+from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.streams import stderr_has_color, tell
+from pkdsl.report.style import Style
+
+_CONDENSED_ROUNDS = 40
+
+Rule = Annotated[
+    str | None,
+    typer.Option(
+        "--rule",
+        metavar="finster|sun-yang",
+        help="The seller maximises profit over her costs (the default), or revenue over her reserves.",
+    ),
+]
+Increment = Annotated[
+    str | None,
+    typer.Option("--increment", metavar="AMOUNT", help="The price step; by default the market's finest decimal."),
+]
+Rounds = Annotated[
+    int | None, typer.Option("--rounds", metavar="N", min=1, help="List at most N rounds, evenly spaced.")
+]
+
+
+def auction(
+    file: File,
+    rule: Rule = None,
+    increment: Increment = None,
+    rounds: Rounds = None,
+    as_json: Json = False,
+    output: Output = None,
+    all_rows: AllRows = False,
+    time_limit: TimeLimit = None,
+) -> Status:
+    """Run the ascending auction with straightforward bidders.
+
+    Needs one unit of each item, superadditive values and subadditive costs, and then ends in an equilibrium.
+    With a larger --increment it says how far from one it ends.
+
+    \b
+    Examples:
+      pkdsl auction market.pkd
+      pkdsl auction market.pkd --rule sun-yang
+      pkdsl auction market.pkd --increment 50 --output auction.json
+    """
+    session = Session(file, output, as_json, all_rows or rounds is not None, time_limit)
+    if rounds is None and not (as_json or all_rows or output is not None):
+        rounds = _CONDENSED_ROUNDS
+    result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)
+
+    from pkdsl.report.auction import conclusion, render_auction
+
+    if session.destination.file is not None:
+        tell(conclusion(result, Style(stderr_has_color())))
+    session.destination.deliver(result, render_auction)
+    return status_after(result.stopped_by)

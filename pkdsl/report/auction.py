@@ -1,0 +1,128 @@
+"""An ascending auction as text: its rounds, laid out as in the paper's Tables B2 and B3, then its outcome."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from pkdsl.diagnostics import counted
+from pkdsl.market.names import quote_name
+from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, document, figures, paragraph, section, table
+from pkdsl.report.style import Style
+from pkdsl.report.trade import BUYER, PACKAGE
+from pkdsl.results.auction import AuctionAward, AuctionResult, Round
+from pkdsl.results.base import Units
+
+# Past these, a column for each package or bidder would not fit.
+_PRICE_COLUMNS = 7
+_DEMAND_COLUMNS = 8
+
+
+def render_auction(result: AuctionResult, *, color: bool = False, complete: bool = False) -> str:
+    style = Style(color, complete, set(result.items))
+    blocks = [conclusion(result, style), _rounds(result, style)]
+    if result.status == "ended":
+        blocks += [_winners(result, style), _squeezed_out(result, style), _regrets(result, style)]
+    return document([*blocks, _prices(result, style), _seller(result, style)], style)
+
+
+def conclusion(result: AuctionResult, style: Style) -> str:
+    rounds = f"{counted(result.round_count, 'round')} in steps of {style.amount(result.increment)}"
+    if result.regrets is None:
+        cause = {"time_limit": "The time limit came", "interrupt": "Interrupted", None: "Still open"}[result.stopped_by]
+        advice = "Nothing is awarded. A larger --increment takes fewer rounds."
+        return f"{style.paint(f'{cause} after {rounds}.', 'doubt')}\n{advice}"
+    welfare = "" if result.welfare is None else f" Welfare is {style.amount(result.welfare)}."
+    if result.is_equilibrium:
+        return style.paint(f"The auction ends in an equilibrium after {rounds}.", "good") + welfare
+    if result.is_equilibrium is None:
+        return f"The auction ends after {rounds}.{welfare}\nWhether in an equilibrium depends on the guests' values."
+    distance = f"Regrets add up to {style.amount(result.regrets.total)}."
+    return f"{style.paint(f'The auction ends short of an equilibrium after {rounds}.', 'doubt')}\n{distance}{welfare}"
+
+
+def _rounds(result: AuctionResult, style: Style) -> str | None:
+    rounds = result.rounds
+    if not rounds:
+        return None
+    if len(rounds) > SHOWN_ROWS and not style.complete:
+        rounds = [*rounds[: -1 : -(-len(rounds) // (SHOWN_ROWS - 1))], rounds[-1]]
+    packages = [entry.package for entry in rounds[0].prices]
+    bidders = [*map(quote_name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
+    each_price, each_demand = len(packages) <= _PRICE_COLUMNS, len(bidders) <= _DEMAND_COLUMNS
+
+    def listed(several: Sequence[Units]) -> str:
+        return ", ".join(map(style.package, several))
+
+    def cells(row: Round) -> list[Cell]:
+        wanted = [*row.demand.values(), *([] if row.seller_demand is None else [row.seller_demand])]
+        prices: list[Cell] = [entry.price for entry in row.prices if each_price]
+        if not each_price:
+            prices = [sum((entry.price for entry in row.prices if entry.package in row.supply), Fraction())]
+        demands: list[Cell] = [style.package(package) or "-" for package in wanted]
+        if not each_demand:
+            demands = [sum(map(bool, wanted)), len(row.overdemanded)]
+        return [row.round, *prices, f"{{{listed(row.supply)}}}", *demands]
+
+    price_titles = [f"p({style.package(package)})" for package in packages] if each_price else ["Price of supply"]
+    columns = [Column(title, numeric=True) for title in ("Round", *price_titles)] + [Column("Supply")]
+    if each_demand:
+        columns += map(Column, bidders)
+    else:
+        columns += [Column("Bidding", numeric=True), Column("Overdemanded", numeric=True)]
+    title = "Rounds"
+    if len(rounds) < result.round_count:
+        title = f"Rounds ({len(rounds):,} of {result.round_count:,}; --rounds N lists more)"
+    return section(title, table(columns, rounds, cells, style), style)
+
+
+def _winners(result: AuctionResult, style: Style) -> str:
+    def cells(award: AuctionAward) -> list[Cell]:
+        paid, value = result.payments[award.buyer], award.value
+        numbers: list[Cell] = ["?", paid, "?"] if value is None else [value, paid, value - paid]
+        return [quote_name(award.buyer), style.package(award.package), *numbers]
+
+    if not result.allocation:
+        return section("Winners", ["Nobody wins anything."], style)
+    columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in ("Value", "Price", "Surplus"))]
+    return section("Winners", table(columns, result.allocation, cells, style), style)
+
+
+def _squeezed_out(result: AuctionResult, style: Style) -> str | None:
+    rows = [(style.package(lot.package), _bidder(lot.buyer)) for lot in result.squeezed_out]
+    if not rows:
+        return None
+    return section("Squeezed out", table([PACKAGE, Column("Goes to")], rows, lambda row: row, style), style)
+
+
+def _regrets(result: AuctionResult, style: Style) -> str | None:
+    if result.regrets is None or not result.regrets.total:
+        return None
+    rows: list[tuple[str, Cell]] = [(_bidder(regret.buyer), regret.amount) for regret in result.regrets.bidders]
+    note = "What each would gain by the best choice at the final prices. The welfare is within their sum of the best."
+    rows.append(("The seller's supply", result.regrets.seller))
+    return section("Distance from equilibrium", [*paragraph(note), *figures(rows, style)], style)
+
+
+def _prices(result: AuctionResult, style: Style) -> str | None:
+    prices, title = result.prices, "Prices" if result.status == "ended" else "Prices so far"
+    if not prices:
+        return None
+    if len(prices) > SHOWN_ROWS and not style.complete and (sold := [award.package for award in result.allocation]):
+        title, prices = "Prices (packages sold come first)", sorted(prices, key=lambda p: p.package not in sold)
+    columns = [PACKAGE, Column("Price", numeric=True)]
+    return section(title, table(columns, prices, lambda p: [style.package(p.package), p.price], style), style)
+
+
+def _seller(result: AuctionResult, style: Style) -> str | None:
+    account, kept = result.seller, result.kept
+    if account is None:
+        return None
+    rows = [("Revenue", account.revenue), ("Cost", account.cost)]
+    rows += [(f"Keeps {style.package(kept.package)}, worth", kept.value)] if kept else []
+    lines = figures([(name, n) for name, n in [*rows, ("Profit", account.profit)] if n is not None], style)
+    if result.unsold:
+        lines += paragraph(f"Unsold: {', '.join(map(quote_name, result.unsold))}")
+    return section("Seller", lines, style)
+
+
+def _bidder(name: str | None) -> str:
+    return "(seller)" if name is None else quote_name(name)
