@@ -51,7 +51,7 @@ def auction(
       pkdsl auction market.pkd --rule sun-yang
       pkdsl auction market.pkd --increment 50 --output auction.json
     """
-    session = Session(file, output, as_json, all_rows or rounds is not None, time_limit)
+    session = Session(file, output, as_json, all_rows, time_limit)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
     result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)

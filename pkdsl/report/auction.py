@@ -17,8 +17,9 @@ _DEMAND_COLUMNS = 8
 
 
 def render_auction(result: AuctionResult, *, color: bool = False, complete: bool = False) -> str:
-    style = Style(color, complete, set(result.items))
+    style = Style(color, complete=True, items=set(result.items))  # the result holds only the rounds that were asked for
     blocks = [conclusion(result, style), _rounds(result, style)]
+    style.complete = complete
     if result.status == "ended":
         blocks += [_winners(result, style), _squeezed_out(result, style), _regrets(result, style)]
     return document([*blocks, _prices(result, style), _seller(result, style)], style)
@@ -43,8 +44,6 @@ def _rounds(result: AuctionResult, style: Style) -> str | None:
     rounds = result.rounds
     if not rounds:
         return None
-    if len(rounds) > SHOWN_ROWS and not style.complete:
-        rounds = [*rounds[: -1 : -(-len(rounds) // (SHOWN_ROWS - 1))], rounds[-1]]
     packages = [entry.package for entry in rounds[0].prices]
     bidders = [*map(quote_name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
     each_price, each_demand = len(packages) <= _PRICE_COLUMNS, len(bidders) <= _DEMAND_COLUMNS
