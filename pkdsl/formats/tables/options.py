@@ -1,0 +1,76 @@
+"""What a user can say about a table when the table itself does not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, cast
+
+from pkdsl.diagnostics import InputError, clip, closest
+from pkdsl.market.names import split_list
+
+Combine = Literal["xor", "or"]
+DecimalMark = Literal["point", "comma"]
+
+ROLES = ("buyer", "value", "package", "quantity", "group")
+_FORM = "write it like `--columns buyer=bidder,value=pb,quantity=qb`"
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """`columns` maps a role to the heading of its column. An empty heading means that no column has the role."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    combine: Combine | None = None
+    decimal: DecimalMark | None = None
+    sheet: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        columns: str | Mapping[str, str] | None = None,
+        combine: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> "TableOptions":
+        """The options as a user gave them. Raises InputError."""
+        mark = {".": "point", ",": "comma"}.get(decimal or "", decimal)
+        return cls(
+            _columns(columns),
+            cast(Combine | None, _choice("combine", combine, ("xor", "or"))),
+            cast(DecimalMark | None, _choice("decimal", mark, ("point", "comma"))),
+            None if sheet is None else str(sheet),
+        )
+
+
+def _choice(option: str, given: str | None, choices: tuple[str, str]) -> str | None:
+    if given is None:
+        return None
+    if (word := str(given).strip().lower()) not in choices:
+        raise InputError.about(f"--{option} must be {' or '.join(choices)}, not `{clip(str(given))}`")
+    return word
+
+
+def _columns(given: str | Mapping[str, str] | None) -> dict[str, str]:
+    pairs = _pairs(given) if isinstance(given, str) else (given or {}).items()
+    columns: dict[str, str] = {}
+    for name, heading in pairs:
+        role = str(name).strip().lower()
+        if role not in ROLES:
+            meant = closest(role, ROLES)
+            hint = f"did you mean {meant}?" if meant else f"the roles are {', '.join(ROLES)}; {_FORM}"
+            raise InputError.about(f"--columns has no role `{clip(role)}`", hint)
+        if role in columns:
+            raise InputError.about(f"--columns gives the {role} column twice")
+        columns[role] = str(heading).strip()
+        if not columns[role] and role in ("buyer", "value"):
+            raise InputError.about(f"--columns gives no heading for the {role} column", _FORM)
+    return columns
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    pairs = []
+    for entry in filter(None, split_list(text)):
+        role, equals, heading = entry.partition("=")
+        if not equals:
+            raise InputError.about(f"expected ROLE=HEADING in --columns, found `{clip(entry)}`", _FORM)
+        pairs.append((role, heading.strip().removeprefix('"').removesuffix('"')))
+    return pairs
