@@ -6,7 +6,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import AllRows, File, Json, Output, TimeLimit
+from pkdsl.cli.options import AllRows, Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.session import Session, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
@@ -30,8 +30,9 @@ Rounds = Annotated[
 ]
 
 
+@reads_market
 def auction(
-    file: File,
+    inputs: Inputs,
     rule: Rule = None,
     increment: Increment = None,
     rounds: Rounds = None,
@@ -51,7 +52,7 @@ def auction(
       pkdsl auction market.pkd --rule sun-yang
       pkdsl auction market.pkd --increment 50 --output auction.json
     """
-    session = Session(file, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
     result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)

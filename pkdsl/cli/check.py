@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import File
+from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.reading import STANDARD_STREAM, read_market
 from pkdsl.cli.streams import show, stdout_has_color
 from pkdsl.diagnostics import counted, printable
@@ -13,8 +13,9 @@ from pkdsl.job import Job
 from pkdsl.report.style import Style
 
 
+@reads_market
 def check(
-    file: File, every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False
+    inputs: Inputs, every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False
 ) -> Status:
     """Validate a market without solving it.
 
@@ -29,8 +30,9 @@ def check(
     from pkdsl.report.summary import render_market
     from pkdsl.theory import guarantee
 
-    market = read_market(file, Job(), every_warning)
-    name = "The market" if file == STANDARD_STREAM else printable(file)
+    market = read_market(inputs, Job(), every_warning)
+    first, *others = inputs.files
+    name = "The market" if others or first == STANDARD_STREAM else printable(first)
     doubts = f", with {counted(len(market.warnings), 'warning')}" if market.warnings else ""
     heading = Style(stdout_has_color()).paint(f"{name} is valid{doubts}.", "doubt" if doubts else "good")
     show(f"{heading}\n\n{render_market(market)}\n\n{render_guarantee(guarantee(market))}")

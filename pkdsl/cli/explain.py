@@ -7,7 +7,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import File, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers
+from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
 from pkdsl.cli.session import Session, status_after
 
 _DEFAULT_BIDS = 20
@@ -31,8 +31,9 @@ MaxBids = Annotated[
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, and find the least bid for every bid.")]
 
 
+@reads_market
 def explain(
-    file: File,
+    inputs: Inputs,
     package: PackageText = None,
     buyer: BuyerName = None,
     max_bids: MaxBids = None,
@@ -63,7 +64,7 @@ def explain(
         max_bids = sys.maxsize if everything else _DEFAULT_BIDS
     from pkdsl.report.explanation import render_explanation
 
-    session = Session(file, output, as_json, everything, time_limit)
+    session = Session(inputs, output, as_json, everything, time_limit)
     answer = session.ask(
         lambda: pkdsl.explain,
         package=package,

@@ -1,10 +1,15 @@
 """Arguments and flags that commands share."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import typer
 
 _MOST_WORKERS = 1024
+
+Outcome = TypeVar("Outcome")
 
 
 def _seconds(value: float | None) -> float | None:
@@ -13,9 +18,53 @@ def _seconds(value: float | None) -> float | None:
     return value
 
 
-File = Annotated[
-    str, typer.Argument(metavar="FILE", show_default=False, help="A .pkd or CATS file, or - for standard input.")
+Files = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="FILE...",
+        show_default=False,
+        help="The market, as .pkd, CSV, TSV, .xlsx, JSON or CATS; - is standard input. Later files add bids only.",
+    ),
 ]
+_READING_FLAGS = {
+    "columns": ("ROLE=HEADER,...", "Which columns of a table are which, as in buyer=bidder,value=pb,quantity=qb."),
+    "combine": ("xor|or", "Whether one row of a buyer's can win, or any number of them."),
+    "decimal": ("point|comma", "The decimal mark, which settles what 1,234 means."),
+    "encoding": ("NAME", "The encoding of files that are not Unicode, such as cp1252 or shift_jis."),
+    "sheet": ("NAME", "The sheet of a workbook that holds the bids."),
+}
+
+
+class Inputs(NamedTuple):
+    """The files of a market, and how to read them."""
+
+    files: list[str]
+    columns: str | None = None
+    combine: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+def reads_market(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
+    """Give the command FILE... and the reading flags, which reach it together as its first parameter, `inputs`."""
+
+    @wraps(command)
+    def run(files: list[str], **flags: Any) -> Outcome:
+        return command(Inputs(files, **{name: flags.pop(name) for name in _READING_FLAGS}), **flags)
+
+    kind = inspect.Parameter.KEYWORD_ONLY
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [inspect.Parameter("files", kind, annotation=Files), *(each.replace(kind=kind) for each in own)]
+    for name, (metavar, text) in _READING_FLAGS.items():
+        flag = Annotated[str | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
+        parameters.append(inspect.Parameter(name, kind, default=None, annotation=flag))
+    # Typer reads both.
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
 Json = Annotated[bool, typer.Option("--json", help="Give one JSON document, with every amount exact.")]
 Output = Annotated[
     str | None,

@@ -7,7 +7,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import AllRows, File, Json, Output, Seed, TimeLimit, Workers
+from pkdsl.cli.options import AllRows, Inputs, Json, Output, Seed, TimeLimit, Workers, reads_market
 from pkdsl.cli.session import Session, status_after
 
 Enumerate = Annotated[bool, typer.Option("--enumerate", help="Also list the whole-number price vectors.")]
@@ -16,8 +16,9 @@ Limit = Annotated[
 ]
 
 
+@reads_market
 def prices(
-    file: File,
+    inputs: Inputs,
     list_vectors: Enumerate = False,
     limit: Limit = None,
     as_json: Json = False,
@@ -38,7 +39,7 @@ def prices(
 
     if limit is not None and not list_vectors:
         raise typer.BadParameter("--limit counts the vectors of --enumerate: give both.")
-    session = Session(file, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit)
     ranges = session.ask(lambda: pkdsl.price_ranges, enumerate=list_vectors, limit=limit, workers=workers, seed=seed)
     render = partial(render_ranges, items=session.market.supply, vectors_asked=list_vectors)
     session.destination.deliver(ranges, render)

@@ -7,7 +7,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import File, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers
+from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
 from pkdsl.cli.session import Session, status_after
 
 PackageText = Annotated[
@@ -16,8 +16,9 @@ PackageText = Annotated[
 ]
 
 
+@reads_market
 def quote(
-    file: File,
+    inputs: Inputs,
     package: PackageText,
     prices: Prices = None,
     price_order: PriceOrder = None,
@@ -37,7 +38,7 @@ def quote(
     """
     from pkdsl.report.quote import render_quote
 
-    session = Session(file, output, as_json, False, time_limit)
+    session = Session(inputs, output, as_json, False, time_limit)
     answer = session.ask(
         lambda: pkdsl.quote,
         package,

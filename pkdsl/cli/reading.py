@@ -1,4 +1,4 @@
-"""From a command's file argument to a market, on the command's clock."""
+"""From a command's file arguments to a market, on the command's clock."""
 
 import sys
 import time
@@ -6,9 +6,10 @@ from concurrent.futures import Future
 from threading import Thread
 from typing import TYPE_CHECKING
 
+from pkdsl.cli.options import Inputs
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.streams import cause_of, stderr_has_color, tell
-from pkdsl.diagnostics import InputError, counted
+from pkdsl.diagnostics import InputError, counted, printable
 from pkdsl.job import SETUP_GRACE, Job
 
 if TYPE_CHECKING:
@@ -20,13 +21,26 @@ _SHOWN_WARNINGS = 10
 _POLL_SECONDS = 0.05
 
 
-def read_market(file: str, job: Job, every_warning: bool = False) -> "Market":
-    """Read within the job's time limit, and print the warnings."""
-    from pkdsl.formats import load, read_bytes
+def read_market(inputs: Inputs, job: Job, every_warning: bool = False) -> "Market":
+    """Read within the job's time limit, and print the notes and warnings."""
+    from pkdsl.formats import read_files
 
-    piped = standard_input(job) if file == STANDARD_STREAM else None
+    if inputs.files.count(STANDARD_STREAM) > 1:
+        raise InputError.about("standard input is given twice", "write - once")
+    files = [("<stdin>", standard_input(job)) if file == STANDARD_STREAM else file for file in inputs.files]
     with job.running(), ProgressLine(job.started, "reading"):
-        market = load(file) if piped is None else read_bytes(piped, "<stdin>")
+        market = read_files(
+            files,
+            columns=inputs.columns,
+            combine=inputs.combine,
+            decimal=inputs.decimal,
+            encoding=inputs.encoding,
+            sheet=inputs.sheet,
+        )
+    for note in market.notes[:_SHOWN_WARNINGS] if not every_warning else market.notes:
+        tell(f"note: {printable(note)}")
+    if not every_warning and (rest := len(market.notes[_SHOWN_WARNINGS:])):
+        tell(f"... and {counted(rest, 'more note')}; --all shows every one")
     shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
     for warning in shown:
         tell(warning.render(stderr_has_color()), end="\n\n")

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
+from pkdsl.cli.options import Inputs
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import read_market, time_left
 from pkdsl.job import Job
@@ -15,10 +16,12 @@ Answer = TypeVar("Answer")
 class Session:
     """Making one starts the clock, checks the destination and reads the market."""
 
-    def __init__(self, file: str, output: str | None, as_json: bool, all_rows: bool, time_limit: float | None) -> None:
+    def __init__(
+        self, inputs: Inputs, output: str | None, as_json: bool, all_rows: bool, time_limit: float | None
+    ) -> None:
         self._job = Job(time_limit)
-        self.destination = Destination(output, [file], as_json, all_rows)
-        self.market = read_market(file, self._job, every_warning=all_rows)
+        self.destination = Destination(output, inputs.files, as_json, all_rows)
+        self.market = read_market(inputs, self._job, every_warning=all_rows)
 
     def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:
         """The answer of a public call on the market, whole or cut short. Options that are None are left out.

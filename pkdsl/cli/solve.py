@@ -9,7 +9,7 @@ import pkdsl
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import (
     AllRows,
-    File,
+    Inputs,
     Json,
     Output,
     PriceOrder,
@@ -18,6 +18,7 @@ from pkdsl.cli.options import (
     TieBreak,
     TimeLimit,
     Workers,
+    reads_market,
 )
 from pkdsl.cli.session import Session, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
@@ -45,8 +46,9 @@ Alternatives = Annotated[
 ]
 
 
+@reads_market
 def solve(
-    file: File,
+    inputs: Inputs,
     prices: Prices = None,
     price_order: PriceOrder = None,
     payments: Payments = None,
@@ -74,7 +76,7 @@ def solve(
     """
     if allocation_only and require_equilibrium:
         raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")
-    session = Session(file, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit)
     result = session.ask(
         lambda: pkdsl.solve,
         allocation_only=allocation_only,

@@ -7,7 +7,7 @@ import typer
 
 from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import File, Json, Output, TimeLimit
+from pkdsl.cli.options import Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.streams import stderr_has_color, tell
@@ -20,8 +20,9 @@ ResultFile = Annotated[
 ]
 
 
+@reads_market
 def verify(
-    file: File, result: ResultFile, as_json: Json = False, output: Output = None, time_limit: TimeLimit = None
+    inputs: Inputs, result: ResultFile, as_json: Json = False, output: Output = None, time_limit: TimeLimit = None
 ) -> Status:
     """Check a saved result against its market.
 
@@ -32,10 +33,10 @@ def verify(
     Example:
       pkdsl verify market.pkd --result result.json
     """
-    if file == result == STANDARD_STREAM:
+    if result == STANDARD_STREAM and result in inputs.files:
         raise typer.BadParameter("the market and the result cannot both come from standard input.")
     job = Job(time_limit)
-    destination = Destination(output, [file, result], as_json, all_rows=True)
+    destination = Destination(output, [*inputs.files, result], as_json, all_rows=True)
 
     from pkdsl.api import running, verification
     from pkdsl.report.verification import conclusion, render_verification
@@ -44,7 +45,7 @@ def verify(
         stated = verification.read_result(standard_input(job), "<stdin>")
     else:
         stated = verification.as_result(Path(result))
-    market = read_market(file, job)
+    market = read_market(inputs, job)
     with ProgressLine(job.started, "checking") as progress:
         try:
             found = verification.verify(market, stated, time_limit=time_left(job), progress=progress)

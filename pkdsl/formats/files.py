@@ -35,6 +35,11 @@ def load(path: str | os.PathLike[str]) -> Market:
     return read_bytes(data, name)
 
 
+def read_files(files: list[str | tuple[str, bytes]], **options: str | None) -> Market:
+    (file,) = files
+    return read_bytes(file[1], file[0]) if isinstance(file, tuple) else load(file)
+
+
 def read_bytes(data: bytes, name: str) -> Market:
     """The market in the content of a file, which messages call `name`. Raises InputError."""
     source, draft = decode(data, name), Draft()

@@ -35,6 +35,11 @@ class Draft:
         self._named: dict[Package, Place] = {}
         self._offered: dict[Package, Place] = {}
         self._doubtful: set[Package] = set()
+        self._notes: dict[str, None] = {}
+
+    def note(self, text: str) -> None:
+        """Say how the input was read, where there was a choice."""
+        self._notes[text] = None
 
     def add_item(self, name: str, supply: int, place: Place = None) -> None:
         if name in self.supply:
@@ -134,7 +139,7 @@ class Draft:
         check_first_copies(market, named, doubtful, findings)
         findings.raise_errors()
         check_supply(self._offered, self.supply, findings)
-        return replace(market, warnings=in_source_order(findings.warnings))
+        return replace(market, warnings=in_source_order(findings.warnings), notes=tuple(self._notes))
 
     def _declared_only(self, named: dict[Package, Place], findings: Findings) -> dict[Package, Place]:
         unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]

@@ -59,6 +59,8 @@ class Market:
     reserves: tuple[Bid, ...] = ()
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)
     completion: Completion | None = None
+    # How the files were read, where there was a choice.
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def supply(self) -> Mapping[str, int]:
