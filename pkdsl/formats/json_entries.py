@@ -1,0 +1,170 @@
+"""The entries of a JSON market's lists, checked and fed to a draft."""
+
+from collections.abc import Collection
+from fractions import Fraction
+
+from pkdsl.diagnostics import Place, clip, closest
+from pkdsl.formats.json_text import JsonText, Path, Value, describe
+from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.market import Bid, Package
+from pkdsl.market.draft import Draft
+from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
+from pkdsl.market.steps import ListedSteps
+
+_BID_KEYS = frozenset({"package", "value"})
+
+
+class Misfit(Exception):
+    """A value that is not what the format has at this path, which starts from its entry."""
+
+    def __init__(self, message: str, path: Path = (), hint: str | None = None) -> None:
+        super().__init__(message)
+        self.path = path
+        self.hint = hint
+
+
+class Entries:
+    """Each public method takes an entry with its offset in the text, and raises Misfit for its first mistake."""
+
+    def __init__(self, text: JsonText, draft: Draft) -> None:
+        self._text = text
+        self._draft = draft
+        self._job = current_job()
+        self._bids_read = 0
+        # Bids repeat a few packages and values many times, and each spelling is checked once.
+        self._offered: dict[object, Package] = {}
+        self._values: dict[object, Fraction] = {}
+
+    def item(self, entry: Value, start: int) -> None:
+        fields = _fields(entry, (), {"name"}, ("supply",))
+        supply = _quantity(fields.get("supply", b"1"), ("supply",), "a supply", least=0)
+        self._draft.add_item(_name(fields["name"], ("name",)), supply, self._text.place(start))
+
+    def cost(self, entry: Value, start: int) -> None:
+        fields = _fields(entry, (), {"package", "steps"})
+        package = _package(fields["package"], ("package",))
+        for index, run in enumerate(_filled(fields["steps"], ("steps",))):
+            path = ("steps", index)
+            steps = _fields(run, path, {"amount"}, ("first", "last"))
+            first = _quantity(steps.get("first", b"1"), (*path, "first"), "a step")
+            last = None if steps.get("last") is None else _quantity(steps["last"], (*path, "last"), "a step")
+            amount = None if steps["amount"] == "inf" else _amount(steps["amount"], (*path, "amount"))
+            self._draft.add_steps(package, ListedSteps(first, last, amount, self._text.place(start, path)))
+
+    def edge(self, entry: Value, start: int) -> None:
+        fields = _fields(entry, (), {"from", "to"})
+        source, target = _package(fields["from"], ("from",)), _package(fields["to"], ("to",))
+        self._draft.add_edge(source, target, self._text.place(start))
+
+    def reserve(self, entry: Value, start: int) -> None:
+        place = self._text.place(start)
+        self._draft.add_reserve(self._bid(entry, (), start, place), place)
+
+    def buyer(self, entry: Value, start: int) -> None:
+        fields = _fields(entry, (), {"name", "agents"})
+        name, place = _name(fields["name"], ("name",)), self._text.place(start)
+        self._draft.declare_buyer(name, place)
+        for number, listed in enumerate(_filled(fields["agents"], ("agents",))):
+            agent = _fields(listed, ("agents", number), {"bids"}, ("count",))
+            copies = _quantity(agent["count"], ("agents", number, "count"), "a count") if "count" in agent else 1
+            path = ("agents", number, "bids")
+            bids = [self._bid(bid, (*path, n), start, place) for n, bid in enumerate(_filled(agent["bids"], path))]
+            self._draft.add_agent(name, bids, copies, place)
+
+    def _bid(self, bid: Value, path: Path, start: int, place: Place) -> Bid:
+        if self._bids_read % 1024 == 0:
+            self._job.checkpoint(SETUP_GRACE)
+        self._bids_read += 1
+        fields = _fields(bid, path, _BID_KEYS)
+        units, amount = fields["package"], fields["value"]
+        try:
+            package, value = self._offered.get(units), self._values.get(amount)
+        except TypeError:  # It holds a list, which is reported below.
+            package = value = None
+        if package is None:
+            package = self._offered[units] = _package(units, (*path, "package"))
+            # Finding the exact place takes time, so it is done only if the draft may have something to say.
+            doubtful = any(count > self._draft.supply.get(item, 0) for item, count in package)
+            self._draft.offer(package, self._text.place(start, (*path, "package")) if doubtful else place)
+        if value is None:
+            value = _amount(amount, (*path, "value"))
+            if value.numerator < 0:
+                raise Misfit("a value cannot be negative", (*path, "value"))
+            self._values[amount] = value
+        return Bid(package, value)
+
+
+def unknown_key(key: str, known: Collection[str], path: Path) -> Misfit:
+    meant = closest(key, known)
+    hint = f'did you mean "{meant}"?' if meant else f"the keys here are {', '.join(sorted(known))}"
+    return Misfit(f'unknown key "{clip(key)}"', path, hint)
+
+
+def _object(value: Value, path: Path, expected: str = "an object") -> dict[str, Value]:
+    if not isinstance(value, tuple):
+        raise Misfit(f"expected {expected}, found {describe(value)}", path)
+    fields = dict(value)
+    if len(fields) < len(value):
+        seen = set()
+        for key, _ in value:
+            if key in seen:
+                raise Misfit("this key is given twice", (*path, key))
+            seen.add(key)
+    return fields
+
+
+def _fields(
+    value: Value, path: Path, required: set[str] | frozenset[str], optional: tuple[str, ...] = ()
+) -> dict[str, Value]:
+    fields = _object(value, path)
+    if fields.keys() != required:
+        for key in fields:
+            if key not in required and key not in optional:
+                raise unknown_key(key, [*required, *optional], (*path, key))
+        if missing := required - fields.keys():
+            raise Misfit(f'"{min(missing)}" is missing', path)
+    return fields
+
+
+def _filled(value: Value, path: Path) -> list[Value]:
+    if not isinstance(value, list):
+        raise Misfit(f"expected a list, found {describe(value)}", path)
+    if not value:
+        raise Misfit("this list cannot be empty", path)
+    return value
+
+
+def _name(value: Value, path: Path) -> str:
+    if not isinstance(value, str):
+        raise Misfit(f"expected a name in double quotes, found {describe(value)}", path)
+    if not value.isascii() and any("\ud800" <= character <= "\udfff" for character in value):
+        raise Misfit("this name holds half of a surrogate pair, which is not a character", path)
+    return value
+
+
+def _package(value: Value, path: Path) -> Package:
+    listed = _object(value, path, 'a package such as {"A": 2, "B": 1}').items()
+    units = [(item, _quantity(count, (*path, item), "a number of units", least=0)) for item, count in listed]
+    if not (package := Package(sorted([pair for pair in units if pair[1]]))):
+        raise Misfit("a package must hold at least one item", path)
+    return package
+
+
+def _amount(value: Value, path: Path) -> Fraction:
+    if not isinstance(value, str | bytes):
+        raise Misfit(f'expected an amount such as "10.25", found {describe(value)}', path)
+    try:
+        return read_amount(value if isinstance(value, str) else value.decode())
+    except NumberError as error:
+        raise Misfit(str(error), path, error.hint) from None
+
+
+def _quantity(value: Value, path: Path, what: str, least: int = 1) -> int:
+    if value == b"1":
+        return 1
+    if not isinstance(value, bytes):
+        raise Misfit(f"{what} must be a number, not {describe(value)}", path)
+    try:
+        return whole_quantity(read_amount(value.decode()), what, least)
+    except NumberError as error:
+        raise Misfit(str(error), path) from None
