@@ -10,15 +10,18 @@ if TYPE_CHECKING:
     from pkdsl import theory as theory
     from pkdsl.api.auctions import AscendingAuction, auction
     from pkdsl.api.clearing import solve
+    from pkdsl.api.conversion import convert
     from pkdsl.api.explanation import explain
     from pkdsl.api.pricing import price_ranges, quote
     from pkdsl.api.running import Interrupted
+    from pkdsl.api.saving import save
     from pkdsl.api.verification import verify
     from pkdsl.diagnostics import Diagnostic, InputError
     from pkdsl.errors import EngineError
     from pkdsl.formats import load
     from pkdsl.job import Progress, TimeLimitReached
     from pkdsl.language import MarketBuilder, parse
+    from pkdsl.language.formatter import format_text
     from pkdsl.market import Market, Package
     from pkdsl.results import Result
 
@@ -37,11 +40,14 @@ __all__ = [
     "Result",
     "TimeLimitReached",
     "auction",
+    "convert",
     "explain",
+    "format_text",
     "load",
     "parse",
     "price_ranges",
     "quote",
+    "save",
     "solve",
     "verify",
 ]
@@ -49,15 +55,18 @@ __all__ = [
 _HOMES = {
     "api.auctions": ["AscendingAuction", "auction"],
     "api.clearing": ["solve"],
+    "api.conversion": ["convert"],
     "api.explanation": ["explain"],
     "api.pricing": ["price_ranges", "quote"],
     "api.running": ["Interrupted"],
+    "api.saving": ["save"],
     "api.verification": ["verify"],
     "diagnostics": ["Diagnostic", "InputError"],
     "errors": ["EngineError"],
     "formats": ["load"],
     "job": ["Progress", "TimeLimitReached"],
     "language": ["MarketBuilder", "parse"],
+    "language.formatter": ["format_text"],
     "market": ["Market", "Package"],
     "results": ["Result"],
 }

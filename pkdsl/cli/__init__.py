@@ -8,10 +8,13 @@ import typer
 from pkdsl import __version__
 from pkdsl.cli.auction import auction
 from pkdsl.cli.check import check
+from pkdsl.cli.convert import convert
 from pkdsl.cli.exits import Status, guarded
 from pkdsl.cli.explain import explain
+from pkdsl.cli.fmt import fmt
 from pkdsl.cli.prices import prices
 from pkdsl.cli.quote import quote
+from pkdsl.cli.schema import schema
 from pkdsl.cli.solve import solve
 from pkdsl.cli.streams import prepare_streams, show
 from pkdsl.cli.verify import verify
@@ -22,7 +25,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: tuple[Callable[..., Status], ...] = (solve, check, prices, quote, explain, auction, verify)
+_COMMANDS: tuple[Callable[..., Status], ...] = (
+    solve,
+    check,
+    prices,
+    quote,
+    explain,
+    auction,
+    verify,
+    convert,
+    schema,
+    fmt,
+)
 for command in _COMMANDS:
     app.command()(guarded(command))
 

@@ -1,0 +1,38 @@
+"""Writing a market in another format."""
+
+from typing import Literal, get_args
+
+from pkdsl.api.running import MarketLike, as_market
+from pkdsl.diagnostics import InputError, clip
+from pkdsl.formats.json_writer import write_json_market
+from pkdsl.language.printer import print_market
+
+Format = Literal["pkd", "json", "lp", "mps"]
+FORMATS: tuple[Format, ...] = get_args(Format)
+
+
+def convert(market: MarketLike, to: Format, *, relax: bool = False) -> str:
+    """The market as "pkd" or "json", which read back as an equal Market, or its program as "lp" or "mps".
+
+    The program is SWP, or SWLP with `relax`. Raises InputError for bad input.
+    """
+    to = checked_format(to, relax)
+    if to == "pkd":
+        return print_market(as_market(market))
+    if to == "json":
+        return write_json_market(as_market(market))
+
+    from pkdsl.formats.programs import write_lp, write_mps  # NumPy is slow to import
+
+    return (write_lp if to == "lp" else write_mps)(as_market(market), relax)
+
+
+def checked_format(name: str, relax: bool) -> Format:
+    if not isinstance(name, str):
+        raise TypeError(f"a format must be a str, not {type(name).__name__}")
+    known = next((known for known in FORMATS if known == name.lower().removeprefix(".")), None)
+    if known is None:
+        raise InputError.about(f"a market cannot be written as `{clip(name)}`", f"choose from {', '.join(FORMATS)}")
+    if relax and known not in ("lp", "mps"):
+        raise InputError.about(f"only a program can be relaxed, and {known} holds a market", "convert to lp or mps")
+    return known

@@ -1,0 +1,63 @@
+"""`pkdsl convert`."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from pkdsl.cli.exits import Status
+from pkdsl.cli.options import Inputs, reads_market
+from pkdsl.cli.output import OutputFile
+from pkdsl.cli.reading import STANDARD_STREAM, read_market
+from pkdsl.cli.streams import show, tell
+from pkdsl.diagnostics import InputError, printable
+from pkdsl.job import Job
+
+Target = Annotated[
+    str | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write to FILE, in the format that its name ends in."),
+]
+To = Annotated[
+    str | None,
+    typer.Option("--to", metavar="pkd|json|lp|mps", help="The format, for standard output or another file name."),
+]
+Relax = Annotated[bool, typer.Option("--relax", help="With lp or mps: write SWLP, the linear relaxation of SWP.")]
+EveryWarning = Annotated[bool, typer.Option("--all", help="Show every warning.")]
+
+
+@reads_market
+def convert(
+    inputs: Inputs, output: Target = None, to: To = None, relax: Relax = False, every_warning: EveryWarning = False
+) -> Status:
+    """Write a market as .pkd or JSON, or for another solver.
+
+    .pkd and JSON read back as the same market. LP and MPS hold the welfare problem, SWP.
+
+    \b
+    Examples:
+      pkdsl convert seller.pkd bids.xlsx --output market.pkd
+      pkdsl convert market.pkd --to json
+      pkdsl convert market.pkd --relax --output swlp.mps
+    """
+    from pkdsl.api import conversion
+
+    file = None if output is None or output == STANDARD_STREAM else OutputFile(output, inputs.files)
+    implied = file.suffix[1:] if file is not None and file.suffix[1:] in conversion.FORMATS else None
+    if to is None and implied is None:
+        message = "no format is given" if file is None else f"the name {file.name} does not show a format to write"
+        raise InputError.about(message, "give --to pkd, json, lp or mps, or an --output that ends in one of them")
+    chosen = conversion.checked_format(to or implied or "", relax)
+    if implied not in (None, chosen):
+        raise InputError.about(f"--to asks for {chosen}, but the output's name ends in .{implied}", "leave out --to")
+
+    text = conversion.convert(read_market(inputs, Job(), every_warning), chosen, relax=relax)
+    if file is not None:
+        file.write(text.encode())
+        tell(f"Wrote {printable(file.name)}.")
+    else:
+        # This is a file's content: in a narrower encoding, names would be lost.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        show(text.removesuffix("\n"))
+    return Status.ANSWERED

@@ -1,0 +1,28 @@
+"""`pkdsl schema`."""
+
+from typing import Annotated
+
+import typer
+
+from pkdsl.cli.exits import Status
+from pkdsl.cli.streams import show
+
+Name = Annotated[
+    str,
+    typer.Argument(
+        metavar="NAME", show_default=False, help="market, result, prices, quote, explanation, auction or verification."
+    ),
+]
+
+
+def schema(name: Name) -> Status:
+    """Print the JSON Schema of a market or of an answer.
+
+    \b
+    Example:
+      pkdsl schema market
+    """
+    from pkdsl.api.schemas import schema_text
+
+    show(schema_text(name))
+    return Status.ANSWERED

@@ -1,0 +1,48 @@
+"""A market's parts as a file states them, such that reading them gives the same market."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from pkdsl.amounts import decimal_places, format_amount
+from pkdsl.diagnostics import InputError, clip
+from pkdsl.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
+from pkdsl.market.costs import CostSchedule
+from pkdsl.market.market import Market
+from pkdsl.market.names import cite_name
+from pkdsl.market.numbers import NumberError, read_amount
+
+
+def write_amount(amount: Fraction) -> str:
+    """A plain decimal, or one with an exponent where the plain one has more digits than a reader takes."""
+    text = format_amount(amount)
+    if len(text) <= MAX_AMOUNT_DIGITS:
+        return text
+    if places := decimal_places(amount):
+        exponent = -min(places, MAX_AMOUNT_EXPONENT)
+    else:
+        exponent = min(len(text) - len(text.rstrip("0")), MAX_AMOUNT_EXPONENT)
+    written = f"{format_amount(amount / Fraction(10) ** exponent)}e{exponent}"
+    try:
+        read_amount(written)
+    except NumberError as error:  # Only MarketBuilder takes such an amount.
+        raise InputError.about(f"the amount {clip(text)} cannot be written to a file: {error}") from None
+    return written
+
+
+def stated_steps(schedule: CostSchedule) -> Iterator[tuple[int, int | None, str]]:
+    """(first, last, amount) of each run, and `inf` for the steps past a cap."""
+    for first, last, amount in schedule.runs:
+        # A run that starts past the last step that can be named is the one that a reader assumes.
+        if first <= MAX_QUANTITY:
+            yield first, last, write_amount(amount)
+    if schedule.cap is not None:
+        yield schedule.cap + 1, None, "inf"
+
+
+def check_names(market: Market) -> None:
+    """A Python string can hold half of a surrogate pair, but no file can."""
+    for name in (*market.supply, *(buyer.name for buyer in market.buyers)):
+        try:
+            name.encode()
+        except UnicodeEncodeError:
+            raise InputError.about(f"the name {cite_name(name)} is not valid Unicode, so no file can hold it") from None
