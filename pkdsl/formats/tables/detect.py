@@ -31,7 +31,9 @@ def looks_like_table(text: str, name: str) -> bool:
     # With tabs, a header such as `item<tab>buyer<tab>value` begins as a statement does.
     if _TABBED_HEADER.match(lines[0]) and _TABBED_VALUE.search(lines[0]):
         return True
-    if _STATEMENT.match(lines[0]) or re.match(r"[0-9]+\s+[0-9.]+(?:\s|$)|buyer\s+[\"“„][^\n]*[\"”“]\s*:", lines[0], re.I):
+    if _STATEMENT.match(lines[0]) or re.match(
+        r"[0-9]+\s+[0-9.]+(?:\s|$)|buyer\s+[\"“„][^\n]*[\"”“]\s*:", lines[0], re.I
+    ):
         return False
     if name.lower().endswith((".pkd", ".cats")) and not re.match(r"\W*(?:buyer|bidder)\W*[,;]", lines[0], re.I):
         return False

@@ -10,13 +10,16 @@ from pkdsl.market.names import split_list
 Combine = Literal["xor", "or"]
 DecimalMark = Literal["point", "comma"]
 
-ROLES = ("buyer", "value", "package", "quantity", "group")
+ROLES = ("buyer", "value", "package", "quantity", "group", "ignore")
 _FORM = "write it like `--columns buyer=bidder,value=pb,quantity=qb`"
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """`columns` maps a role to the heading of its column. An empty heading means that no column has the role."""
+    """`columns` maps a role to the heading of its column. An empty heading means that no column has the role.
+
+    The role `ignore` takes several headings, joined by `|`.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     combine: Combine | None = None
@@ -58,6 +61,8 @@ def _columns(given: str | Mapping[str, str] | None) -> dict[str, str]:
             meant = closest(role, ROLES)
             hint = f"did you mean {meant}?" if meant else f"the roles are {', '.join(ROLES)}; {_FORM}"
             raise InputError.about(f"--columns has no role `{clip(role)}`", hint)
+        if role == "ignore" and role in columns:
+            heading = f"{columns.pop(role)}|{heading}"
         if role in columns:
             raise InputError.about(f"--columns gives the {role} column twice")
         columns[role] = str(heading).strip()

@@ -1,0 +1,141 @@
+"""Numbers as spreadsheets write them. One decimal mark and one currency hold for a whole table."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from pkdsl.amounts import format_amount
+from pkdsl.diagnostics import Place, clip
+from pkdsl.formats.tables.grid import Complaints, Number, Unusable, tidy
+from pkdsl.formats.tables.options import DecimalMark
+from pkdsl.market.numbers import NumberError, read_amount
+
+_CODES = "USD EUR GBP CHF JPY CNY CAD AUD NZD SEK NOK DKK PLN CZK HUF INR BRL MXN ZAR KRW SGD HKD TRY RUB ILS AED"
+_SIGN = rf"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢-¥\u20a0-\u20c0฿]|{_CODES.replace(' ', '|')}|S?Fr\.?|kr\.?|zł|Kč|Ft|元|円"
+_MONEY = re.compile(rf"([+-]?) *({_SIGN})? *([+-]?) *(.*?) *({_SIGN})?", re.IGNORECASE | re.DOTALL)
+_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "FR": "CHF", "SFR": "CHF", "₹": "INR"}
+_LONGEST = 400
+
+
+def _form(mark: str, other: str) -> re.Pattern[str]:
+    thousands = rf"[1-9][0-9]{{0,2}}([{other} '_])[0-9]{{3}}(?:\2[0-9]{{3}})*"
+    lakhs = rf"[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}" if other == "," else "(?!)"
+    return re.compile(rf"(?=[{mark}]?[0-9])([0-9]*|{thousands}|{lakhs})(?:[{mark}]([0-9]*|--?|–))?([eE][+-]?[0-9]+)?")
+
+
+_FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": _form(".", ","), "comma": _form(",", ".")}
+
+
+def currency_code(sign: str) -> str | None:
+    """One spelling for each currency, or None if the text is not one."""
+    if not re.fullmatch(_SIGN, sign, re.IGNORECASE):
+        return None
+    sign = sign.upper().rstrip(".")
+    return _SIGNS.get(sign, sign)
+
+
+def readings(cell: str) -> tuple[dict[DecimalMark, str], str | None]:
+    """The plain decimal that the cell is under each mark that it allows, and its currency."""
+    text = tidy(cell)
+    if len(text) > _LONGEST:
+        return {}, None
+    if not text.isascii():
+        # Only wide forms and spaces are narrowed: `10²` must not become 102.
+        text = "".join(unicodedata.normalize("NFKC", c) if c >= "\uff00" or c.isspace() else c for c in text)
+        text = text.replace("−", "-").replace("’", "'")
+    money = _MONEY.fullmatch(text.removeprefix("'"))
+    if money is None or (money[1] and money[3]):
+        return {}, None
+    signs = {currency_code(sign) for sign in (money[2], money[5]) if sign}
+    found: dict[DecimalMark, str] = {}
+    for mark, form in _FORMS.items():
+        if len(signs) < 2 and (match := form.fullmatch(money[4])):
+            whole, decimals = re.sub(r"\D", "", match[1]), (match[3] or "").strip("-–")
+            found[mark] = f"{money[1] or money[3]}{whole or 0}.{decimals}{match[4] or ''}"
+    return found, next(iter(signs), None)
+
+
+class Figures:
+    """Reads the numbers of one table. `cells` goes through them all, if an early one needs the evidence of the rest."""
+
+    def __init__(
+        self,
+        given: DecimalMark | None,
+        comma_separated: bool,
+        cells: Callable[[], Iterable[tuple[str, Place]]],
+        complaints: Complaints,
+    ) -> None:
+        self.mark = given
+        self.assumed_point = False
+        self.currency: tuple[str, Place] | None = None
+        self._comma_separated = comma_separated
+        self._cells = cells
+        self._complaints = complaints
+        self._evidence: Place = None
+        self._searched = False
+
+    def read(self, cell: str, place: Place, *, money: bool) -> Fraction | None:
+        """The number, or None once the mistake is reported."""
+        try:
+            if isinstance(cell, Number):
+                self.use_currency(cell.currency if money else None, place)
+                return read_amount(cell)
+            if cell.isdigit() and cell.isascii():
+                return read_amount(cell)
+            whole, _, decimals = cell.partition(".")
+            if self.mark == "point" and whole.isdigit() and decimals.isdigit() and cell.isascii():
+                return read_amount(cell)
+            plain = self._plain(cell, place, money)
+            return None if plain is None else read_amount(plain)
+        except NumberError as error:
+            self._complaints.error(str(error), place, error.hint)
+            return None
+
+    def use_currency(self, code: str | None, place: Place) -> None:
+        if code is None:
+            return
+        self.currency = self.currency or (code, place)
+        first, there = self.currency
+        if code != first:
+            message, hint = f"the bids mix currencies: {clip(code)} and {clip(first)}", "convert them to one currency"
+            self._complaints.error(message, place, hint, there, f"{clip(first)} is used here")
+
+    def _plain(self, cell: str, place: Place, money: bool) -> str | None:
+        if isinstance(cell, Unusable):
+            raise NumberError(f"expected a number, found {cell}")
+        found, currency = readings(cell)
+        shown = clip(tidy(cell))
+        if not found or (currency and not money):
+            hint = "numbers are written like 1250, 1,250.50, 1.250,50 or 2.5e6"
+            raise NumberError(f"`{shown}` is not a number" if shown else "expected a number, found an empty cell", hint)
+        self.use_currency(currency, place)
+        if len(set(found.values())) == 1 and len(found) == 2:
+            return found["point"]
+        if self.mark is None and len(found) == 1:
+            self.mark, self._evidence = next(iter(found)), place
+        if self.mark is None and not self._searched:
+            self._search()
+        if self.mark is None:
+            if self._comma_separated and "." in cell:
+                self.assumed_point = True
+                return found["point"]
+            point, comma = (format_amount(read_amount(found[mark])) for mark in _FORMS)
+            message = f"`{shown}` is {point} with a decimal point and {comma} with a decimal comma"
+            raise NumberError(
+                message, "no other number in the file tells which: give --decimal point or --decimal comma"
+            )
+        if self.mark not in found:
+            cause = "as elsewhere in the file" if self._evidence else "as --decimal says"
+            message = f"`{shown}` is not a number if the decimal mark is a {self.mark}, {cause}"
+            self._complaints.error(
+                message, place, "use one decimal mark", self._evidence, f"this has a decimal {self.mark}"
+            )
+        return found.get(self.mark)
+
+    def _search(self) -> None:
+        self._searched = True
+        for cell, place in self._cells():
+            if type(cell) is str and ("," in cell or "." in cell) and len(found := readings(cell)[0]) == 1:
+                self.mark, self._evidence = next(iter(found)), place
+                return

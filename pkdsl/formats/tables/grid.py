@@ -1,0 +1,80 @@
+"""Rows of cells, wherever they come from, and the bounded list of what is wrong with them."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from pkdsl.diagnostics import Place, Source, Span
+from pkdsl.market.findings import Findings
+
+# A key that the grid can find the row by, and its cells.
+Row = tuple[int, Sequence[str]]
+
+_MOST_ERRORS = 200
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+
+
+class Number(str):
+    """A cell that was stored as a number, so that its decimal mark is beyond doubt."""
+
+    currency: str | None = None
+
+
+class Unusable(str):
+    """A date, an error or the like. The text says which, and makes an error in any column that is read."""
+
+
+class Grid(Source):
+    """A table as a source of places: `(grid, key, column)` is a cell, which is looked up only if it is cited."""
+
+    # Whether commas separate the cells, which makes `1.234` a decimal and an unquoted `1,234` two cells.
+    comma_separated = False
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, "")
+        self.title = name
+
+    def rows(self) -> Iterator[Row]:
+        """Every row from the top, each time it is called."""
+        raise NotImplementedError
+
+    def span(self, start: int, end: int) -> Span:
+        """The cell in column `end`, from 0, of the row whose key is `start`."""
+        raise NotImplementedError
+
+
+class Complaints:
+    """Keeps a table that is wrong in every row from filling the memory or the screen."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._earlier = len(findings.errors)
+        self._warnings: dict[str, tuple[str, Place, str | None, int]] = {}
+
+    @property
+    def failed(self) -> bool:
+        return len(self._findings.errors) > self._earlier
+
+    def error(
+        self, message: str, place: Place, hint: str | None = None, related: Place = None, note: str | None = None
+    ) -> None:
+        self._findings.error(message, place, hint, related, note)
+        if len(self._findings.errors) - self._earlier >= _MOST_ERRORS:
+            self._findings.error(f"reading stopped after {_MOST_ERRORS} errors", place)
+            self._findings.raise_errors()
+
+    def warn(self, kind: str, message: str, place: Place, hint: str | None = None) -> None:
+        """Only the first of a kind is shown, with the number of the rest."""
+        message, place, hint, count = self._warnings.get(kind, (message, place, hint, 0))
+        self._warnings[kind] = (message, place, hint, count + 1)
+
+    def close(self) -> None:
+        for message, place, hint, count in self._warnings.values():
+            self._findings.warn(message + (f" (and {count - 1:,} more like it)" if count > 1 else ""), place, hint)
+
+
+def tidy(cell: str) -> str:
+    """The text without what nobody sees: outer spaces, the kind of an inner space, the form of an accent."""
+    if cell.isascii():
+        return cell.strip()
+    text = cell.translate(_INVISIBLE).replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", text).strip()
