@@ -7,11 +7,14 @@ from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
 from pkdsl.diagnostics import InputError, printable
+from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:
     from pkdsl.results.base import Document
 
 Answer = TypeVar("Answer", bound="Document", contravariant=True)
+
+_TEXT_SUFFIXES = ("", ".txt", ".text", ".log", ".out")
 
 
 class Renderer(Protocol[Answer]):
@@ -19,28 +22,55 @@ class Renderer(Protocol[Answer]):
 
 
 class Destination:
-    """Made before the work starts, so that a bad --output is found at once."""
+    """Made before the work starts, so that a bad --output is found at once. A `tabular` answer can be a spreadsheet."""
 
-    def __init__(self, output: str | None, inputs: Sequence[str], as_json: bool, all_rows: bool) -> None:
+    def __init__(
+        self, output: str | None, inputs: Sequence[str], as_json: bool, all_rows: bool, *, tabular: bool = False
+    ) -> None:
         self.file = None if output is None or output == STANDARD_STREAM else OutputFile(output, inputs)
         self._as_json = as_json or (self.file is not None and self.file.suffix == ".json")
         self._complete = all_rows or output is not None
+        if self.file is not None:
+            _check_form(self.file, self._as_json, tabular)
 
     def deliver(self, answer: Answer, render: Renderer[Answer]) -> None:
         if self.file is None:
             self._print(answer, render)
             return
-        text = answer.to_json() if self._as_json else render(answer, color=False, complete=True)
         try:
-            self.file.write(f"{text}\n".encode())
+            self.file.write(self._content(answer, render, self.file.suffix))
         except InputError:
             # The answer may have taken hours.
             self._print(answer, render)
             raise
         tell(f"Wrote {printable(self.file.name)}.")
 
+    def _content(self, answer: Answer, render: Renderer[Answer], suffix: str) -> bytes:
+        if suffix in SHEET_SUFFIXES:
+            return spreadsheet(answer, suffix)
+        text = answer.to_json() if self._as_json else render(answer, color=False, complete=True)
+        return f"{text}\n".encode()
+
     def _print(self, answer: Answer, render: Renderer[Answer]) -> None:
         if self._as_json:
             show_json(answer.to_json())
         else:
             show(render(answer, color=stdout_has_color(), complete=self._complete))
+
+
+def _check_form(file: OutputFile, as_json: bool, tabular: bool) -> None:
+    """A file must hold what its name promises."""
+    suffix = file.suffix
+    hint = f"end the name in {'.xlsx, .csv, .tsv, ' if tabular else ''}.json or .txt"
+    if suffix not in SHEET_SUFFIXES:
+        # Digits, as in result.2 or result.2026-03-01, name no format.
+        if as_json or suffix in _TEXT_SUFFIXES or not any(map(str.isalpha, suffix)):
+            return
+        cause = f"an answer cannot be written as {suffix}"
+    elif not tabular:
+        cause = "this command's answer is not a table"
+    elif as_json:
+        cause, hint = f"--json asks for JSON, but the name ends in {suffix}", "drop --json, or end the name in .json"
+    else:
+        return
+    raise InputError.about(f"cannot write {file.name}: {cause}", hint)

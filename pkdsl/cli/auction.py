@@ -52,7 +52,7 @@ def auction(
       pkdsl auction market.pkd --rule sun-yang
       pkdsl auction market.pkd --increment 50 --output auction.json
     """
-    session = Session(inputs, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
     result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)

@@ -69,7 +69,10 @@ Json = Annotated[bool, typer.Option("--json", help="Give one JSON document, with
 Output = Annotated[
     str | None,
     typer.Option(
-        "--output", "-o", metavar="FILE", help="Write the whole answer to FILE: JSON if it ends in .json, else text."
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the whole answer to FILE: .txt or .json; for solve, auction and prices also .xlsx, .csv or .tsv.",
     ),
 ]
 AllRows = Annotated[bool, typer.Option("--all", help="Show every row of long tables.")]

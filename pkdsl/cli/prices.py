@@ -39,7 +39,7 @@ def prices(
 
     if limit is not None and not list_vectors:
         raise typer.BadParameter("--limit counts the vectors of --enumerate: give both.")
-    session = Session(inputs, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
     ranges = session.ask(lambda: pkdsl.price_ranges, enumerate=list_vectors, limit=limit, workers=workers, seed=seed)
     render = partial(render_ranges, items=session.market.supply, vectors_asked=list_vectors)
     session.destination.deliver(ranges, render)

@@ -17,10 +17,17 @@ class Session:
     """Making one starts the clock, checks the destination and reads the market."""
 
     def __init__(
-        self, inputs: Inputs, output: str | None, as_json: bool, all_rows: bool, time_limit: float | None
+        self,
+        inputs: Inputs,
+        output: str | None,
+        as_json: bool,
+        all_rows: bool,
+        time_limit: float | None,
+        *,
+        tabular: bool = False,
     ) -> None:
         self._job = Job(time_limit)
-        self.destination = Destination(output, inputs.files, as_json, all_rows)
+        self.destination = Destination(output, inputs.files, as_json, all_rows, tabular=tabular)
         self.market = read_market(inputs, self._job, every_warning=all_rows)
 
     def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:

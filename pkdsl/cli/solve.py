@@ -76,7 +76,7 @@ def solve(
     """
     if allocation_only and require_equilibrium:
         raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")
-    session = Session(inputs, output, as_json, all_rows, time_limit)
+    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
     result = session.ask(
         lambda: pkdsl.solve,
         allocation_only=allocation_only,

@@ -1,0 +1,23 @@
+"""Results as files."""
+
+import os
+
+from pkdsl.atomic import AtomicFile
+from pkdsl.diagnostics import InputError
+from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
+from pkdsl.results.base import Document
+
+
+def save(result: Document, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a result, whole or not at all, as the path's extension says: .json, .csv, .tsv or .xlsx.
+
+    A result does not know which files it came from, so none is replaced without `overwrite`. Raises InputError.
+    """
+    if not isinstance(result, Document):
+        raise TypeError(f"save takes a result, such as that of pkdsl.solve, not {type(result).__name__}")
+    file = AtomicFile(os.fspath(path), [])
+    if file.suffix not in (".json", *SHEET_SUFFIXES):
+        raise InputError.about(f"cannot write {file.name}: the name must end in .json, .csv, .tsv or .xlsx")
+    if not overwrite and os.path.lexists(path):
+        raise InputError.about(f"cannot write {file.name}: it exists", "to replace it, pass overwrite=True")
+    file.write(f"{result.to_json()}\n".encode() if file.suffix == ".json" else spreadsheet(result, file.suffix))
