@@ -1,8 +1,8 @@
 """Errors and warnings about input: records that know their place and can show it."""
 
+import re
 import unicodedata
-from bisect import bisect_right
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
@@ -13,6 +13,8 @@ JOINERS = "\u200c\u200d"
 
 _SHOWN_ERRORS = 50
 _WINDOW = 100
+_BLOCK = 2**14
+_LINE = re.compile(".+")
 _LONGEST_MESSAGE = 500
 _ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t"}
 _STYLES = {"error": "1;31", "warning": "1;33", "note": "1;34", "hint": "1;36", "strong": "1", "margin": "2"}
@@ -38,20 +40,32 @@ class Source:
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        # A long line with many mistakes is found and copied once.
+        self._cited: dict[int, str] = {}
+        self._latest = (-1, "")
 
     def span(self, start: int, end: int) -> Span:
         """The span between two offsets, cut off at the end of its first line."""
-        index = bisect_right(self._starts, start) - 1
-        line, column = self._lines[index], start - self._starts[index]
-        return Span(self.name, index + 1, column + 1, max(1, min(end - start, len(line) - column)), line)
+        first, line = self._latest
+        if not first <= start <= first + len(line):
+            first, last = self.text.rfind("\n", 0, start) + 1, self.text.find("\n", start)
+            line = self._cited.setdefault(first, self.text[first : last if last >= 0 else None])
+        self._latest = (first, line)
+        block, column = min(first, len(self.text)) // _BLOCK, start - first
+        number = self._lines_before[block] + self.text.count("\n", block * _BLOCK, first) + 1
+        return Span(self.name, number, column + 1, max(1, min(end - start, len(line) - column)), line)
 
     @cached_property
-    def _lines(self) -> list[str]:
-        return self.text.split("\n")
+    def _lines_before(self) -> list[int]:
+        """By block, since a list of the lines themselves would be many times the size of the text."""
+        blocks = range(0, len(self.text), _BLOCK)
+        return list(accumulate((self.text.count("\n", start, start + _BLOCK) for start in blocks), initial=0))
 
-    @cached_property
-    def _starts(self) -> list[int]:
-        return list(accumulate((len(line) + 1 for line in self._lines[:-1]), initial=0))
+
+def lines_of(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
+    """Each line that is not empty, with its offset."""
+    for line in _LINE.finditer(text, start):
+        yield line.start(), line[0]
 
 
 # Two offsets into a source, or None for input that was never text. Far cheaper to keep than a Span.
@@ -111,13 +125,15 @@ class InputError(ValueError):
 
 
 def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
-    """Each diagnostic once. Those without a place come last, as they were given."""
+    """Each diagnostic once. Files keep their order. Those without a place come last, as they were given."""
+    unique = dict.fromkeys(diagnostics)
+    files = {file: rank for rank, file in enumerate(dict.fromkeys(each.span.file for each in unique if each.span))}
 
-    def position(diagnostic: Diagnostic) -> tuple[bool, str, int, int]:
+    def position(diagnostic: Diagnostic) -> tuple[bool, int, int, int]:
         span = diagnostic.span
-        return (False, span.file, span.line, span.column) if span else (True, "", 0, 0)
+        return (False, files[span.file], span.line, span.column) if span else (True, 0, 0, 0)
 
-    return tuple(sorted(dict.fromkeys(diagnostics), key=position))
+    return tuple(sorted(unique, key=position))
 
 
 def printable(text: str) -> str:
@@ -165,7 +181,7 @@ def _section(kind: str, message: str, span: Span | None, margin: int, color: boo
     before, marked, after = _window(span)
     marks = " " * display_width(before) + _paint("^" * max(1, display_width(marked)), kind, color)
     return [
-        f"{printable(str(span))}: {heading}",
+        f"{printable(str(span)[-_LONGEST_MESSAGE:])}: {heading}",
         f"{_paint(f'  {span.line:>{margin}} |', 'margin', color)} {before}{marked}{after}".rstrip(),
         f"{_paint(' ' * (margin + 3) + '|', 'margin', color)} {marks}",
     ]

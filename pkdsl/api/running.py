@@ -1,7 +1,7 @@
 """What every public call shares: the forms a market may take, and what Ctrl-C does."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
 from pkdsl.formats import load
@@ -9,7 +9,7 @@ from pkdsl.job import Progress
 from pkdsl.language import parse
 from pkdsl.market import Market
 
-MarketLike = Market | str | os.PathLike[str]
+MarketLike = Market | str | os.PathLike[str] | Sequence[os.PathLike[str]]
 ProgressListener = Callable[[Progress], None]
 
 
@@ -40,7 +40,11 @@ def as_market(market: MarketLike) -> Market:
         return parse(market)
     if isinstance(market, os.PathLike):
         return load(market)
-    raise TypeError(f"a market must be .pkd text, a Path or a Market, not {type(market).__name__}")
+    if isinstance(market, list | tuple):
+        if not all(isinstance(path, os.PathLike) for path in market):
+            raise TypeError("a market of several files must be a list of Paths; for strings, use pkdsl.load(*paths)")
+        return load(*market)
+    raise TypeError(f"a market must be .pkd text, a Path, a list of Paths or a Market, not {type(market).__name__}")
 
 
 def delivered(answer: Answer) -> Answer:

@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 
 from pydantic import ValidationError
 
@@ -10,7 +9,8 @@ from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.audit.auction import examine_auction
 from pkdsl.audit.claims import examine
 from pkdsl.diagnostics import Diagnostic, InputError, clip
-from pkdsl.formats.files import decode
+from pkdsl.formats.content import read_content
+from pkdsl.formats.decoding import decode
 from pkdsl.job import Job
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
@@ -49,13 +49,7 @@ def as_result(result: Result | AuctionResult | str | os.PathLike[str]) -> Result
     if not isinstance(result, os.PathLike):
         raise TypeError(f"a result must be a Result, JSON text or a Path, not {type(result).__name__}")
     name = os.fspath(result)
-    try:
-        data = Path(name).read_bytes()
-    except OSError as error:
-        raise InputError.about(f"cannot read {name}: {(error.strerror or str(error)).lower()}") from None
-    except ValueError:
-        raise InputError.about(f"cannot read {name}: that is not a valid path") from None
-    return read_result(data, name)
+    return read_result(read_content(name), name)
 
 
 def read_result(data: bytes, name: str) -> Result | AuctionResult:

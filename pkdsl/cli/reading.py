@@ -37,9 +37,10 @@ def read_market(inputs: Inputs, job: Job, every_warning: bool = False) -> "Marke
             encoding=inputs.encoding,
             sheet=inputs.sheet,
         )
-    for note in market.notes[:_SHOWN_WARNINGS] if not every_warning else market.notes:
+    notes = market.notes if every_warning else market.notes[:_SHOWN_WARNINGS]
+    for note in notes:
         tell(f"note: {printable(note)}")
-    if not every_warning and (rest := len(market.notes[_SHOWN_WARNINGS:])):
+    if rest := len(market.notes) - len(notes):
         tell(f"... and {counted(rest, 'more note')}; --all shows every one")
     shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
     for warning in shown:
@@ -55,6 +56,8 @@ def time_left(job: Job) -> float:
 
 def standard_input(job: Job) -> bytes:
     """Read in a thread, so that a stalled pipe cannot outlast the time limit."""
+    from pkdsl.formats.content import read_stream
+
     if sys.stdin is None:
         raise InputError.about("cannot read standard input: it is closed")
     # Unbuffered: Python aborts at exit if a thread still holds the buffer's lock.
@@ -63,10 +66,10 @@ def standard_input(job: Job) -> bytes:
 
     def read() -> None:
         try:
-            content.set_result(stream.read() or b"")
+            content.set_result(read_stream(stream, "standard input"))
         except OSError as error:
             content.set_exception(InputError.about(f"cannot read standard input: {cause_of(error)}"))
-        except MemoryError as error:
+        except (InputError, MemoryError) as error:
             content.set_exception(error)
 
     reader = Thread(target=read, daemon=True)

@@ -4,14 +4,18 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.diagnostics import Place, Source, clip, closest, counted
+from pkdsl.diagnostics import Place, Source, clip, closest, counted, lines_of
 from pkdsl.job import SETUP_GRACE, current_job
-from pkdsl.limits import MAX_CATS_GOODS
+from pkdsl.limits import MAX_CATS_GOODS, MAX_CATS_LINE
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.numbers import NumberError, read_amount
+from pkdsl.market.written import read_written
 
-_OPENING = re.compile(r"(?:\s|%.*)*+(?:(?:goods|bids|dummy)[^\S\n]+\S|[0-9]+\s+[0-9.]+[ \t0-9]+#)", re.IGNORECASE)
+_OPENING = re.compile(
+    r"(?:\s|%.*)*+(?:(?:goods|bids|dummy)[^\S\n]+\S|[0-9]++\s++[0-9.]++(?:[^\S\n]|[0-9])*+#)", re.IGNORECASE
+)
+_BID_END = re.compile(r"[0-9][^\S\n]*+#[^\S\n]*+$", re.MULTILINE)
 _FIELD = re.compile(r"#|[^\s#]+")
 _ID = re.compile(r"0*([0-9]{1,18})")
 _COUNTS = ("goods", "bids", "dummy")
@@ -30,14 +34,20 @@ def is_cats(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-def read_cats(source: Source, draft: Draft) -> None:
+def has_cats_bid(text: str) -> bool:
+    return _BID_END.search(text) is not None
+
+
+def read_cats(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Goods become items named by their number. A buyer is named by his bid's id, or by his dummy, as in `d64`."""
-    _CatsReader(source, draft).read()
+    _CatsReader(source, draft, decimal).read()
 
 
 class _CatsReader:
-    def __init__(self, source: Source, draft: Draft) -> None:
+    def __init__(self, source: Source, draft: Draft, decimal: str | None) -> None:
         self._source = source
+        self._decimal = decimal
+        self._earlier_errors = len(draft.findings.errors)
         self._draft = draft
         self._findings = draft.findings
         self._header: dict[str, tuple[int, Place]] = {}
@@ -49,13 +59,13 @@ class _CatsReader:
 
     def read(self) -> None:
         job = current_job()
-        start = 0
-        for number, line in enumerate(self._source.text.split("\n")):
+        for number, (start, line) in enumerate(lines_of(self._source.text)):
             if number % 512 == 0:
                 job.checkpoint(SETUP_GRACE)
-            if line and line[0] != "%" and not self._read_plain_bid(line, start):
+            if len(line) > MAX_CATS_LINE:
+                self._findings.error(f"a line can have at most {MAX_CATS_LINE:,} characters", self._line(start))
+            elif line[0] != "%" and not self._read_plain_bid(line, start):
                 self._read_line(line, start)
-            start += len(line) + 1
         self._require_goods((self._source, 0, 0))
         self._check_counts()
         self._add_buyers()
@@ -121,15 +131,16 @@ class _CatsReader:
             return
         self._header[keyword] = (count, field.place)
         if keyword == "goods":
-            for good in map(str, range(count)):
-                self._goods[good] = (good, 1)
-                self._draft.add_item(good, 1, place)
+            self._goods = {good: (good, 1) for good in map(str, range(count))}
+            self._draft.add_goods(self._goods, place)
 
     def _require_goods(self, place: Place) -> None:
         """Stop if the goods are unknown, since no bid can then be understood."""
         if not self._goods:
-            self._findings.raise_errors()
-            self._findings.error("the number of goods is missing", place, "put a line like `goods 64` before the bids")
+            if len(self._findings.errors) == self._earlier_errors:
+                self._findings.error(
+                    "the number of goods is missing", place, "put a line like `goods 64` before the bids"
+                )
             self._findings.raise_errors()
 
     def _read_bid(self, fields: list[_Field], start: int) -> None:
@@ -159,10 +170,12 @@ class _CatsReader:
 
     def _price(self, field: _Field) -> Fraction | None:
         try:
-            value = read_amount(field.text)
+            value, currency, _ = read_written(field.text, self._decimal)
         except NumberError as error:
             self._findings.error(str(error), field.place, error.hint)
             return None
+        if currency is not None:
+            self._draft.use_currency(currency, field.place)
         return value if self._draft.accepts_value(value, field.place) else None
 
     def _good_ids(self, fields: list[_Field]) -> set[str] | None:
@@ -201,15 +214,16 @@ class _CatsReader:
             message = f"dummy {dummy} is read as an item, not a buyer: it is not the highest id of every bid it is in"
             self._findings.warn(message, place)
 
-        buyers: dict[str, list[Bid]] = {}
+        buyers: dict[str, tuple[int, list[Bid]]] = {}
         for name, (bid, dummies, start) in self._entries.items():
             if shared and not shared.isdisjoint(dummies):
                 bid = Bid(Package(sorted([*bid.package, *((d, 1) for d in dummies if d in shared)])), bid.value)
             if not bid.package:
                 self._findings.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
-            buyers.setdefault("d" + dummies[-1] if dummies and dummies[-1] not in shared else name, []).append(bid)
-        for name, bids in buyers.items():
-            self._draft.add_agent(name, bids)
+            buyer = "d" + dummies[-1] if dummies and dummies[-1] not in shared else name
+            buyers.setdefault(buyer, (start, []))[1].append(bid)
+        for name, (start, bids) in buyers.items():
+            self._draft.add_agent(name, bids, 1, self._line(start))
 
     def _line(self, start: int) -> Place:
         return self._source, start, len(self._source.text)

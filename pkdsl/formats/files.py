@@ -1,74 +1,157 @@
-"""From a path or bytes to text, and on to the reader of its format."""
+"""From one or more files to a market: each goes to the reader of its format, and all feed one draft."""
 
-import codecs
 import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pkdsl.diagnostics import Diagnostic, InputError, Source, closest
-from pkdsl.formats.cats import is_cats, read_cats
-from pkdsl.language.reader import read_sources
+from pkdsl import limits
+from pkdsl.diagnostics import InputError, Source
+from pkdsl.formats import tables
+from pkdsl.formats.cats import has_cats_bid, is_cats, read_cats
+from pkdsl.formats.content import check_size, read_content
+from pkdsl.formats.decoding import check_encoding
+from pkdsl.formats.decoding import decode as decode
+from pkdsl.formats.json_market import is_json_market, read_json_market
+from pkdsl.formats.lau_goh import is_lau_goh, read_lau_goh
+from pkdsl.language.reader import read_source
 from pkdsl.market import Market
 from pkdsl.market.draft import Draft
+from pkdsl.market.findings import TooManyErrors
 
-# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32-LE",
-    codecs.BOM_UTF32_BE: "UTF-32-BE",
-    codecs.BOM_UTF16_LE: "UTF-16-LE",
-    codecs.BOM_UTF16_BE: "UTF-16-BE",
-}
-_SAVE_AS_UTF8 = "save the file as UTF-8"
+# A path, or a name with its content.
+File = str | os.PathLike[str] | tuple[str, bytes]
 
 
-def load(path: str | os.PathLike[str]) -> Market:
-    """The market in a .pkd or CATS file, whatever its name ends in. Raises InputError."""
-    name = os.fspath(path)
-    try:
-        data = Path(name).read_bytes()
-    except FileNotFoundError:
-        raise InputError.about(f"cannot read {name}: there is no such file", _similar_file(Path(name))) from None
-    except OSError as error:
-        cause = "it is a folder" if isinstance(error, IsADirectoryError) else (error.strerror or str(error)).lower()
-        raise InputError.about(f"cannot read {name}: {cause}") from None
-    except ValueError:
-        raise InputError.about(f"cannot read {name}: that is not a valid path") from None
-    return read_bytes(data, name)
+def load(
+    *paths: str | os.PathLike[str],
+    columns: str | Mapping[str, str] | None = None,
+    combine: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Market:
+    """The market in .pkd, CSV, TSV, .xlsx, JSON or CATS files. Raises InputError with the mistakes of them all.
 
-
-def read_files(files: list[str | tuple[str, bytes]], **options: str | None) -> Market:
-    (file,) = files
-    return read_bytes(file[1], file[0]) if isinstance(file, tuple) else load(file)
+    Only the first file may set the seller's terms. The options are the command's flags of the same names.
+    """
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"load takes paths, not a {type(path).__name__}; give several as load(*paths)")
+    return read_files(paths, columns=columns, combine=combine, decimal=decimal, encoding=encoding, sheet=sheet)
 
 
 def read_bytes(data: bytes, name: str) -> Market:
-    """The market in the content of a file, which messages call `name`. Raises InputError."""
-    source, draft = decode(data, name), Draft()
-    if is_cats(source.text):
-        read_cats(source, draft)
-    else:
-        read_sources([source], draft)
+    """The market in the content of one file, which messages call `name`. Raises InputError."""
+    return read_files([(name, data)])
+
+
+def read_files(
+    files: Sequence[File],
+    *,
+    columns: str | Mapping[str, str] | None = None,
+    combine: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Market:
+    """As `load`, but a file can also be a (name, content) pair."""
+    if not files:
+        raise InputError.about("no file is given")
+    options, draft = tables.TableOptions.of(columns, combine, decimal, sheet), Draft()
+    check_encoding(encoding)
+    opened = [(name, content, _format(content)) for name, content in _open(files, encoding, draft)]
+    kinds = {kind for _, _, kind in opened}
+    for number, (name, content, kind) in enumerate(opened):
+        # With no seller's file, what the tables bid on is what is on sale.
+        first = number == 0 or kinds <= {"table", "unread"}
+        draft.begin_file(name, sets_terms=first)
+        with _collected(draft):
+            _read(name, content, kind, draft, options, first)
+        draft.end_file()
+    if "table" not in kinds:
+        for flag, given in (("columns", columns), ("combine", combine), ("sheet", sheet)):
+            if given:
+                draft.findings.warn(f"--{flag} has no effect, as none of the files is a table", None)
     return draft.build()
 
 
-def decode(data: bytes, name: str) -> Source:
-    """UTF-8, unless a byte-order mark says otherwise. A legacy code page is never guessed: names would change."""
-    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "UTF-8")
-    if encoding == "UTF-8" and b"\0" in data:
-        line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        hint = "if it is UTF-16 without a byte-order mark, save it as UTF-8"
-        raise InputError.about(f"{name} is not a text file: line {line} holds a NUL byte", hint)
-    try:
-        return Source(name, data.decode(encoding))
-    except UnicodeDecodeError as error:
-        offset = len(Source(name, data[: error.start].decode(encoding)).text)
-        span = Source(name, data.decode(encoding, "replace")).span(offset, offset + 1)
-        message = f"the byte 0x{data[error.start]:02x} is not valid {encoding}"
-        raise InputError([Diagnostic("error", message, span, hint=_SAVE_AS_UTF8)]) from None
+def _open(files: Sequence[File], encoding: str | None, draft: Draft) -> Iterator[tuple[str, Source | bytes | None]]:
+    """Each file's name with its text, its bytes if it is a workbook, or None if it cannot be read."""
+    seen: dict[object, str] = {}
+    total = 0
+    for file in files:
+        name = file[0] if isinstance(file, tuple) else os.fspath(file)
+        if (identity := file if isinstance(file, tuple) else _identity(name)) in seen:
+            twice = "is given twice" if seen[identity] == name else f"is the same file as {seen[identity]}"
+            draft.findings.error(f"{name} {twice}", None, "give each file once; a pattern with * may match it too")
+            continue
+        seen[identity] = name
+        content: Source | bytes | None = None
+        with _collected(draft):
+            data = file[1] if isinstance(file, tuple) else read_content(name)
+            check_size(len(data), name)
+            total += len(data)
+            content = data if tables.is_workbook(data) else _text(data, name, encoding, draft)
+        if total > limits.MAX_TOTAL_BYTES:
+            raise InputError.about(f"the files together pass the limit of {limits.MAX_TOTAL_BYTES // 2**20:,} MiB")
+        yield name, content
 
 
-def _similar_file(path: Path) -> str | None:
+def _identity(name: str) -> object:
+    with suppress(OSError, ValueError):
+        # Some network drives number every file 0.
+        if (status := Path(name).stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return name
+
+
+def _text(data: bytes, name: str, encoding: str | None, draft: Draft) -> Source:
+    source = decode(data, name, encoding, draft)
+    if not source.text or source.text.isspace():
+        raise InputError.about(f"{name} is empty")
+    return source
+
+
+def _format(content: Source | bytes | None) -> str:
+    if not isinstance(content, Source):
+        return "unread" if content is None else "table"
+    text = content.text
+    if is_json_market(text):
+        return "json"
+    if is_lau_goh(text):
+        return "lau-goh"
+    # A table's title can start like a CATS header: "Bids 2026".
+    if (cats := is_cats(text)) and has_cats_bid(text):
+        return "cats"
+    return "table" if tables.looks_like_table(text, content.name) else "cats" if cats else "pkd"
+
+
+def _read(
+    name: str, content: Source | bytes | None, kind: str, draft: Draft, options: tables.TableOptions, first: bool
+) -> None:
+    if content is None:
+        return
+    if isinstance(content, bytes):
+        tables.read_workbook(content, name, draft, options, first=first)
+    elif kind == "table":
+        tables.read_delimited(content, draft, options, first=first)
+    elif kind == "json":
+        read_json_market(content, draft)
+    elif kind == "cats":
+        read_cats(content, draft, options.decimal)
+    elif kind == "lau-goh":
+        read_lau_goh(content, draft, options.decimal)
+    else:
+        read_source(content, draft, options.decimal)
+
+
+@contextmanager
+def _collected(draft: Draft) -> Iterator[None]:
+    """A file that cannot be read must not hide the mistakes of the others."""
     try:
-        meant = closest(path.name, [sibling.name for sibling in path.parent.iterdir()])
-    except OSError:
-        return None
-    return None if meant is None or meant == path.name else f"did you mean {path.parent / meant}?"
+        yield
+    except TooManyErrors:
+        raise
+    except InputError as error:
+        draft.findings.adopt(error.diagnostics)

@@ -6,25 +6,31 @@ from fractions import Fraction
 
 from pkdsl.diagnostics import Place, Source
 from pkdsl.language import syntax
+from pkdsl.language.amounts import AmountReader
 from pkdsl.language.packages import PackageReader
 from pkdsl.language.syntax import Lexeme, Mistake
 from pkdsl.language.words import read_name
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
-from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
+from pkdsl.market.numbers import NumberError, whole_quantity
 from pkdsl.market.steps import ListedSteps
+from pkdsl.market.written import CURRENCY, MINUSES
 
+_CURRENCY = re.compile(rf"\s?{CURRENCY}\s?")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
+# `1,5` or `1.234,50`, or a list of such: `1,5, 2,5`.
+_DECIMAL_COMMA = re.compile(r"-?(?:[0-9'’\s]++|[0-9]{1,3}(?:\.[0-9]{3})++),[0-9]++(?:,\s.*)?")
 
 
 class Checker:
     """Feeds the statements of one source to a draft. Every item must be fed before any other statement."""
 
-    def __init__(self, source: Source, draft: Draft, packages: PackageReader) -> None:
+    def __init__(self, source: Source, draft: Draft, packages: PackageReader, amounts: AmountReader) -> None:
         self._source = source
         self._draft = draft
         self._findings = draft.findings
         self._package_reader = packages
+        self._amounts = amounts
         self._start = 0
         # What each spelling stands for. Only sound ones are kept, so a mistake is reported wherever it is made.
         self._packages: dict[str, Package] = {}
@@ -46,7 +52,7 @@ class Checker:
             case syntax.Edge():
                 self._edge(statement)
             case syntax.CompleteGraph():
-                self._draft.connect_all()
+                self._draft.connect_all((self._source, start, len(self._source.text)))
             case syntax.Values(kind):
                 self._draft.complete_values(
                     "monotone" if kind.type == "MONOTONE" else "superadditive", self._place(kind)
@@ -67,14 +73,17 @@ class Checker:
             self._add_steps(statement.package, [(1, None, amounts[0], self._place(statement.package, amounts[0]))])
             return
         listed = self._source.text[self._start + amounts[0].start_pos : self._start + amounts[-1].end_pos]
+        listed = re.sub(f"[{MINUSES}]", "-", _CURRENCY.sub("", listed))
         if _THOUSANDS.fullmatch(listed):
             hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
-            place, groups = self._place(amounts[0], amounts[-1]), [Decimal(amount.value) for amount in amounts]
+            place, groups = self._place(amounts[0], amounts[-1]), [Decimal(group) for group in listed.split(",")]
             if ",0" in listed or groups != sorted(groups):
                 self._findings.error("an amount cannot hold commas", place, hint)
                 self._draft.doubt_costs(self._package(statement.package)[0])
                 return
             self._findings.warn(f"{listed} is read as {len(amounts)} steps", place, hint)
+        elif _DECIMAL_COMMA.fullmatch(listed):
+            self._amounts.doubt_list(listed, len(amounts), self._place(amounts[0], amounts[-1]))
         self._add_steps(statement.package, [(n, n, amount, self._place(amount)) for n, amount in enumerate(amounts, 1)])
 
     def _cost_steps(self, statement: syntax.CostSteps) -> None:
@@ -179,14 +188,14 @@ class Checker:
 
     def _amount(self, written: Lexeme) -> Fraction | None:
         try:
-            return read_amount(written.value)
+            return self._amounts.read(written.value, self._place(written))
         except NumberError as error:
             self._findings.error(str(error), self._place(written), error.hint)
             return None
 
     def _quantity(self, written: Lexeme, what: str, least: int = 1, times: int = 1) -> int | None:
         try:
-            quantity = whole_quantity(read_amount(written.value), what, least)
+            quantity = whole_quantity(self._amounts.read(written.value, self._place(written), money=False), what, least)
             return quantity if times == 1 else whole_quantity(quantity * times, "the product of nested counts")
         except NumberError as error:
             self._findings.error(str(error), self._place(written), error.hint)

@@ -1,17 +1,24 @@
 """Syntax errors in the user's terms."""
 
 import re
+from collections import deque
 from collections.abc import Set
+from itertools import islice
 
 from pkdsl.diagnostics import clip, closest
 from pkdsl.language.statements import KEYWORDS
 from pkdsl.language.syntax import Mistake
-from pkdsl.language.words import QUOTED, WORD, blank_out, stray_character
+from pkdsl.language.words import QUOTED, SIGNS, WORD, blank_out, stray_character
 from pkdsl.market.names import is_word_character
 from pkdsl.market.numbers import AMOUNT_HINT
+from pkdsl.market.written import CURRENCY, MINUSES
 
 _PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|//|\S")
-_SYMBOL = re.compile(r"[^\w\s!-#%&(-_a-~]")
+# What has no meaning where it stands: a currency sign or an apostrophe has one only beside a digit.
+_SYMBOL = re.compile(
+    rf"(?P<sound>[0-9]\s?{CURRENCY}|{CURRENCY}(?=\s?[-{MINUSES}]?[0-9.])|(?<=[0-9])['’](?=[0-9]))"
+    rf"|[^\w\s!-#%&(-_a-~{SIGNS}]"
+)
 _INNER_KEYWORDS = ("supply", "step", "steps", "inf", "complete", "monotone", "superadditive", "xor", "or")
 _PHRASES = {
     "NAME": "a name",
@@ -48,8 +55,8 @@ def explain(text: str, offset: int, expected: Set[str]) -> Mistake:
     code = blank_out(text)
     found = _PIECE.match(code, offset)
     end = found.end() if found else offset
-    for symbol in _SYMBOL.finditer(code, 0, end):
-        if not is_word_character(symbol[0]):
+    for symbol in _SYMBOL.finditer(code, 0, end + 3):
+        if symbol.start() < end and not symbol["sound"] and not is_word_character(symbol[0]):
             return stray_character(symbol[0], symbol.start())
     if (quote := _unclosed_quote(code, offset)) is not None:
         return Mistake("this quote is never closed", quote, len(text), 'end the name with `"` on the same line')
@@ -63,7 +70,8 @@ def explain(text: str, offset: int, expected: Set[str]) -> Mistake:
     if word == ")" and not unclosed:
         return Mistake("this parenthesis closes nothing", offset, end)
 
-    pieces = [text[piece.start() : piece.end()] for piece in _PIECE.finditer(code, 0, offset)]
+    before = _PIECE.finditer(code, 0, offset)
+    pieces = [text[piece.start() : piece.end()] for piece in (*islice(before, 1), *deque(before, maxlen=1))]
     keyword, previous = (pieces[0].lower(), pieces[-1]) if pieces else ("", "")
     message = f"expected {_wanted(expected, previous, bool(unclosed))}"
     if previous:
@@ -114,7 +122,7 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
     after_number = previous[-1:].isdigit() and "OR" in expected
     if after_number and (word == "/" or word.isdigit()):
         return AMOUNT_HINT
-    if "THROUGH" in expected and (word.startswith("-") or word.lower() in ("to", ":")):
+    if "THROUGH" in expected and (word.startswith(("-", *MINUSES)) or word.lower() in ("to", ":")):
         return "a run of steps is written like `steps 2..500`"
     if word in (";", "%", "//") and "$END" in expected:
         return "write one statement a line; comments start with `#`"
@@ -122,7 +130,7 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
         return "only a cost can be `inf`" if word.lower() == "inf" else AMOUNT_HINT
     if "OR" in expected:
         if word == ",":
-            return "join bids with `xor` or `or`; amounts are written like 10.25 or 1_000_000"
+            return "join bids with `xor` or `or`, not with commas"
         return "`xor` lets at most one of the bids win, and `or` lets both"
     if "COUNT" in expected and word in ("{", "["):
         return "a package is written like `A + B`, with no brackets"
@@ -132,7 +140,9 @@ def _hint(keyword: str, previous: str, word: str, expected: Set[str]) -> str | N
         return "write one `reserve` line for each package; together they are one XOR bid"
     if "SUPPLY" in expected and word.isdigit():
         return f"did you mean `supply {clip(word)}`? A name with a space goes in double quotes"
-    if expected & {"SUPPLY", "COLON"} and (word in ("-", ".", "&", "/") or (word[1:].isdigit() and not is_name)):
+    if expected & {"SUPPLY", "COLON"} and (
+        word in (*MINUSES, "-", ".", "&", "/") or (word[1:].isdigit() and not is_name)
+    ):
         return "a name that holds symbols goes in double quotes"
     if "SUPPLY" in expected and is_name:
         return "put commas between items, and double quotes around a name with spaces"

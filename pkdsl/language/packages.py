@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 from pkdsl.diagnostics import Place, Source
 from pkdsl.language.syntax import Mistake
-from pkdsl.language.words import NAME, blank_out, read_name
+from pkdsl.language.words import NAME, QUOTES, TIMES, blank_out, read_name
 from pkdsl.market import Package
 from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_name, in_quotes, is_run
 from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 
-_PART = re.compile(rf"(?:([+-]?[0-9.][0-9_.]*+(?:[eE][+-]?[0-9]++)?)\s*\*\s*)?({NAME})\s*\+?")
+_PART = re.compile(rf"(?:([+-]?[0-9.][0-9_.]*+(?:[eE][+-]?[0-9]++)?)\s*{TIMES}\s*)?({NAME})\s*\+?")
 _UNITS = "a number of units"
 
 
@@ -22,8 +22,7 @@ class PackageReader:
         self._items = items
         self._findings = findings
         self._ambiguous: set[str] = set()
-        # Names from item statements that could not be read: their use is no second mistake.
-        self.excused: set[str] = set()
+        self.excused = findings.excused
 
     def read(self, written: str, source: Source, start: int) -> tuple[Package, bool]:
         """The package at offset `start`, and whether it is sound. If it is not, this is the best guess at it."""
@@ -48,7 +47,7 @@ class PackageReader:
         return Package(sorted(units.items())), sound
 
     def _items_of(self, written: str, place: Place) -> tuple[list[str], bool]:
-        name, bare = read_name(written), written[0] != '"'
+        name, bare = read_name(written), written[0] not in QUOTES
         run = bare and is_run(name, self._items)
         if name not in self._items:
             return (list(name), True) if run else (self._guess(name, bare, place), False)

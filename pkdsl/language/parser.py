@@ -10,11 +10,13 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 from pkdsl.language import syntax
 from pkdsl.language.explain import explain
 from pkdsl.language.words import blank_out
-from pkdsl.limits import MAX_NESTING
+from pkdsl.limits import MAX_NESTING, MAX_STATEMENT
 
 
 def parse_statement(text: str) -> syntax.Statement:
     """Raises the statement's first Mistake."""
+    if len(text) > MAX_STATEMENT:
+        raise syntax.Mistake(f"a statement can have at most {MAX_STATEMENT:,} characters", 0, 1)
     if text.count("(") > MAX_NESTING:
         _check_nesting(text)
     return cast(syntax.Statement, _parse(text, "statement"))
@@ -93,7 +95,8 @@ def _parse(text: str, start: str) -> object:
 def _expected(error: UnexpectedCharacters | UnexpectedToken) -> set[str]:
     """The terminals that the parser could have taken, and `$END` if the statement could have ended."""
     state = cast(Any, error).state
-    return {name.lstrip("_") for name in state.parse_conf.states[state.position] if name.isupper()}
+    names = {name.lstrip("_") for name in state.parse_conf.states[state.position] if name.isupper()}
+    return names | {"NUMBER"} if names & {"AMOUNT", "LISTED"} else names
 
 
 def _check_nesting(text: str) -> None:

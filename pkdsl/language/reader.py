@@ -1,14 +1,17 @@
 """The passes that take .pkd text to a Market."""
 
 import re
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from pkdsl.diagnostics import InputError, Source, closest
 from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.language.amounts import AmountReader
 from pkdsl.language.checker import Checker
 from pkdsl.language.packages import PackageReader
-from pkdsl.language.statements import KEYWORDS, Extent, split_statements
+from pkdsl.language.statements import KEYWORDS, Extent, has_keyword, split_statements
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, read_name
 from pkdsl.market import Market, Package
@@ -20,6 +23,9 @@ _ITEM_KEYWORDS = ("item", "items")
 _PATH = re.compile(r"[^=\n]*(?:\.[a-z][a-z0-9]{1,4}|[/\\][^=\n]*)", re.IGNORECASE)
 # So many lines without one keyword are a file of another kind, not so many mistakes.
 _FOREIGN_LINES = 3
+# How much of a broken statement is searched for what it meant.
+_SALVAGED = 100_000
+_KEYWORD_NUMBERS = {keyword: number for number, keyword in enumerate(KEYWORDS)}
 
 
 def parse(text: str, name: str = "<text>") -> Market:
@@ -27,7 +33,7 @@ def parse(text: str, name: str = "<text>") -> Market:
     if not isinstance(text, str):
         raise TypeError(f"parse takes .pkd text as a str, not {type(text).__name__}; use pkdsl.load to read a file")
     draft = Draft()
-    read_sources([Source(name, text)], draft)
+    read_source(Source(name, text), draft)
     if draft.findings.errors and _is_path(path := text.strip()):
         hint = f"a str is read as the market itself; for a file, use pkdsl.load({path!r}), or give solve a Path"
         raise InputError.about(f"`{path}` looks like a path, not .pkd text", hint)
@@ -48,22 +54,16 @@ def parse_package(text: str, market: Market) -> Package:
     return package
 
 
-def read_sources(sources: Sequence[Source], draft: Draft) -> None:
-    """Feed the statements of all the sources to the draft. No AST outlives its statement."""
+def read_source(source: Source, draft: Draft, decimal: str | None = None) -> None:
+    """Feed the statements of the source to the draft. No AST outlives its statement."""
     from pkdsl.language.parser import parse_statement  # Lark is slow to import, and other formats do without.
 
-    job = current_job()
-    packages = PackageReader(draft.supply, draft.findings)
-    checkers = {source: Checker(source, draft, packages) for source in sources}
-    # A package can be resolved only when all the items are known, so whatever may declare one goes first.
-    early: list[tuple[Source, Extent]] = []
-    late: list[tuple[Source, Extent]] = []
-    for source in sources:
-        for extent in _statements(source, draft.findings):
-            (early if extent.keyword in (*_ITEM_KEYWORDS, "") else late).append((source, extent))
-
+    if _is_foreign(source, draft.findings):
+        return
+    job, amounts = current_job(), AmountReader(draft, decimal)
+    checker = Checker(source, draft, PackageReader(draft.supply, draft.findings), amounts)
     unread: list[tuple[str, str]] = []
-    for number, (source, (keyword, start, end)) in enumerate(early + late):
+    for number, (keyword, start, end) in enumerate(_items_first(source.text)):
         if number % 256 == 0:
             job.checkpoint(SETUP_GRACE)
         text = source.text[start:end]
@@ -72,13 +72,28 @@ def read_sources(sources: Sequence[Source], draft: Draft) -> None:
         except Mistake as mistake:
             draft.findings.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
             if keyword in _ITEM_KEYWORDS or (not keyword and "=" not in text):
-                packages.excused.update(_possible_names(text))
+                draft.findings.excused.update(_possible_names(text[:_SALVAGED]))
             else:
-                unread.append((keyword, text))
+                unread.append((keyword, text[:_SALVAGED]))
         else:
-            checkers[source].check(statement, start)
+            checker.check(statement, start)
+    amounts.finish()
     for keyword, text in unread:
         _doubt_costs(keyword, text, draft)
+
+
+def _items_first(text: str) -> Iterator[Extent]:
+    """A package can be resolved only when all the items are known, so whatever may declare one goes first."""
+    job, later = current_job(), array("q")
+    for number, extent in enumerate(split_statements(text)):
+        if number % 4096 == 0:
+            job.checkpoint(SETUP_GRACE)
+        if extent.keyword in (*_ITEM_KEYWORDS, ""):
+            yield extent
+        else:
+            later.extend((_KEYWORD_NUMBERS.get(extent.keyword, 0), extent.start, extent.end))
+    for index in range(0, len(later), 3):
+        yield Extent(KEYWORDS[later[index]], later[index + 1], later[index + 2])
 
 
 def _is_path(text: str) -> bool:
@@ -87,21 +102,18 @@ def _is_path(text: str) -> bool:
     return text.split()[0].lower() not in KEYWORDS and _PATH.fullmatch(text) is not None
 
 
-def _statements(source: Source, findings: Findings) -> list[Extent]:
-    """Where the source's statements are. Text of another kind has none, and is one mistake."""
-    job, extents = current_job(), []
-    for number, extent in enumerate(split_statements(source.text)):
-        if number % 4096 == 0:
-            job.checkpoint(SETUP_GRACE)
-        extents.append(extent)
-    if len(extents) < _FOREIGN_LINES or any(extent.keyword for extent in extents):
-        return extents
-    findings.error(
-        "this is not a market: no line starts with item, cost, edge, graph, buyer or reserve",
-        (source, extents[0].start, extents[0].end),
-        "a CATS file opens with a line like `goods 64`; in Python, only pkdsl.load reads one",
-    )
-    return []
+def _is_foreign(source: Source, findings: Findings) -> bool:
+    """Text of another kind is one mistake."""
+    if has_keyword(source.text):
+        return False
+    extents = list(islice(split_statements(source.text), _FOREIGN_LINES))
+    if len(extents) == _FOREIGN_LINES:
+        findings.error(
+            "this is not a market: no line starts with item, cost, edge, graph, buyer or reserve",
+            (source, extents[0].start, extents[0].end),
+            "a CATS file opens with a line like `goods 64`; in Python, only pkdsl.load reads one",
+        )
+    return len(extents) == _FOREIGN_LINES
 
 
 def _possible_names(text: str) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pkdsl.diagnostics import lines_of
 from pkdsl.language.words import NAME, blank_out
 
 KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve", "values")
@@ -23,13 +24,16 @@ class Extent(NamedTuple):
     end: int
 
 
+def has_keyword(text: str) -> bool:
+    return any(_KEYWORD.match(line) for _, line in lines_of(text))
+
+
 def split_statements(text: str) -> Iterator[Extent]:
     keyword, start, end = "", -1, -1
     takes_bids = unfinished = False
-    depth = next_line = 0
-    for line in text.split("\n"):
-        offset, next_line = next_line, next_line + len(line) + 1
-        code = (blank_out(line) if "#" in line or '"' in line else line).rstrip()
+    depth = 0
+    for offset, line in lines_of(text):
+        code = (blank_out(line) if "#" in line or '"' in line or not line.isascii() else line).rstrip()
         if not code:
             continue
         if not ((takes_bids and _LEADING_JOIN.match(code)) or (unfinished and not _FRESH.match(code))):

@@ -9,14 +9,17 @@ from pkdsl.language.syntax import Mistake
 from pkdsl.market.names import is_word_character
 
 # The grammar's terminals of the same names, for looking inside tokens and at text that does not parse.
-WORD = r"(?:\w|[^\s\0-\177])++"
-QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
+SIGNS = "“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥"
+QUOTES = '"“”„«»'
+TIMES = "[*×∗·⋅]"
+WORD = rf"(?:\w|[^\s\0-\177{SIGNS}])++"
+QUOTED = r'(?:"(?:[^"\\\n]|\\.)*+"|[“”„«»](?:[^"“”«»\\\n]|\\.)*+["“”«»])'
 NAME = f"(?:{WORD}|{QUOTED})"
 
-_OPAQUE = re.compile(rf'({QUOTED})|#.*|".*')
+_OPAQUE = re.compile(rf"({QUOTED})|#.*|[{QUOTES}].*")
 _PIECE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)|[^\\]+")
-_ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "t": "\t"}
-_LOOKALIKES = {"“”„«»‘’'`": '"', "−–—‐‑": "-", "→⇒⟶": "->", "×·∗": "*", "…": ".."}
+_ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "t": "\t", "“": '"', "”": '"'}
+_LOOKALIKES = {"‘’'`": '"'}
 
 
 def blank_out(text: str) -> str:
@@ -33,8 +36,10 @@ def blank_out(text: str) -> str:
 
 def read_name(written: str) -> str:
     """The name that a word or quoted text stands for, in Unicode's composed form (NFC)."""
-    if written[0] == '"':
-        return "".join(map(_read_piece, _PIECE.finditer(written, 1, len(written) - 1)))
+    if written[0] in QUOTES:
+        name = "".join(map(_read_piece, _PIECE.finditer(written, 1, len(written) - 1)))
+        # French typography pads its quotes.
+        return name.strip(" \xa0\u202f") if written[0] == "«" else name
     if written.isascii():
         return written
     for offset, character in enumerate(written):
@@ -51,7 +56,7 @@ def stray_character(character: str, offset: int) -> Mistake:
     if plain is not None:
         hint = f"did you mean `{plain}`?"
     elif unicodedata.category(character) == "Sc":
-        hint = "write amounts without a currency sign"
+        hint = "a currency sign goes next to an amount; a name that holds one goes in double quotes"
     elif printable(character) != character:
         hint = "it is invisible in most editors; delete it"
     else:

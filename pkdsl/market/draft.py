@@ -1,7 +1,7 @@
 """A market under construction. Every reader feeds one, so the rules of the model are applied in one place."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from pkdsl.market.findings import Findings
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
 from pkdsl.market.names import cite_name, cite_package
+from pkdsl.market.origins import Origins
 from pkdsl.market.package import Package
 from pkdsl.market.rules import check_first_copies, check_supply
 from pkdsl.market.steps import ListedSteps, make_schedule
@@ -36,13 +37,34 @@ class Draft:
         self._offered: dict[Package, Place] = {}
         self._doubtful: set[Package] = set()
         self._notes: dict[str, None] = {}
+        self._origins = Origins(self.findings)
+        self._currencies: dict[str, Place] = {}
+
+    def begin_file(self, name: str, *, sets_terms: bool) -> None:
+        """All that follows comes from this file. Unless it `sets_terms`, it can only add buyers."""
+        self._origins.begin(name, sets_terms)
+
+    def end_file(self) -> None:
+        if self._origins.sets_terms:
+            self.findings.items_lost = bool(self.findings.errors) and not self.supply
+        elif not self._origins.has_bids:
+            self.findings.warn(f"{self._origins.file} holds no bids", None)
+
+    def use_currency(self, sign: str, place: Place) -> None:
+        if self._currencies and sign not in self._currencies:
+            other, first = next(iter(self._currencies.items()))
+            message, hint = f"amounts are in both {other} and {sign}", "convert them to one currency"
+            self.findings.error(message, place, hint, first, f"{other} is used here")
+        self._currencies.setdefault(sign, place)
 
     def note(self, text: str) -> None:
         """Say how the input was read, where there was a choice."""
         self._notes[text] = None
 
     def add_item(self, name: str, supply: int, place: Place = None) -> None:
-        if name in self.supply:
+        if not self._origins.may_set("items", place):
+            self.findings.excused.add(name)
+        elif name in self.supply:
             hint = "declare it once, with its whole supply"
             first = self._item_places[name]
             self.findings.error(f"item {cite_name(name)} is declared twice", place, hint, first, "first declared here")
@@ -50,7 +72,15 @@ class Draft:
             self.supply[name] = supply
             self._item_places[name] = place
 
+    def add_goods(self, names: Iterable[str], place: Place) -> None:
+        """For formats whose header must list the items. In a bidder's file it can only repeat the seller's."""
+        for name in names:
+            if self._origins.sets_terms or name not in self.supply:
+                self.add_item(name, 1, place)
+
     def add_steps(self, package: Package, steps: ListedSteps) -> None:
+        if not self._origins.may_set("costs", steps.place):
+            return
         self._named.setdefault(package, steps.place)
         if steps.last is not None and steps.last < steps.first:
             message = f"steps {steps.first}..{steps.last} of {self._cite(package)} run backwards"
@@ -60,6 +90,8 @@ class Draft:
             self._steps[package].append(steps)
 
     def add_edge(self, source: Package, target: Package, place: Place = None) -> None:
+        if not self._origins.may_set("edges", place):
+            return
         if source != target and target.fits_in(source):
             self._edges[source, target] = None
             self._named.setdefault(source, place)
@@ -69,10 +101,13 @@ class Draft:
         hint = f"did you mean `edge {smaller} -> {larger}`?" if source != target and source.fits_in(target) else None
         self.findings.error(f"an edge must point to a proper subset, and {smaller} is not one of {larger}", place, hint)
 
-    def connect_all(self) -> None:
-        self._complete = True
+    def connect_all(self, place: Place = None) -> None:
+        if self._origins.may_set("the graph", place):
+            self._complete = True
 
     def complete_values(self, kind: CompletionKind, place: Place = None) -> None:
+        if not self._origins.may_set("`values`", place):
+            return
         if self._completion is not None and self._completion[0] != kind:
             message, hint = "values are completed in two ways", "keep one; superadditive values are monotone too"
             self.findings.error(message, place, hint, self._completion[1], "the other is here")
@@ -85,6 +120,8 @@ class Draft:
 
     def declare_buyer(self, name: str, place: Place) -> None:
         """For formats that give all of a buyer's bids in one statement."""
+        if not self._origins.claim(name, place):
+            return
         if name in self._buyer_places:
             message, first = f"buyer {cite_name(name)} has two statements", self._buyer_places[name]
             self.findings.error(message, place, "join them into one with `or`", first, "the first is here")
@@ -101,6 +138,7 @@ class Draft:
         return value.numerator >= 0
 
     def add_agent(self, buyer: str, bids: Sequence[Bid], copies: int = 1, place: Place = None) -> None:
+        self._origins.claim(buyer, place)
         if len(bids) > 1 and len(dict(bids)) < len(bids):
             best: dict[Package, Bid] = {}
             for bid in bids:
@@ -109,7 +147,8 @@ class Draft:
         self._agents[buyer].append(Agent(tuple(bids), copies))
 
     def add_reserve(self, bid: Bid, place: Place = None) -> None:
-        self._keep_highest(self._reserves, bid, "the seller", place)
+        if self._origins.may_set("reserves", place):
+            self._keep_highest(self._reserves, bid, "the seller", place)
 
     def build(self) -> Market:
         """The checked market, or an InputError with every mistake. The draft can go on growing afterwards."""
@@ -139,7 +178,7 @@ class Draft:
         check_first_copies(market, named, doubtful, findings)
         findings.raise_errors()
         check_supply(self._offered, self.supply, findings)
-        return replace(market, warnings=in_source_order(findings.warnings), notes=tuple(self._notes))
+        return replace(market, warnings=in_source_order(findings.all_warnings()), notes=tuple(self._notes))
 
     def _declared_only(self, named: dict[Package, Place], findings: Findings) -> dict[Package, Place]:
         unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]

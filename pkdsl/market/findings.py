@@ -1,31 +1,65 @@
 """The mistakes and doubts that come up while a market is read."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 
-from pkdsl.diagnostics import Diagnostic, InputError, Place, closest, locate
+from pkdsl.diagnostics import Diagnostic, InputError, Place, closest, counted, locate
+from pkdsl.limits import MAX_ERRORS, MAX_WARNINGS
 from pkdsl.market.names import cite_name
 
 # Each guess compares a name with every item, and a wrong file can hold any number of unknown names.
 _GUESSES = 50
 
 
+class TooManyErrors(InputError):
+    """Reading has stopped."""
+
+    def render(self, color: bool = False) -> str:
+        return f"{super().render(color)}; reading stopped at {MAX_ERRORS:,}"
+
+
 @dataclass
 class Findings:
     errors: list[Diagnostic] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
+    # Names from item statements that could not be read: their use is no second mistake.
+    excused: set[str] = field(default_factory=set)
+    # The seller's file could not be read, so no name can be called unknown.
+    items_lost: bool = False
+    _unkept_warnings: int = 0
     _guesses: dict[str, str | None] = field(default_factory=dict)
 
     def error(
         self, message: str, place: Place, hint: str | None = None, related: Place = None, note: str | None = None
     ) -> None:
-        self.errors.append(Diagnostic("error", message, locate(place), locate(related), related and note, hint))
+        self._keep(Diagnostic("error", message, locate(place), locate(related), related and note, hint))
+
+    def adopt(self, errors: Iterable[Diagnostic]) -> None:
+        """Keep the errors that a reader raised, which may include those kept already."""
+        kept = set(self.errors)
+        for error in errors:
+            if error not in kept:
+                self._keep(error)
+
+    def _keep(self, error: Diagnostic) -> None:
+        self.errors.append(error)
+        if len(self.errors) >= MAX_ERRORS:
+            raise TooManyErrors(self.errors)
 
     def warn(self, message: str, place: Place, hint: str | None = None) -> None:
-        self.warnings.append(Diagnostic("warning", message, locate(place), hint=hint))
+        if len(self.warnings) < MAX_WARNINGS:
+            self.warnings.append(Diagnostic("warning", message, locate(place), hint=hint))
+        else:
+            self._unkept_warnings += 1
+
+    def all_warnings(self) -> list[Diagnostic]:
+        rest = Diagnostic("warning", f"{counted(self._unkept_warnings, 'further warning')} not kept")
+        return [*self.warnings, rest] if self._unkept_warnings else self.warnings
 
     def unknown_item(self, name: str, items: Collection[str], place: Place, hint: str | None = None) -> str | None:
         """Report the name, on its first use only, and return the item that was probably meant."""
+        if self.items_lost or name in self.excused:
+            return None
         if name not in self._guesses:
             guess = closest(name, items) if hint is None and len(self._guesses) < _GUESSES else None
             self._guesses[name] = guess
@@ -41,4 +75,4 @@ class Findings:
             raise InputError(self.errors)
 
     def copy(self) -> "Findings":
-        return Findings(list(self.errors), list(self.warnings), dict(self._guesses))
+        return replace(self, errors=list(self.errors), warnings=list(self.warnings), _guesses=dict(self._guesses))

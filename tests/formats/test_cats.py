@@ -63,7 +63,7 @@ def test_a_header_that_disagrees_with_the_bids_gets_warnings():
     ("line", "column", "message"),
     [
         ("1 -nan 0 #", 3, "`-nan` is not an amount"),
-        ("1 2,5 0 #", 3, "`2,5` is not an amount"),
+        ("1 2,5,5 0 #", 3, "`2,5,5` is not an amount"),
         ("1 -2 0 #", 3, "a bid cannot be negative"),
         ("1 2 0 1", 7, "this bid does not end in `#`"),
         ("1 2 #", 5, "this bid needs a price and at least one good"),

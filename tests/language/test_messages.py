@@ -46,7 +46,7 @@ def test_messages(case):
         "item A\nbuyer x: A = 1 xor\nbuyer y: A = 2",
         "items A,\nbuyer y: A = 2",
         "item A\ncost A step 1 = one\ncost A step 2 = 2",
-        "items A, B\ncost A = $5\ncost AB = -1",
+        "items A, B\ncost A = $$5\ncost AB = -1",
         "items A, B, C\ncost AB = -1\ngraph complete\nbuyer x: ABC = 1",
         "item A\ncost A = 1, 2, 3\ncost A = 1, 2, 3",
         "Bidder,Bid\n1,2\n3,4\n5,6",

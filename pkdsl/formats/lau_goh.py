@@ -1,0 +1,71 @@
+"""Lau and Goh's benchmark layout: a line `goods bids`, then `price good...` for each bid, with goods from 1."""
+
+import re
+from itertools import islice
+
+from pkdsl.diagnostics import Place, Source, clip, counted, lines_of
+from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.limits import MAX_CATS_GOODS, MAX_CATS_LINE
+from pkdsl.market import Bid, Package
+from pkdsl.market.draft import Draft
+from pkdsl.market.numbers import NumberError
+from pkdsl.market.written import read_written
+
+_OPENING = re.compile(
+    r"\s*+([0-9]{1,18})[^\S\n]++([0-9]{1,18})[^\S\n]*+(?=\n\s*+[^\s#]++[^\S\n]++[0-9][^#\n]*+$)", re.M
+)
+_FORM = "a bid is written `price good...`, with goods numbered from 1"
+
+
+def is_lau_goh(text: str) -> bool:
+    return _OPENING.match(text) is not None
+
+
+def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> None:
+    """Goods become items named by their number. Each bid is a buyer, numbered from 1."""
+    header, findings, job = _OPENING.match(source.text), draft.findings, current_job()
+    assert header is not None
+    if not 0 < int(header[1]) <= MAX_CATS_GOODS:
+        findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", (source, *header.span(1)))
+        return
+    goods = {good: (good, 1) for good in map(str, range(1, int(header[1]) + 1))}
+    draft.add_goods(goods, (source, *header.span(1)))
+    number = 0
+    for start, line in lines_of(source.text, header.end()):
+        place = (source, start, start + len(line))
+        if len(line) > MAX_CATS_LINE:
+            findings.error(f"a line can have at most {MAX_CATS_LINE:,} characters", place)
+        elif fields := line.split():
+            number += 1
+            if number % 512 == 0:
+                job.checkpoint(SETUP_GRACE)
+            try:
+                value = read_written(fields[0], decimal).value
+            except NumberError as error:
+                findings.error(str(error), _field(source, start, line, 0), error.hint)
+                continue
+            wanted = set(fields[1:])
+            if not 0 < len(wanted) == len(fields) - 1 or not wanted <= goods.keys():
+                index, message = _mistake(fields, len(goods), wanted - goods.keys())
+                findings.error(message, _field(source, start, line, index), _FORM)
+            elif draft.accepts_value(value, place):
+                draft.add_agent(str(number), [Bid(Package(map(goods.__getitem__, sorted(wanted))), value)], 1, place)
+    if number != int(header[2]):
+        message = f"the header announces {counted(int(header[2]), 'bid')}, but the file has {number:,}"
+        findings.warn(message, (source, *header.span(2)))
+
+
+def _mistake(fields: list[str], goods: int, unknown: set[str]) -> tuple[int, str]:
+    seen = set()
+    for index, good in enumerate(fields[1:], 1):
+        if good in unknown:
+            return index, f"expected a good from 1 to {goods}, found `{clip(good)}`"
+        if good in seen:
+            return index, f"good {good} is in this bid twice"
+        seen.add(good)
+    return 0, "this bid needs at least one good"
+
+
+def _field(source: Source, start: int, line: str, index: int) -> Place:
+    field = next(islice(re.finditer(r"\S+", line), index, None))
+    return source, start + field.start(), start + field.end()
