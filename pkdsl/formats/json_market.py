@@ -16,7 +16,8 @@ SCHEMA_VERSION = 1
 _MOST_MISTAKES = 100
 _SETTINGS = ("$schema", "schema", "graph", "values")
 _ANSWER_KEYS = frozenset({"allocation", "claims", "equilibrium", "ranges", "rounds", "stopped_by", "welfare"})
-_OPENING = re.compile(r"""\s*+(?:\{\s*+(?:["'“}/]|\w++\s*+:|\Z)|\[\s*+[\[\]{])""")
+# Comments and a Markdown fence are passed over, so that they are reported as faults of JSON.
+_OPENING = re.compile(r"""(?:\s++|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*+(?:["'“}/]|\w++\s*+:|\Z)|\[\s*+[\[\]{])""")
 
 
 def is_json_market(text: str) -> bool:
@@ -108,7 +109,7 @@ class _Document:
         if key == "graph" and value is not None:
             if value != "complete":
                 raise Misfit('the graph can be "complete" or null', hint='list single connections under "edges"')
-            self._draft.connect_all()
+            self._draft.connect_all(place)
         if key == "values" and value is not None:
             if value not in ("monotone", "superadditive"):
                 raise Misfit('values can be "monotone", "superadditive" or null')

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable
 
 from pkdsl.diagnostics import Place, Source, clip
@@ -14,7 +15,8 @@ _DECODER = json.JSONDecoder(
     object_pairs_hook=tuple, parse_int=str.encode, parse_float=str.encode, parse_constant=str.encode
 )
 _BLANK = re.compile(r"[ \t\n]*")
-_KINDS = {tuple: "an object", list: "a list", str: "a string", bytes: "a number"}
+_PLAIN = re.compile(r"(\\u[0-9a-fA-F]{4}|\\.)|[^\\]+")
+_KINDS: dict[type, str] = {tuple: "an object", list: "a list", str: "a string", bytes: "a number"}
 _CAUSES = {
     "Expecting value": "expected a value",
     "Expecting property name enclosed in double quotes": "expected a key in double quotes",
@@ -29,6 +31,10 @@ class JsonText:
     """Methods raise JSONDecodeError for faulty syntax."""
 
     def __init__(self, source: Source) -> None:
+        if not unicodedata.is_normalized("NFC", source.text):
+            # As in .pkd: what is written out is composed, and escapes are left as they are.
+            composed = _PLAIN.sub(lambda piece: piece[1] or unicodedata.normalize("NFC", piece[0]), source.text)
+            source = Source(source.name, composed)
         self._source = source
         self.text = source.text
         self._children: dict[int, dict[str | int, int]] = {}
@@ -72,6 +78,10 @@ class JsonText:
         cause = _CAUSES.get(fault.msg) or fault.msg[0].lower() + fault.msg[1:]
         if fault.pos >= len(self.text):
             cause = "the text ends too soon"
+        elif self.text.startswith(("//", "/*", "#"), fault.pos):
+            cause = "it cannot hold comments"
+        elif self.text[fault.pos] in "]}" and self.text[: fault.pos].rstrip().endswith(","):
+            cause = "a comma cannot follow the last entry"
         return f"this is not valid JSON: {cause}", (self._source, fault.pos, fault.pos + 1)
 
     def _after(self, sign: str, offset: int, complaint: str) -> int:

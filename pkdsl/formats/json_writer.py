@@ -1,6 +1,7 @@
 """From a Market to JSON that reads back as the same market. A bid takes a line, so that files compare well."""
 
 import json
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
@@ -59,8 +60,10 @@ class _Writer:
 
 
 def _string(name: str) -> str:
-    """With escapes if anything in it could steer a terminal or hide in an editor."""
-    return json.dumps(name) if name.isascii() or not name.isprintable() else json.dumps(name, ensure_ascii=False)
+    """With escapes if anything in it could steer a terminal, hide in an editor or be composed by the reader."""
+    if name.isascii() or not name.isprintable() or not unicodedata.is_normalized("NFC", name):
+        return json.dumps(name)
+    return json.dumps(name, ensure_ascii=False)
 
 
 def _list(entries: Iterable[str], depth: int) -> str:

@@ -47,6 +47,11 @@ def test_order_and_layout_do_not_matter(read):
     assert read(json.dumps(json.loads(WHOLE) | {"$schema": "m.json"}, sort_keys=True, indent="\t")) == read(WHOLE)
 
 
+def test_names_are_composed_unless_escaped(read):
+    market = read('{"schema": 1, "items": [{"name": "u\u0308"}, {"name": "u\\u0308"}, {"name": "\\n\u0303"}]}')
+    assert list(market.supply) == ["ü", "u\u0308", "\n\u0303"]
+
+
 BID = "at buyers[0].agents[0].bids[0]"
 MISTAKES = [
     (with_bid(value='"-1"'), f"{BID}.value: a value cannot be negative", '"-1"'),
@@ -65,8 +70,10 @@ MISTAKES = [
     (with_bid(package='{"B": 1}'), "unknown item B", '{"B"'),
     (with_bid(agent='"cuont": 2, '), 'did you mean "count"?', "2,"),
     (with_bid(agent='"count": 0, '), "at buyers[0].agents[0].count: a count must be", "0,"),
-    ('{"schema": 1, "items": [{"name": "A"},]}', "not valid JSON: expected a value", "]"),
-    ('{"schema": 1,\n}', "expected a key in double quotes", "}"),
+    ('{"schema": 1, "items": [{"name": "A"},]}', "a comma cannot follow the last entry", "]"),
+    ('// bids\n{"schema": 1}', "it cannot hold comments", "//"),
+    ('```json\n{"schema": 1}\n```', "not valid JSON: expected a value", "```"),
+    ('{"schema": 1,\nitems: []}', "expected a key in double quotes", "items"),
     ('{"schema": 1 "items": []}', "expected `,` or `}`", '"items"'),
     ('{"schema": 1, "items": [', "the text ends too soon", ""),
     ('{"schema": 1} {}', "more text after the market", "{}"),
