@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 
+from pkdsl.diagnostics import display_width
 from pkdsl.market import Agent, Bid, CostSchedule, Market
 from pkdsl.market.names import quote_name
 from pkdsl.market.stating import check_names, stated_steps, write_amount
@@ -51,13 +52,15 @@ class _Printer:
             head = f"buyer {quote_name(name)}:"
             clauses = [self._clause(agent, alone=len(agents) == 1) for agent in agents]
             line = f"{head} {' or '.join([' xor '.join(bids) for bids in clauses])}"
-            if len(line) <= _WIDTH or len(clauses) == len(clauses[0]) == 1:
+            if _fits(line):
                 yield line
                 continue
-            yield head
+            # The layout of `pkdsl fmt`, which is too slow to run over a million bids.
+            joint = f"\n{_INDENT * min(len(clauses), 2)}xor "
             for number, bids in enumerate(clauses):
-                joint = " xor " if sum(len(bid) + len(" xor ") for bid in bids) <= _WIDTH else f"\n{_INDENT}xor "
-                yield f"{_INDENT}{'or ' if number else ''}{joint.join(bids)}"
+                opening = f"{_INDENT}or" if number else head
+                line = f"{opening} {' xor '.join(bids)}"
+                yield line if _fits(line) else f"{opening} {joint.join(bids)}"
 
     def _costs(self, schedule: CostSchedule) -> Iterator[str]:
         label = self._label(schedule.package)
@@ -77,13 +80,17 @@ class _Printer:
         return f"{self._label(bid.package)} = {write_amount(bid.value)}"
 
 
+def _fits(line: str) -> bool:
+    return display_width(line) <= _WIDTH
+
+
 def _rows(names: Sequence[str], width: int) -> Iterator[list[str]]:
     row: list[str] = []
     used = 0
     for name in names:
-        if row and used + len(name) > width:
+        if row and used + display_width(name) > width:
             yield row
             row, used = [], 0
         row.append(name)
-        used += len(name) + len(", ")
+        used += display_width(name) + len(", ")
     yield row

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import pkdsl
 from pkdsl import InputError, MarketBuilder
+from pkdsl.language.formatter import format_text
 from tests.oracle import specs
 
 ROOT = Path(__file__).parents[2]
@@ -96,6 +97,18 @@ def test_completed_values_are_written_as_they_were_stated():
     market = pkdsl.parse("items A, B\nvalues superadditive\nbuyer x: A = 1 or B = 2")
     assert pkdsl.convert(market, "pkd") == "items A, B\n\nvalues superadditive\n\nbuyer x: A = 1 or B = 2\n"
     assert len(json.loads(pkdsl.convert(market, "json"))["buyers"][0]["agents"]) == 2
+
+
+@pytest.mark.parametrize("counts", [[1], [2], [1, 1], [3, 1, 2]])
+@pytest.mark.parametrize("bids", [1, 5, 20])
+def test_the_layout_is_that_of_fmt(counts, bids):
+    builder = MarketBuilder()
+    for number in range(40):
+        builder.item(f"区画{number}")
+    for count in counts:
+        builder.xor("buyer", [(f"区画{number}", 1000) for number in range(bids)], count=count)
+    text = pkdsl.convert(builder.build(), "pkd")
+    assert format_text(text) == text
 
 
 @pytest.mark.parametrize(
