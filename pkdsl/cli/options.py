@@ -21,7 +21,7 @@ def _seconds(value: float | None) -> float | None:
 Files = Annotated[
     list[str],
     typer.Argument(
-        metavar="FILE...",
+        metavar="FILE",
         show_default=False,
         help="The market, as .pkd, CSV, TSV, .xlsx, JSON or CATS; - is standard input. Later files add bids only.",
     ),

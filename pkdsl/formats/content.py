@@ -29,7 +29,7 @@ def read_content(name: str) -> bytes:
         raise _refusal(name, "there is no such file", _similar_file(Path(name))) from None
     except OSError as error:
         if os.path.isdir(name):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
-            raise _refusal(name, "it is a folder", f"name the files in it, as in {Path(name) / '*.pkd'}") from None
+            raise _refusal(name, "it is a folder") from None
         raise _refusal(name, (error.strerror or str(error)).lower()) from None
     except ValueError:
         raise _refusal(name, "that is not a valid path") from None

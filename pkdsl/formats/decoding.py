@@ -59,6 +59,7 @@ def decode(data: bytes, name: str, encoding: str | None = None, draft: Draft | N
     draft.findings.warn(
         f"this file is not UTF-8, and its encoding is guessed to be {guess}", (source, start, end), hint
     )
+    draft.findings.guessed[name] = guess
     return source
 
 

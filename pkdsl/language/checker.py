@@ -17,6 +17,7 @@ from pkdsl.market.steps import ListedSteps
 from pkdsl.market.written import CURRENCY, MINUSES
 
 _CURRENCY = re.compile(rf"\s?{CURRENCY}\s?")
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 # `1,5` or `1.234,50`, or a list of such: `1,5, 2,5`.
 _DECIMAL_COMMA = re.compile(r"-?(?:[0-9'’\s]++|[0-9]{1,3}(?:\.[0-9]{3})++),[0-9]++(?:,\s.*)?")
@@ -179,6 +180,9 @@ class Checker:
         return package, sound
 
     def _name(self, written: Lexeme) -> str | None:
+        if _ODD_SPACE.search(written.value, 2, len(written.value) - 2):
+            hint = "it is not the same name as with a plain space; to keep it, write an escape such as \\u00a0"
+            self._findings.warn("this name holds a no-break or thin space", self._place(written), hint)
         try:
             return read_name(written.value)
         except Mistake as mistake:

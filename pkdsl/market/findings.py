@@ -26,6 +26,8 @@ class Findings:
     excused: set[str] = field(default_factory=set)
     # The seller's file could not be read, so no name can be called unknown.
     items_lost: bool = False
+    # The encoding of each file for which it is a guess.
+    guessed: dict[str, str] = field(default_factory=dict)
     _unkept_warnings: int = 0
     _guesses: dict[str, str | None] = field(default_factory=dict)
 
@@ -42,6 +44,9 @@ class Findings:
                 self._keep(error)
 
     def _keep(self, error: Diagnostic) -> None:
+        if (span := error.span) and span.file in self.guessed and not span.source_line.isascii():
+            doubt = f"the encoding was guessed to be {self.guessed[span.file]}; if that is wrong, give --encoding"
+            error = replace(error, hint=f"{error.hint} ({doubt})" if error.hint else doubt)
         self.errors.append(error)
         if len(self.errors) >= MAX_ERRORS:
             raise TooManyErrors(self.errors)

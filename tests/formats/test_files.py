@@ -41,6 +41,11 @@ def test_a_code_page_is_guessed_with_a_warning_or_named_without_one(name, page):
     assert (warning.span.line, named.warnings) == (1, ())
 
 
+def test_an_error_that_a_wrong_guess_may_cause_names_the_guess():
+    with pytest.raises(pkdsl.InputError, match="guessed to be cp1252; if that is wrong, give --encoding"):
+        read_files([("s", "item Győr".encode()), ("b", "buyer x: Győr = 1".encode("cp1250"))])
+
+
 def test_utf8_is_not_misread_for_the_sake_of_another_file_or_one_bad_byte():
     assert read_files([("m", PKD.encode())], encoding="cp1251") == pkdsl.parse(PKD)
     with pytest.raises(pkdsl.InputError, match="m:3:3: error: the byte 0xfc is not valid UTF-8"):

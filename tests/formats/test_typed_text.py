@@ -33,6 +33,12 @@ def test_typography(plain, typed):
     assert read(PLAIN.replace(plain, typed)) == pkdsl.parse(PLAIN)
 
 
+def test_a_no_break_space_inside_a_name_is_kept_with_a_warning():
+    market = read('item "Lot\xa07"')
+    assert list(market.supply) == ["Lot\xa07"]
+    assert "no-break" in market.warnings[0].message
+
+
 def test_signs_inside_straight_quotes_keep_their_meaning():
     assert list(read('item "“a” − $1,5 → ×"').supply) == ["“a” − $1,5 → ×"]
 
