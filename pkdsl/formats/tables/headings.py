@@ -11,12 +11,33 @@ TITLE_ROWS = 100
 
 # The role's own name comes first, and prevails over the others.
 SYNONYMS = {
-    "buyer": ("buyer", "bidder", "buyer name", "bidder name", "buyer id", "bidder id", "participant", "company", "name"),
-    "value": ("value", "bid", "price", "amount", "valuation", "offer", "bid amount", "bid price", "bid value", "unit price"),
+    "buyer": (
+        "buyer",
+        "bidder",
+        "buyer name",
+        "bidder name",
+        "buyer id",
+        "bidder id",
+        "participant",
+        "company",
+        "name",
+    ),
+    "value": (
+        "value",
+        "bid",
+        "price",
+        "amount",
+        "valuation",
+        "offer",
+        "bid amount",
+        "bid price",
+        "bid value",
+        "unit price",
+    ),
     "package": ("package", "bundle", "item", "items", "lot", "lots", "good", "goods", "combination"),
     "quantity": ("quantity", "qty", "copies", "units", "volume", "count"),
     "group": ("group", "xor group", "bid group", "group id", "agent"),
-}  # fmt: skip
+}
 _REMARK = re.compile(
     r"(?:bid |row )?(?:id|no|nr|number|#)|notes?|comments?|remarks?|description|date|time|timestamp|submitted(?: at)?"
     r"|e ?mail|phone|currency|auction|round|row|index|unnamed:? \d+"

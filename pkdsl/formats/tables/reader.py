@@ -135,9 +135,9 @@ class _Rows:
             self._complaints.error("this bid has no buyer", (grid, key, roles["buyer"]), "name him in every row")
         if self._currency is not None and (code := tidy(cells[self._currency])):
             self._figures.use_currency(currency_code(code) or code.upper(), (grid, key, self._currency))
-        if (package := self._packages.get(wanted := self._wanted(cells))) is None:
-            if (package := self._package(key, cells)) is not None:
-                self._packages[wanted] = package
+        package = self._packages.get(wanted := self._wanted(cells))
+        if package is None and (package := self._package(key, cells)) is not None:
+            self._packages[wanted] = package
         copies = self._quantity(key, cells) if "quantity" in roles else 1
         if not buyer or value is None or package is None or copies is None:
             return
