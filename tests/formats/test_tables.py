@@ -227,3 +227,10 @@ def test_published_item_columns(published_data):
     assert pkdsl.solve(pkdsl.load(published_data / "tables" / "CsvBidsTestFile.csv")).welfare == 240
     market = pkdsl.load(published_data / "tables" / "CsvGsvmTestFile.csv")
     assert repr(market) == "<Market of 18 items, 7 buyers and 693 bids>"
+
+
+@pytest.mark.parametrize("other", ["SOUTH", "South.", "Ｓｏｕｔｈ"])
+def test_names_that_are_nearly_the_same_get_a_warning(read, other):
+    buyers, items = read(f"{HEAD}South,South,1\n{other},{other},2").warnings
+    assert "two buyers" in buyers.message
+    assert "two unrelated items" in items.message

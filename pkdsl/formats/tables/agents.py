@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pkdsl.diagnostics import Place
-from pkdsl.formats.tables.grid import Complaints
+from pkdsl.formats.tables.grid import Complaints, likeness
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
 from pkdsl.job import SETUP_GRACE, current_job
@@ -75,7 +75,7 @@ class Agents:
                 job.checkpoint(SETUP_GRACE)
             place = self._place(agents[0].key, "buyer")
             draft.declare_buyer(buyer, place)
-            if (other := spellings.setdefault(" ".join(buyer.casefold().split()), buyer)) != buyer:
+            if (other := spellings.setdefault(likeness(buyer), buyer)) != buyer:
                 message = f"{cite_name(other)} and {cite_name(buyer)} are read as two buyers"
                 self._complaints.warn("spelling", message, place, "if they are one, spell the name one way")
             for key, copies, bids in agents:

@@ -78,3 +78,8 @@ def tidy(cell: str) -> str:
         return cell.strip()
     text = cell.translate(_INVISIBLE).replace("\xa0", " ").replace("\u202f", " ")
     return unicodedata.normalize("NFC", text).strip()
+
+
+def likeness(name: str) -> str:
+    """What is the same in names that differ only in case, width, spacing or a full stop."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -10,7 +10,7 @@ from pkdsl.diagnostics import Place, clip, counted
 from pkdsl.formats.tables import headings
 from pkdsl.formats.tables.agents import Agents
 from pkdsl.formats.tables.figures import Figures, currency_code
-from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, tidy
+from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, likeness, tidy
 from pkdsl.formats.tables.layout import TICKS, Layout, find_layout, listing
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.packages import PackageCells, implied_items
@@ -55,7 +55,7 @@ def _imply_items(layout: Layout, draft: Draft, complaints: Complaints) -> list[s
         for name in draft.supply:
             # Short names in capitals that share a letter were probably meant as runs.
             marks = {*name} if name.isalpha() and name.isupper() and len(name) <= 4 else set()
-            for mark in sorted({name.casefold() + " ", *marks}):
+            for mark in sorted({likeness(name) + " ", *marks}):
                 if (other := owners.setdefault(mark, name)) != name and (name in names or other in names):
                     message = f"{cite_name(other)} and {cite_name(name)} are read as two unrelated items"
                     complaints.warn("alike", message, names.get(name) or names[other], hint)
