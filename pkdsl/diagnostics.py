@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Literal
 
 # Invisible, but part of ordinary spelling in Persian and the Indic scripts.
@@ -134,6 +134,11 @@ def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]
         return (False, files[span.file], span.line, span.column) if span else (True, 0, 0, 0)
 
     return tuple(sorted(unique, key=position))
+
+
+def headlines(warnings: Iterable[Diagnostic]) -> list[str]:
+    """The first hundred, a line each, to be kept with a result."""
+    return [f"{w.span}: {w.message}" if w.span else w.message for w in islice(warnings, 100)]
 
 
 def printable(text: str) -> str:

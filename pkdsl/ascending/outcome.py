@@ -6,6 +6,7 @@ from typing import Any
 from pkdsl.ascending.clock import Clock, Snapshot
 from pkdsl.ascending.setting import Setting
 from pkdsl.ascending.settlement import Settlement
+from pkdsl.diagnostics import headlines
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Kept, Price, SellerAccount
 from pkdsl.results.auction import AuctionAward, AuctionResult, Regret, Regrets, Round, SqueezedOut
@@ -63,7 +64,8 @@ class Reporter:
             items=setting.items,
             round_count=clock.played,
             rounds=rounds,
-            warnings=[warning.message for warning in setting.market.warnings],
+            warnings=headlines(setting.market.warnings),
+            notes=list(setting.market.notes),
             fingerprint=fingerprint(setting.market),
             **outcome,
         )

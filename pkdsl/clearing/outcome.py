@@ -6,6 +6,7 @@ import numpy as np
 
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.naming import Namer
+from pkdsl.diagnostics import headlines
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
@@ -14,7 +15,6 @@ from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
-_KEPT_WARNINGS = 100
 
 
 def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
@@ -50,7 +50,8 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         tie_break=list(clearing.tie_break),
         seed=current_job().seed,
         ties=None if alternatives is None else _ties(clearing, namer, alternatives),
-        warnings=[f"{w.span}: {w.message}" if w.span else w.message for w in market.warnings[:_KEPT_WARNINGS]],
+        warnings=headlines(market.warnings),
+        notes=list(market.notes),
         fingerprint=fingerprint(market),
         evidence=_evidence(clearing, namer),
     )

@@ -77,6 +77,7 @@ class AuctionResult(Document):
     seller: SellerAccount | None = None
     squeezed_out: list[SqueezedOut] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None
     round_count: int
     rounds: list[Round]

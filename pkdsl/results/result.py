@@ -53,5 +53,6 @@ class Result(Document):
     seed: int = 0
     ties: Ties | None = None
     warnings: list[str] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None
     evidence: Evidence = Field(default_factory=Evidence)
