@@ -35,12 +35,16 @@ class Namer:
 
     def awards(self, won: Integers) -> tuple[list[Award], Kept | None]:
         awards, kept = [], None
-        for bid in np.flatnonzero(won).tolist():
-            named = self.bid(bid)
-            if named["buyer"] is None:
-                kept = Kept(package=named["package"], value=named["value"])
+        model, bids = self.model, np.flatnonzero(won)
+        owners = model.bid_agents[bids]
+        columns = (owners, bids - model.agent_starts[owners], model.bid_packages[bids], won[bids])
+        for owner, index, package, quantity in zip(*(column.tolist() for column in columns), strict=True):
+            buyer, number, agent = model.agents[owner]
+            units, value = self.units(package), agent.bids[index].value
+            if buyer is None:
+                kept = Kept(package=units, value=value)
             else:
-                awards.append(Award(**named, quantity=int(won[bid])))
+                awards.append(Award(buyer=buyer, agent=number, package=units, quantity=quantity, value=value))
         return awards, kept
 
     def prices(self, prices: Rationals) -> list[Price]:

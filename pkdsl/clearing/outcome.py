@@ -11,12 +11,14 @@ from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
 from pkdsl.job import current_job
+from pkdsl.market.collector import collector_paused
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
 
 
+@collector_paused()
 def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
     model, allocation, market = clearing.model, clearing.allocation, clearing.model.market
     namer, won = Namer(model), allocation.won

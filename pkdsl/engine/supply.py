@@ -4,16 +4,18 @@ The first step's cost is charged to the offers themselves, and dearer runs are c
 difference. Every row is then an inequality, and no node's price falls below the cost of its first step.
 """
 
+from collections import defaultdict
 from fractions import Fraction
+from itertools import chain, count
 
 import numpy as np
 
-from pkdsl.engine.arrays import Indices, Integers, Rationals, dot, integers, scaled
+from pkdsl.engine.arrays import Indices, Integers, Rationals, dot, integers, scaled, starts_of
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
 from pkdsl.market import CostRun, Market, Package
 
-_FREE = (CostRun(1, None, Fraction(0)),)
+_FREE = CostRun(1, None, Fraction(0))
 
 
 class Supply:
@@ -87,20 +89,31 @@ class Supply:
 
 def _steps(market: Market, packages: tuple[Package, ...], bundles: list[Package]) -> Matrix:
     item_numbers = {item.name: number for number, item in enumerate(market.items)}
-    columns = [{item_numbers[item]: units for item, units in package} for package in packages]
-    if bundles:
-        bundle_numbers = {bundle: number for number, bundle in enumerate(bundles, len(item_numbers))}
-        for column, package in zip(columns, packages, strict=True):
-            column.update((bundle_numbers[bundle], 1) for bundle in market.costed_bundles(package))
-    return Matrix.from_columns(len(item_numbers) + len(bundles), columns)
+    # Few (item, units) pairs are distinct, so each is looked up once.
+    parts: defaultdict[tuple[str, int], int] = defaultdict(count().__next__)
+    taken = np.fromiter(map(parts.__getitem__, chain.from_iterable(packages)), np.int64)
+    items = Matrix(
+        len(item_numbers),
+        starts_of(np.fromiter(map(len, packages), np.int64)),
+        integers([item_numbers[item] for item, _ in parts])[taken],
+        integers([units for _, units in parts])[taken],
+    )
+    if not bundles:
+        return items
+    numbers = {bundle: number for number, bundle in enumerate(bundles)}
+    columns = [{numbers[bundle]: 1 for bundle in market.costed_bundles(package)} for package in packages]
+    return items.above(Matrix.from_columns(len(bundles), columns))
 
 
 def _usable_runs(market: Market, node: Package) -> tuple[list[CostRun], int, bool]:
     """The runs within reach, the number of steps in them, and whether that number is a real limit."""
     schedule = market.schedules.get(node)
-    cap = schedule.cap if schedule else None
+    if schedule is None:  # Only an item can be without costs.
+        units = market.supply[node[0][0]]
+        return [_FREE] if units else [], units, True
+    cap = schedule.cap
     # A bundle is held back by its items' rows. One step to spare keeps its own bound from taking up their prices.
     reach = min(market.supply[item] // units for item, units in node) + (0 if node.is_item else 1)
     capacity = reach if cap is None else min(cap, reach)
-    runs = [run for run in (schedule.runs if schedule else _FREE) if run.first <= capacity]
+    runs = [run for run in schedule.runs if run.first <= capacity]
     return runs, capacity, node.is_item or capacity < reach

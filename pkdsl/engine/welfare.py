@@ -1,5 +1,6 @@
 """The market as one sparse program. In whole numbers it is SWP, and relaxed it is SWLP."""
 
+from functools import cached_property
 from math import lcm
 
 import numpy as np
@@ -8,7 +9,9 @@ from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, starts_o
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.supply import Supply
 from pkdsl.job import SETUP_GRACE, current_job
-from pkdsl.market import Market
+from pkdsl.market import Agent, Market, Package
+from pkdsl.market.collector import collector_paused
+from pkdsl.market.market import bid_table
 
 
 class WelfareModel:
@@ -17,20 +20,21 @@ class WelfareModel:
     def __init__(self, market: Market) -> None:
         job = current_job()
         self.market = market
-        self.agents = list(market.agents())
-        bids = [bid for _, _, agent in self.agents for bid in agent.bids]
-        ratios = [bid.value.as_integer_ratio() for bid in bids]
+        table = bid_table(market)
+        job.checkpoint(SETUP_GRACE)
         step_denominators = {run.amount.denominator for schedule in market.costs for run in schedule.runs}
-        self.scale = scale = lcm(*{denominator for _, denominator in ratios}, *step_denominators)
-        self.values = integers([numerator * (scale // denominator) for numerator, denominator in ratios])
+        self.scale = scale = lcm(*set(table.denominators), *step_denominators)
+        ratios = zip(table.numerators, table.denominators, strict=True)
+        self.values = integers(table.numerators if scale == 1 else [top * (scale // under) for top, under in ratios])
         job.checkpoint(SETUP_GRACE)
         self.supply = Supply(market, market.packages, scale)
-        self.package_numbers = {package: number for number, package in enumerate(market.packages)}
-        self.bid_packages: Indices = integers([self.package_numbers[bid.package] for bid in bids])
-        bid_counts = integers([len(agent.bids) for _, _, agent in self.agents])
+        self.bid_packages: Indices = integers(table.package_numbers)
+        agents = [agent for _, own in market.buyers for agent in own]
+        agents += [Agent(market.reserves)] if market.reserves else []
+        bid_counts = integers([len(agent.bids) for agent in agents])
         self.agent_starts = starts_of(bid_counts)
-        self.bid_agents: Indices = np.repeat(np.arange(len(self.agents)), bid_counts)
-        self.copies = integers([agent.copies for _, _, agent in self.agents])
+        self.bid_agents: Indices = np.repeat(np.arange(len(agents)), bid_counts)
+        self.copies = integers([agent.copies for agent in agents])
         job.checkpoint(SETUP_GRACE)
         # A bid that cannot be filled, or that is below the least that its package can cost, needs no column.
         worthwhile = self.values >= self.supply.base_costs[self.bid_packages]
@@ -41,6 +45,15 @@ class WelfareModel:
             self.copies[self.bid_agents[self.column_bids]],
             self._agent_rows(),
         )
+
+    @cached_property
+    def agents(self) -> list[tuple[str | None, int, Agent]]:
+        with collector_paused():
+            return list(self.market.agents())
+
+    @cached_property
+    def package_numbers(self) -> dict[Package, int]:
+        return {package: number for number, package in enumerate(self.supply.packages)}
 
     def won(self, x: Integers) -> Integers:
         """The copies of each bid that a point of the program fills."""
@@ -61,6 +74,6 @@ class WelfareModel:
     def _agent_rows(self) -> tuple[Matrix, Integers]:
         """A row for each agent with a choice. The bound on its column is enough for the others."""
         owners = self.bid_agents[self.column_bids]
-        choosing = np.flatnonzero(np.bincount(owners, minlength=len(self.agents)) > 1)
-        every_agent = Matrix(len(self.agents), np.arange(len(owners) + 1), owners, np.ones_like(owners))
+        choosing = np.flatnonzero(np.bincount(owners, minlength=len(self.copies)) > 1)
+        every_agent = Matrix(len(self.copies), np.arange(len(owners) + 1), owners, np.ones_like(owners))
         return every_agent.take_rows(choosing), self.copies[choosing]

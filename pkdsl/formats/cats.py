@@ -1,10 +1,12 @@
 """Files of the Combinatorial Auction Test Suite: a header of counts, then `id price good... #` for each bid."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
-from pkdsl.diagnostics import Place, Source, clip, closest, counted, lines_of
+from pkdsl.diagnostics import Place, Source, clip, closest, counted
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.limits import MAX_CATS_GOODS, MAX_CATS_LINE
 from pkdsl.market import Bid, Package
@@ -16,6 +18,11 @@ _OPENING = re.compile(
     r"(?:\s|%.*)*+(?:(?:goods|bids|dummy)[^\S\n]+\S|[0-9]++\s++[0-9.]++(?:[^\S\n]|[0-9])*+#)", re.IGNORECASE
 )
 _BID_END = re.compile(r"[0-9][^\S\n]*+#[^\S\n]*+$", re.MULTILINE)
+# A line that is not empty. If it looks like a plain bid: its id, its price, its other goods and its last one.
+_PLAIN_ID = r"0|[1-9][0-9]{0,17}+"
+_LINE = re.compile(
+    rf"({_PLAIN_ID})[ \t]++([0-9][0-9.e-]*+)[ \t]++([0-9 \t]*[ \t]|)({_PLAIN_ID})[ \t]++#[ \t]*+$|.+", re.MULTILINE
+)
 _FIELD = re.compile(r"#|[^\s#]+")
 _ID = re.compile(r"0*([0-9]{1,18})")
 _COUNTS = ("goods", "bids", "dummy")
@@ -54,43 +61,55 @@ class _CatsReader:
         # One (name, 1) pair a good, shared by all the packages.
         self._goods: dict[str, tuple[str, int]] = {}
         self._dummies: dict[str, int] = {}
+        self._packages: dict[str, Package] = {}
         self._prices: dict[str, Fraction] = {}
         self._entries: dict[str, _Entry] = {}
 
     def read(self) -> None:
-        job = current_job()
-        for number, (start, line) in enumerate(lines_of(self._source.text)):
-            if number % 512 == 0:
-                job.checkpoint(SETUP_GRACE)
-            if len(line) > MAX_CATS_LINE:
-                self._findings.error(f"a line can have at most {MAX_CATS_LINE:,} characters", self._line(start))
-            elif line[0] != "%" and not self._read_plain_bid(line, start):
-                self._read_line(line, start)
+        job, lines = current_job(), _LINE.finditer(self._source.text)
+        while batch := list(islice(lines, 512)):
+            job.checkpoint(SETUP_GRACE)
+            for line in self._take_plain_bids(batch):
+                if len(line[0]) > MAX_CATS_LINE:
+                    message = f"a line can have at most {MAX_CATS_LINE:,} characters"
+                    self._findings.error(message, self._line(line.start()))
+                elif line[0][0] != "%":
+                    self._read_line(line[0], line.start())
         self._require_goods((self._source, 0, 0))
         self._check_counts()
         self._add_buyers()
 
-    def _read_plain_bid(self, line: str, start: int) -> bool:
-        """Take a faultless bid whose only dummy, if any, comes last. Nearly all are such, and need no places."""
-        try:
-            name, price, *goods, end = line.split()
-            dummies = () if goods[-1] in self._goods else (goods.pop(),)
-            goods.sort()
-            package = Package(map(self._goods.__getitem__, goods))
-            if (value := self._prices.get(price)) is None:
-                value = self._prices[price] = read_amount(price)
-        except (ValueError, LookupError):
-            return False
-        if end != "#" or price[0] == "-" or not 0 < len(goods) == len(set(goods)):
-            return False
-        if name in self._entries or not _is_plain_id(name):
-            return False
-        if dummies and dummies[0] not in self._dummies:
-            if not _is_plain_id(dummies[0]):
-                return False
-            self._dummies[dummies[0]] = start
-        self._entries[name] = (Bid(package, value), dummies, start)
-        return True
+    def _take_plain_bids(self, lines: list[re.Match[str]]) -> Iterator[re.Match[str]]:
+        """Take the faultless bids whose only dummy, if any, comes last, and give the other lines in their turn.
+
+        Nearly all bids are such, and they need no places.
+        """
+        goods, packages, prices, entries = self._goods, self._packages, self._prices, self._entries
+        for line in lines:
+            name, price, listed, last = line.groups()
+            start, end = line.span()
+            if name is None or name in entries or end - start > MAX_CATS_LINE:
+                yield line
+                continue
+            if is_good := last in goods:
+                listed += last
+            try:
+                if (package := packages.get(listed)) is None:
+                    ids = listed.split()
+                    ids.sort()
+                    package = Package(map(goods.__getitem__, ids))
+                    if not 0 < len(ids) == len(set(ids)):
+                        yield line
+                        continue
+                    packages[listed] = package
+                if (value := prices.get(price)) is None:
+                    value = prices[price] = read_amount(price)
+            except (NumberError, KeyError):
+                yield line
+                continue
+            if not is_good:
+                self._dummies.setdefault(last, start)
+            entries[name] = (tuple.__new__(Bid, (package, value)), () if is_good else (last,), start)
 
     def _read_line(self, line: str, start: int) -> None:
         matches = _FIELD.finditer(line.partition("%")[0])
@@ -131,7 +150,7 @@ class _CatsReader:
             return
         self._header[keyword] = (count, field.place)
         if keyword == "goods":
-            self._goods = {good: (good, 1) for good in map(str, range(count))}
+            self._goods.update((good, (good, 1)) for good in map(str, range(count)))
             self._draft.add_goods(self._goods, place)
 
     def _require_goods(self, place: Place) -> None:
@@ -221,13 +240,15 @@ class _CatsReader:
             if not bid.package:
                 self._findings.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
             buyer = "d" + dummies[-1] if dummies and dummies[-1] not in shared else name
-            buyers.setdefault(buyer, (start, []))[1].append(bid)
-        for name, (start, bids) in buyers.items():
-            self._draft.add_agent(name, bids, 1, self._line(start))
+            if buyer in buyers:
+                buyers[buyer][1].append(bid)
+            else:
+                buyers[buyer] = (start, [bid])
+        job, source, end = current_job(), self._source, len(self._source.text)
+        for number, (name, (start, bids)) in enumerate(buyers.items()):
+            if number % 4096 == 4095:
+                job.checkpoint(SETUP_GRACE)
+            self._draft.add_agent(name, bids, 1, (source, start, end))
 
     def _line(self, start: int) -> Place:
         return self._source, start, len(self._source.text)
-
-
-def _is_plain_id(text: str) -> bool:
-    return text.isdigit() and text.isascii() and len(text) <= 18 and (text[0] != "0" or text == "0")

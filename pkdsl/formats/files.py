@@ -16,6 +16,7 @@ from pkdsl.formats.json_market import is_json_market, read_json_market
 from pkdsl.formats.lau_goh import is_lau_goh, read_lau_goh
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
+from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import TooManyErrors
 
@@ -46,6 +47,7 @@ def read_bytes(data: bytes, name: str) -> Market:
     return read_files([(name, data)])
 
 
+@collector_paused()
 def read_files(
     files: Sequence[File],
     *,

@@ -8,6 +8,7 @@ from pkdsl.diagnostics import Place, Source
 from pkdsl.language import syntax
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.packages import PackageReader
+from pkdsl.language.plain import BID, piece
 from pkdsl.language.syntax import Lexeme, Mistake
 from pkdsl.language.words import read_name
 from pkdsl.market import Bid, Package
@@ -37,11 +38,14 @@ class Checker:
         self._packages: dict[str, Package] = {}
         self._offered: dict[str, Package] = {}
         self._values: dict[str, Fraction] = {}
+        self._costs: dict[str, Fraction] = {}
 
-    def check(self, statement: syntax.Statement, start: int) -> None:
+    def check(self, statement: syntax.Statement | syntax.PlainBuyer, start: int) -> None:
         """Take in the statement that begins at offset `start`."""
         self._start = start
         match statement:
+            case syntax.PlainBuyer():
+                self._plain_buyer(statement)
             case syntax.Buyer():
                 self._buyer(statement)
             case syntax.CostSteps():
@@ -102,7 +106,9 @@ class Checker:
         package, sound = self._package(written)
         for first, last, lexeme, place in listed:
             capped = lexeme.type == "INF"
-            amount = None if capped else self._amount(lexeme)
+            amount = self._costs.get(lexeme.value)
+            if amount is None and not capped and (amount := self._amount(lexeme)) is not None:
+                self._costs[lexeme.value] = amount
             if sound and (capped or amount is not None):
                 self._draft.add_steps(package, ListedSteps(first, last, amount, place))
             else:
@@ -128,6 +134,20 @@ class Checker:
                 pending.append((node.body, self._quantity(node.number, "a count", times=copies) or 1))
             else:
                 self._draft.add_agent(name or "", self._alternatives(node), copies, place)
+
+    def _plain_buyer(self, statement: syntax.PlainBuyer) -> None:
+        name, place = statement.name.value, self._place(statement.name)
+        self._draft.declare_buyer(name, place)
+        offered, values, bids = self._offered, self._values, []
+        for match in BID.finditer(statement.text, statement.bids_start):
+            written, amount, join = match.groups()
+            if written in offered and amount in values:
+                bids.append(tuple.__new__(Bid, (offered[written], values[amount])))
+            elif bid := self._bid(piece("PACKAGE", match, 1), piece("AMOUNT", match, 2), "a bid"):
+                bids.append(bid)
+            if join != "xor":
+                self._draft.add_agent(name, bids, 1, place)
+                bids = []
 
     def _alternatives(self, agent: syntax.Bids) -> list[Bid]:
         """The bids of one unit-demand agent."""
@@ -198,8 +218,11 @@ class Checker:
             return None
 
     def _quantity(self, written: Lexeme, what: str, least: int = 1, times: int = 1) -> int | None:
+        text = written.value
         try:
-            quantity = whole_quantity(self._amounts.read(written.value, self._place(written), money=False), what, least)
+            is_digits = len(text) < 10 and text.isdigit() and text.isascii()
+            number = int(text) if is_digits else self._amounts.read(text, self._place(written), money=False)
+            quantity = whole_quantity(number, what, least)
             return quantity if times == 1 else whole_quantity(quantity * times, "the product of nested counts")
         except NumberError as error:
             self._findings.error(str(error), self._place(written), error.hint)

@@ -9,6 +9,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
 from pkdsl.language import syntax
 from pkdsl.language.explain import explain
+from pkdsl.language.plain import plain_buyer, plain_steps
 from pkdsl.language.words import blank_out
 from pkdsl.limits import MAX_NESTING, MAX_STATEMENT
 
@@ -20,6 +21,13 @@ def parse_statement(text: str) -> syntax.Statement:
     if text.count("(") > MAX_NESTING:
         _check_nesting(text)
     return cast(syntax.Statement, _parse(text, "statement"))
+
+
+def parse_plain(text: str) -> syntax.PlainBuyer | syntax.CostSteps | None:
+    """The statement, if the grammar takes it as one token."""
+    if len(text) > MAX_STATEMENT or _plain().fullmatch(text) is None:
+        return None
+    return plain_buyer(text) or plain_steps(text)
 
 
 def parse_lone_package(text: str) -> syntax.Lexeme:
@@ -79,7 +87,12 @@ class _TreeBuilder:
 @cache
 def _parser() -> Lark:
     # Threads can share it: the state of a parse lives in that call alone.
-    return Lark(read_grammar(), parser="lalr", start=["statement", "package"], transformer=_TreeBuilder())
+    return Lark(read_grammar(), parser="lalr", start=["statement", "package", "plain"], transformer=_TreeBuilder())
+
+
+@cache
+def _plain() -> re.Pattern[str]:
+    return re.compile(_parser().get_terminal("PLAIN").pattern.to_regexp())
 
 
 def _parse(text: str, start: str) -> object:

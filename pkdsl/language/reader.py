@@ -15,6 +15,7 @@ from pkdsl.language.statements import KEYWORDS, Extent, has_keyword, split_state
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, read_name
 from pkdsl.market import Market, Package
+from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import Findings
 
@@ -28,6 +29,7 @@ _SALVAGED = 100_000
 _KEYWORD_NUMBERS = {keyword: number for number, keyword in enumerate(KEYWORDS)}
 
 
+@collector_paused()
 def parse(text: str, name: str = "<text>") -> Market:
     """The market that .pkd text describes. Raises InputError with every mistake; `name` stands for the file there."""
     if not isinstance(text, str):
@@ -56,7 +58,7 @@ def parse_package(text: str, market: Market) -> Package:
 
 def read_source(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Feed the statements of the source to the draft. No AST outlives its statement."""
-    from pkdsl.language.parser import parse_statement  # Lark is slow to import, and other formats do without.
+    from pkdsl.language.parser import parse_plain, parse_statement  # Lark is slow to import.
 
     if _is_foreign(source, draft.findings):
         return
@@ -68,7 +70,7 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
             job.checkpoint(SETUP_GRACE)
         text = source.text[start:end]
         try:
-            statement = parse_statement(text)
+            statement = parse_plain(text) or parse_statement(text)
         except Mistake as mistake:
             draft.findings.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
             if keyword in _ITEM_KEYWORDS or (not keyword and "=" not in text):

@@ -73,6 +73,14 @@ class Buyer(NamedTuple):
     bids: Bids
 
 
+class PlainBuyer(NamedTuple):
+    """A buyer's statement that is one token. Its bids start at offset `bids_start` of the text."""
+
+    name: Lexeme
+    text: str
+    bids_start: int
+
+
 class Reserve(NamedTuple):
     package: Lexeme
     value: Lexeme

@@ -15,6 +15,9 @@ from pkdsl.market.package import Package
 from pkdsl.market.rules import check_first_copies, check_supply
 from pkdsl.market.steps import ListedSteps, make_schedule
 
+# Makes a named tuple in half the time that its constructor takes.
+_make = tuple.__new__
+
 
 class Draft:
     """Takes the parts of a market in any order, and collects mistakes instead of stopping at them.
@@ -144,7 +147,7 @@ class Draft:
             for bid in bids:
                 self._keep_highest(best, bid, f"one agent of {cite_name(buyer)}", place)
             bids = list(best.values())
-        self._agents[buyer].append(Agent(tuple(bids), copies))
+        self._agents[buyer].append(_make(Agent, (tuple(bids), copies)))
 
     def add_reserve(self, bid: Bid, place: Place = None) -> None:
         if self._origins.may_set("reserves", place):
@@ -164,7 +167,7 @@ class Draft:
         }
         market = Market(
             items=tuple(map(Item._make, self.supply.items())),
-            buyers=tuple(Buyer(name, tuple(agents)) for name, agents in self._agents.items()),
+            buyers=tuple([_make(Buyer, (name, tuple(agents))) for name, agents in self._agents.items()]),
             costs=tuple(schedule for schedule in schedules.values() if schedule is not None),
             graph=CostGraph(tuple(self._edges), self._complete),
             reserves=tuple(self._reserves.values()),

@@ -1,11 +1,9 @@
 """A digest of what a market means, whatever its spelling. The form is in docs/verify.md and must never change."""
 
-from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
 from hashlib import sha256
 
-from pkdsl.market.market import Bid, Market
+from pkdsl.market.market import Market, bid_table
 from pkdsl.market.package import Package
 
 
@@ -19,28 +17,32 @@ def fingerprint(market: Market) -> str:
 
 
 def _facts(market: Market) -> list[str]:
-    package = cache(_package)
-
-    def bids(listed: Iterable[Bid]) -> str:
-        return " ".join(sorted([f"{package(wanted)}={_amount(value)}" for wanted, value in listed]))
+    table = bid_table(market)
+    part = {(item, units): f"{units}*{_name(item)}" for item, units in table.parts}.__getitem__
+    packages = ["+".join(map(part, package)) for package in table.packages]
+    columns = zip(table.package_numbers, table.numerators, table.denominators, strict=True)
+    bids = [f"{packages[package]}={above}/{below}" for package, above, below in columns]
 
     facts = [f"item {_name(name)} {supply}\n" for name, supply in market.items]
+    end = 0
     for name, agents in market.buyers:
         buyer = _name(name)
-        facts += [f"agent {buyer} {n} {agent.copies} {bids(agent.bids)}\n" for n, agent in enumerate(agents, 1)]
+        for number, (own, copies) in enumerate(agents, 1):
+            start, end = end, end + len(own)
+            listed = bids[start] if end - start == 1 else " ".join(sorted(bids[start:end]))
+            facts.append(f"agent {buyer} {number} {copies} {listed}\n")
     if market.reserves:
-        facts.append(f"reserve {bids(market.reserves)}\n")
+        facts.append(f"reserve {' '.join(sorted(bids[end:]))}\n")
     for schedule in market.costs:
+        node = _package(schedule.package)
         if schedule.cap is not None:
-            facts.append(f"cap {package(schedule.package)} {schedule.cap}\n")
+            facts.append(f"cap {node} {schedule.cap}\n")
         facts += [
-            f"cost {package(schedule.package)} {run.first}..{run.last or ''} {_amount(run.amount)}\n"
-            for run in schedule.runs
-            if run.amount
+            f"cost {node} {run.first}..{run.last or ''} {_amount(run.amount)}\n" for run in schedule.runs if run.amount
         ]
     if market.graph.complete:
         return [*facts, "complete\n"]
-    return facts + [f"edge {package(start)} {package(end)}\n" for start, end in market.graph.edges if not end.is_item]
+    return facts + [f"edge {_package(a)} {_package(b)}\n" for a, b in market.graph.edges if not b.is_item]
 
 
 def _name(name: str) -> str:

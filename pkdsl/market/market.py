@@ -9,10 +9,12 @@ from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from pkdsl.diagnostics import Diagnostic
+from pkdsl.market.collector import collector_paused
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.names import quote_name, write_package
 from pkdsl.market.package import Package
+from pkdsl.market.table import BidTable
 
 
 class Item(NamedTuple):
@@ -79,11 +81,10 @@ class Market:
         if self.reserves:
             yield None, 1, Agent(self.reserves)
 
-    @cached_property
+    @property
     def packages(self) -> tuple[Package, ...]:
         """The packages on offer, which are those bid on: smallest first, then in the order of the items."""
-        offered = {bid.package for _, _, agent in self.agents() for bid in agent.bids}
-        return tuple(sorted(offered, key=self._rank))
+        return self._table.packages
 
     def steps(self, package: Package) -> list[tuple[Package, int]]:
         """The steps that one copy takes: one a unit of its items, and one of each costed package that it reaches."""
@@ -125,8 +126,11 @@ class Market:
         """The package as the language writes it: `North + 2*South`."""
         return write_package(self.units(package), self._supply)
 
-    def _rank(self, package: Package) -> tuple[int, list[tuple[int, int]]]:
-        return package.size, sorted((self._position[item], -units) for item, units in package)
+    @cached_property
+    def _table(self) -> BidTable:
+        with collector_paused():
+            bids = [bid for _, agents in self.buyers for agent in agents for bid in agent.bids]
+            return BidTable([*bids, *self.reserves], self._position)
 
     @cached_property
     def _supply(self) -> dict[str, int]:
@@ -151,6 +155,11 @@ class Market:
     def __repr__(self) -> str:
         bids = sum(len(agent.bids) for buyer in self.buyers for agent in buyer.agents)
         return f"<Market of {len(self.items)} items, {len(self.buyers)} buyers and {bids} bids>"
+
+
+def bid_table(market: Market) -> BidTable:
+    """The bids in the order of `Market.agents`."""
+    return market._table
 
 
 def label_units(units: Mapping[str, int]) -> str:
