@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint
+.PHONY: example test lint bench
 
 example: .venv/.installed
 	$(BIN)/pkdsl solve examples/plots.pkd
@@ -14,6 +14,10 @@ lint: .venv/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# For example: make bench BENCH="cats vcg --data FOLDER"
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks $(BENCH)
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,9 +1,6 @@
-"""Time the ascending auction on twelve items and 50 buyers with values in the thousands."""
+"""Markets for the ascending auction: twelve items and 50 buyers with values in the thousands."""
 
 import random
-import time
-
-import pkdsl
 
 ITEMS = "ABCDEFGHIJKL"
 
@@ -17,11 +14,3 @@ def market_text(seed: int, buyers: int = 50, bids: int = 3) -> str:
         offers = [f"{package} = {draw.randint(500, 1000) * len(package)}" for package in packages]
         lines.append(f"buyer b{buyer}: {' xor '.join(offers)}")
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    for seed in range(3):
-        started = time.perf_counter()
-        result = pkdsl.auction(market_text(seed))
-        seconds = time.perf_counter() - started
-        print(f"seed {seed}: {result.round_count:,} rounds in {seconds:.1f} s, equilibrium {result.is_equilibrium}")
