@@ -1,44 +1,35 @@
 """The `pkdsl` command. Each subcommand has a module, and imports what is heavy only once it runs."""
 
-from collections.abc import Callable
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from pkdsl import __version__
-from pkdsl.cli.auction import auction
-from pkdsl.cli.check import check
-from pkdsl.cli.convert import convert
-from pkdsl.cli.exits import Status, guarded
-from pkdsl.cli.explain import explain
-from pkdsl.cli.fmt import fmt
-from pkdsl.cli.prices import prices
-from pkdsl.cli.quote import quote
-from pkdsl.cli.schema import schema
-from pkdsl.cli.solve import solve
+from pkdsl.cli.exits import guarded
 from pkdsl.cli.streams import prepare_streams, show
-from pkdsl.cli.verify import verify
 
-app = typer.Typer(
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+# Each is the function of that name in the module of that name.
+_COMMANDS = (
+    "solve",
+    "check",
+    "prices",
+    "quote",
+    "explain",
+    "auction",
+    "verify",
+    "batch",
+    "generate",
+    "convert",
+    "schema",
+    "fmt",
 )
-_COMMANDS: tuple[Callable[..., Status], ...] = (
-    solve,
-    check,
-    prices,
-    quote,
-    explain,
-    auction,
-    verify,
-    convert,
-    schema,
-    fmt,
-)
-for command in _COMMANDS:
-    app.command()(guarded(command))
+# Loading the libraries makes about this many objects, and none of them is garbage.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _show_version(asked: bool) -> None:
@@ -47,7 +38,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _pkdsl(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
@@ -62,7 +52,43 @@ def _pkdsl(
     """
 
 
+def _app(commands: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_pkdsl)
+    for name in commands:
+        app.command()(guarded(getattr(import_module(f"pkdsl.cli.{name}"), name)))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command, and is made only for those who ask."""
+    if name != "app":
+        raise AttributeError(f"module 'pkdsl.cli' has no attribute {name!r}")
+    return _app(_COMMANDS)
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command and exit with its status."""
+    """Run the command and exit with its status. Without `arguments`, the process is taken to be the command's own."""
+    if arguments is None:
+        _start_quickly()
     prepare_streams()
-    app(arguments, prog_name="pkdsl")
+    named = [word for word in (sys.argv[1:] if arguments is None else arguments)[:1] if word in _COMMANDS]
+    try:
+        _app(named or _COMMANDS)(arguments, prog_name="pkdsl")
+    finally:
+        if arguments is None:
+            # Spares the interpreter's last collections, which would only free what the system is about to.
+            gc.freeze()
+
+
+def _start_quickly() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # NumPy would start a thread a core for dense algebra, of which there is next to none.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Lark checks its grammars for clashes on every start if it can import this. The tests do so once.
+    sys.modules.setdefault("interegular", None)  # type: ignore[arg-type]

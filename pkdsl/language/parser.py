@@ -2,14 +2,13 @@
 
 import re
 from functools import cache
-from pathlib import Path
 from typing import Any, cast
 
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
 from pkdsl.language import syntax
-from pkdsl.language.explain import explain
 from pkdsl.language.plain import plain_buyer, plain_steps
+from pkdsl.language.tables import load_parser
 from pkdsl.language.words import blank_out
 from pkdsl.limits import MAX_NESTING, MAX_STATEMENT
 
@@ -32,13 +31,6 @@ def parse_plain(text: str) -> syntax.PlainBuyer | syntax.CostSteps | None:
 
 def parse_lone_package(text: str) -> syntax.Lexeme:
     return cast(syntax.Lexeme, _parse(text, "package"))
-
-
-def read_grammar() -> str:
-    package = Path(__file__).parents[1]
-    # A wheel carries the grammar inside the package; a checkout has it alongside.
-    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    return (folder / "pkd.lark").read_text(encoding="utf-8")
 
 
 class _TreeBuilder:
@@ -87,7 +79,7 @@ class _TreeBuilder:
 @cache
 def _parser() -> Lark:
     # Threads can share it: the state of a parse lives in that call alone.
-    return Lark(read_grammar(), parser="lalr", start=["statement", "package", "plain"], transformer=_TreeBuilder())
+    return load_parser(_TreeBuilder())
 
 
 @cache
@@ -99,10 +91,12 @@ def _parse(text: str, start: str) -> object:
     try:
         return _parser().parse(text, start)
     except UnexpectedCharacters as error:
-        raise explain(text, error.pos_in_stream or 0, _expected(error)) from None
+        offset, expected = error.pos_in_stream or 0, _expected(error)
     except UnexpectedToken as error:
-        offset = len(text) if error.token.type == "$END" else error.token.start_pos or 0
-        raise explain(text, offset, _expected(error)) from None
+        offset, expected = len(text) if error.token.type == "$END" else error.token.start_pos or 0, _expected(error)
+    from pkdsl.language.explain import explain  # Its patterns are slow to compile.
+
+    raise explain(text, offset, expected)
 
 
 def _expected(error: UnexpectedCharacters | UnexpectedToken) -> set[str]:

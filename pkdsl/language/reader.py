@@ -19,7 +19,8 @@ from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import Findings
 
-_HEAD = re.compile(rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?")
+# Compiled only for a broken statement.
+_HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"
 _ITEM_KEYWORDS = ("item", "items")
 _PATH = re.compile(r"[^=\n]*(?:\.[a-z][a-z0-9]{1,4}|[/\\][^=\n]*)", re.IGNORECASE)
 # So many lines without one keyword are a file of another kind, not so many mistakes.
@@ -129,7 +130,7 @@ def _possible_names(text: str) -> list[str]:
 
 def _doubt_costs(keyword: str, text: str, draft: Draft) -> None:
     """If the broken statement was a cost or an edge, tell the draft which package it was about."""
-    head = _HEAD.match(text)
+    head = re.match(_HEAD, text)
     if head and head[2] and (keyword or closest(head[1], KEYWORDS)) in ("cost", "edge"):
         package, _ = PackageReader(draft.supply, Findings()).read(head[2], Source("", head[2]), 0)
         draft.doubt_costs(package)

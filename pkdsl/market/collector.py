@@ -1,4 +1,4 @@
-"""Rests the cycle collector while a market's objects are made: they hold no cycles, and it would walk them all often."""
+"""Rests the cycle collector while a market is made: its objects hold no cycles, and would be walked many times."""
 
 import gc
 import threading
