@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pkdsl.api.clearing import solve
     from pkdsl.api.conversion import convert
     from pkdsl.api.explanation import explain
+    from pkdsl.api.many import solve_many
     from pkdsl.api.pricing import price_ranges, quote
     from pkdsl.api.running import Interrupted
     from pkdsl.api.saving import save
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pkdsl.diagnostics import Diagnostic, InputError
     from pkdsl.errors import EngineError
     from pkdsl.formats import load
+    from pkdsl.generator import generate
     from pkdsl.job import Progress, TimeLimitReached
     from pkdsl.language import MarketBuilder, parse
     from pkdsl.language.formatter import format_text
@@ -43,12 +45,14 @@ __all__ = [
     "convert",
     "explain",
     "format_text",
+    "generate",
     "load",
     "parse",
     "price_ranges",
     "quote",
     "save",
     "solve",
+    "solve_many",
     "verify",
 ]
 
@@ -57,6 +61,7 @@ _HOMES = {
     "api.clearing": ["solve"],
     "api.conversion": ["convert"],
     "api.explanation": ["explain"],
+    "api.many": ["solve_many"],
     "api.pricing": ["price_ranges", "quote"],
     "api.running": ["Interrupted"],
     "api.saving": ["save"],
@@ -64,6 +69,7 @@ _HOMES = {
     "diagnostics": ["Diagnostic", "InputError"],
     "errors": ["EngineError"],
     "formats": ["load"],
+    "generator": ["generate"],
     "job": ["Progress", "TimeLimitReached"],
     "language": ["MarketBuilder", "parse"],
     "language.formatter": ["format_text"],

@@ -46,6 +46,11 @@ Alternatives = Annotated[
 ]
 
 
+def check_verdict_flags(allocation_only: bool, require_equilibrium: bool) -> None:
+    if allocation_only and require_equilibrium:
+        raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")
+
+
 @reads_market
 def solve(
     inputs: Inputs,
@@ -74,8 +79,7 @@ def solve(
       pkdsl solve market.pkd --prices lowest --tie-break most-winners,lottery
       pkdsl solve market.pkd --payments core --output result.json
     """
-    if allocation_only and require_equilibrium:
-        raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")
+    check_verdict_flags(allocation_only, require_equilibrium)
     session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
     result = session.ask(
         lambda: pkdsl.solve,

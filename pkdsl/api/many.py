@@ -1,0 +1,103 @@
+"""Clearing many markets, here or on an executor."""
+
+import os
+import time
+from collections.abc import Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from inspect import signature
+from typing import Any
+
+from pkdsl.api.clearing import solve
+from pkdsl.api.running import Interrupted, MarketLike, as_market
+from pkdsl.api.terms import terms_of
+from pkdsl.formats import read_files
+from pkdsl.formats.content import read_content
+from pkdsl.job import Job
+from pkdsl.results import Result
+
+# More than most executors run at once, and few enough that the markets waiting their turn fit in memory.
+_IN_FLIGHT = 1024
+
+
+def solve_many(
+    markets: Iterable[MarketLike], *, executor: Executor | None = None, **keywords: Any
+) -> list[Result | Exception]:
+    """For each market, in order, the result of `solve` with these keywords, or the exception that it raised.
+
+    Without an `executor` they are solved here, one after another. With one, files are read here and their contents
+    sent, and `workers` is 1 unless given. Keywords that could suit no market raise at once. Ctrl-C raises Interrupted,
+    whose `result` is the list so far, with None for each market that was begun and not finished.
+    """
+    if isinstance(markets, str | bytes | os.PathLike | Mapping):
+        raise TypeError(f"solve_many takes a list of markets, not a {type(markets).__name__}")
+    check_keywords(keywords)
+    answers: list[Any] = []
+    flying: dict[Future[Result], int] = {}
+
+    def land(most: int) -> None:
+        while len(flying) > most:
+            # `wait` does not hear of a future that is cancelled by its executor's shutdown.
+            wait(flying, timeout=1, return_when=FIRST_COMPLETED)
+            for future in [future for future in flying if future.done()]:
+                number = flying.pop(future)
+                answers[number] = _answer_of(future)
+
+    if executor is not None and keywords.get("workers") is None:
+        keywords["workers"] = 1
+    try:
+        for number, market in enumerate(markets):
+            answers.append(None)
+            try:
+                if executor is None:
+                    answers[number] = solve(market, **keywords)
+                else:
+                    flying[_submit(executor, market, keywords)] = number
+            except Exception as failure:
+                answers[number] = failure
+            land(_IN_FLIGHT - 1)
+        land(0)
+    except KeyboardInterrupt:
+        raise Interrupted(answers) from None
+    finally:
+        for future in flying:
+            future.cancel()
+    return answers
+
+
+def check_keywords(keywords: Mapping[str, Any]) -> None:
+    """Raises what `solve` would raise for every market."""
+    signature(solve).bind("", **keywords)
+    Job(keywords.get("time_limit"), keywords.get("workers"))
+    rules = {name: value for name, value in keywords.items() if name in signature(terms_of).parameters}
+    # Whether the packages of a price order exist is a matter for each market.
+    rules["price_order"] = "A" if rules.get("price_order") else ()
+    terms_of(as_market("item A\nbuyer x: A = 1"), **rules)
+
+
+def solve_contents(files: list[tuple[str, bytes]], reading: Mapping[str, Any], keywords: Mapping[str, Any]) -> Result:
+    """`solve` for the market in (name, content) pairs, with one time limit over reading and solving."""
+    limit = keywords.get("time_limit")
+    with Job(limit).running() as job:
+        market = read_files(files, **reading)
+    left = None if limit is None else max(0.0, job.deadline - time.monotonic())
+    return solve(market, **{**keywords, "time_limit": left})
+
+
+def _submit(executor: Executor, market: MarketLike, keywords: Mapping[str, Any]) -> Future[Result]:
+    paths = [market] if isinstance(market, os.PathLike) else market
+    if isinstance(paths, list | tuple) and all(isinstance(path, os.PathLike) for path in paths):
+        files = [(name, read_content(name)) for name in map(os.fspath, paths)]
+        return executor.submit(solve_contents, files, {}, keywords)
+    return executor.submit(_solve, market if isinstance(market, str) else as_market(market), keywords)
+
+
+def _solve(market: MarketLike, keywords: Mapping[str, Any]) -> Result:
+    """The keywords travel as one argument, since Dask's `submit` takes `workers` for its own."""
+    return solve(market, **keywords)
+
+
+def _answer_of(future: Future[Result]) -> Result | Exception:
+    try:
+        return future.result()
+    except Exception as failure:
+        return failure

@@ -1,0 +1,94 @@
+"""Rows as lines of JSON Lines, CSV or TSV, and what a resumed run needs to read back from them."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from pkdsl.batch.work import Row
+from pkdsl.diagnostics import InputError
+from pkdsl.report.sheets_csv import _field
+
+_COLUMNS = (
+    *("file", "status", "stopped_by", "equilibrium", "welfare", "welfare_bound", "swlp", "revenue", "cost", "profit"),
+    *("winners", "warnings", "seconds", "failure", "error", "fingerprint", "settings", "sha256"),
+)
+_EXISTS = {"exists": True, "none exists": False}
+
+
+class Entry(NamedTuple):
+    """A row without its answer. `outcome` is "solved", "stopped", or the kind of failure."""
+
+    file: str
+    settings: str
+    sha256: str | None
+    outcome: str
+    exists: bool | None
+
+    @classmethod
+    def of(cls, row: Row) -> "Entry":
+        verdict = row.get("equilibrium")
+        exists = verdict["exists"] if isinstance(verdict, dict) else _EXISTS.get(verdict or "")
+        outcome = row["failure"] if row["status"] == "failed" else "stopped" if row["stopped_by"] else "solved"
+        return cls(str(row["file"]), str(row["settings"]), row["sha256"] or None, str(outcome), exists)
+
+    @property
+    def failed(self) -> bool:
+        return self.outcome not in ("solved", "stopped")
+
+
+class Form(Protocol):
+    """A file starts with `header`, and each row with `opening`. A row is one line."""
+
+    header: bytes
+    opening: bytes
+
+    def write(self, row: Row) -> bytes: ...
+
+    def read(self, line: bytes) -> Row: ...
+
+
+class JsonLines:
+    header = b""
+    opening = b'{"batch":1,"file":'
+
+    def write(self, row: Row) -> bytes:
+        return json.dumps({"batch": 1, **row}, separators=(",", ":")).encode() + b"\n"
+
+    def read(self, line: bytes) -> Row:
+        return dict(json.loads(line))
+
+
+class Delimited:
+    opening = b""
+
+    def __init__(self, delimiter: str) -> None:
+        self._delimiter = delimiter
+        self.header = "\ufeff".encode() + self._line(_COLUMNS)
+
+    def write(self, row: Row) -> bytes:
+        values = (row.get(column) for column in _COLUMNS)
+        return self._line(_field(Fraction(str(value)) if isinstance(value, float) else value) for value in values)
+
+    def read(self, line: bytes) -> Row:
+        try:
+            fields = next(csv.reader([line.decode()], delimiter=self._delimiter))
+        except csv.Error as error:
+            raise ValueError(error) from None
+        return {column: field.removeprefix("'") for column, field in zip(_COLUMNS, fields, strict=True)}
+
+    def _line(self, fields: Iterable[str]) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self._delimiter).writerow(fields)
+        return text.getvalue().encode()
+
+
+def form_of(name: str) -> Form:
+    if name.lower().endswith((".jsonl", ".ndjson")):
+        return JsonLines()
+    if name.lower().endswith((".csv", ".tsv")):
+        return Delimited("," if name.lower().endswith(".csv") else "\t")
+    hint = "end the name in .jsonl for whole results, or in .csv or .tsv for a summary"
+    raise InputError.about(f"cannot write {name}: a batch is written a line at a time", hint)

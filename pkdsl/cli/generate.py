@@ -1,0 +1,69 @@
+"""`pkdsl generate`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import pkdsl
+from pkdsl.atomic import AtomicFile
+from pkdsl.cli.exits import Status
+from pkdsl.cli.reading import STANDARD_STREAM
+from pkdsl.cli.streams import cause_of, show, tell
+from pkdsl.diagnostics import InputError, counted, printable
+
+
+def generate(
+    kind: Annotated[str, typer.Argument(metavar="KIND", show_default=False, help="land, spectrum or procurement.")],
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and sizes give the same market.")] = 0,
+    items: Annotated[int | None, typer.Option(metavar="N", help="Plots, regions or lots.")] = None,
+    buyers: Annotated[int | None, typer.Option(metavar="N", help="Farms, operators or agencies.")] = None,
+    bids: Annotated[int | None, typer.Option(metavar="N", help="The most bids that a buyer makes.")] = None,
+    supply: Annotated[int | None, typer.Option(metavar="N", help="Blocks in a region, or units in a lot.")] = None,
+    count: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Write N markets, with seeds from --seed upward.")
+    ] = None,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="PATH", help="The file, or with --count the folder.")
+    ] = None,
+) -> Status:
+    """Write seeded random markets of a realistic kind.
+
+    \b
+    Examples:
+      pkdsl generate spectrum --seed 7
+      pkdsl generate land --items 100 --buyers 60 --count 1000 --output markets
+    """
+
+    def market(seed: int) -> str:
+        return pkdsl.generate(kind, seed=seed, items=items, buyers=buyers, bids=bids, supply=supply)
+
+    if output is None or output == STANDARD_STREAM:
+        if count not in (None, 1):
+            raise typer.BadParameter("--count needs a folder to write to: give --output.")
+        show(market(seed).removesuffix("\n"))
+    elif count is None and not (output.endswith(("/", os.sep)) or os.path.isdir(output)):  # noqa: PTH112
+        _write(output, market(seed))
+        tell(f"Wrote {printable(output)}.")
+    else:
+        for each in range(seed, seed + (count or 1)):
+            text = market(each)
+            try:
+                Path(output).mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError.about(f"cannot make the folder {output}: {cause_of(error)}") from None
+            _write(str(Path(output, f"{kind}-{each:04}.pkd")), text)
+        tell(f"Wrote {counted(count or 1, 'market')} to {printable(output)}.")
+    return Status.ANSWERED
+
+
+def _write(name: str, text: str) -> None:
+    """A study may rest on a file that is there, so only an equal one is passed over, and none is replaced."""
+    from pkdsl.formats.content import read_content
+
+    file = AtomicFile(name, [])
+    if not (Path(name).is_file() and Path(name).stat().st_size):
+        file.write(text.encode())
+    elif read_content(name) != text.encode():
+        raise InputError.about(f"cannot write {name}: it exists, and differs", "delete it, or choose another --output")

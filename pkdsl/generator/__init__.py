@@ -1,0 +1,46 @@
+"""Seeded random markets of realistic kinds, as .pkd text."""
+
+from pkdsl.diagnostics import InputError, clip, closest
+from pkdsl.generator.dice import Dice
+from pkdsl.generator.kinds import KINDS, Size
+
+_MOST = Size(items=10**5, buyers=10**6, bids=1000, supply=10**6)
+_MOST_BIDS = 2 * 10**6
+
+
+def generate(
+    kind: str,
+    *,
+    seed: int = 0,
+    items: int | None = None,
+    buyers: int | None = None,
+    bids: int | None = None,
+    supply: int | None = None,
+) -> str:
+    """A "land", "spectrum" or "procurement" market. The same arguments give the same text on every machine.
+
+    Each of the `buyers` makes up to `bids` bids, and each of the `items` has `supply` units. Raises InputError.
+    """
+    if kind not in KINDS:
+        meant = closest(str(kind), KINDS)
+        hint = f"did you mean {meant}?" if meant else f"choose from {', '.join(KINDS)}"
+        raise InputError.about(f"there is no kind of market `{clip(str(kind))}`", hint)
+    write, usual = KINDS[kind]
+    asked = {"items": items, "buyers": buyers, "bids": bids, "supply": supply}
+    size = usual._replace(**{name: number for name, number in asked.items() if number is not None})
+    _check("seed", seed, 0, 2**64 - 1)
+    for name, number, most in zip(Size._fields, size, _MOST, strict=True):
+        _check(name, number, 1, most)
+    if size.buyers * size.bids > _MOST_BIDS:
+        raise InputError.about(f"buyers times bids must be at most {_MOST_BIDS:,}, not {size.buyers * size.bids:,}")
+    if kind == "land" and size.supply != 1:
+        raise InputError.about("a plot of land is unique, so its supply is 1", "ask for more items instead")
+    flags = " ".join(f"--{name} {number}" for name, number in size._asdict().items())
+    return "\n".join([f"# pkdsl generate {kind} --seed {seed} {flags}", *write(Dice(seed), size), ""])
+
+
+def _check(name: str, number: int, least: int, most: int) -> None:
+    if not isinstance(number, int) or isinstance(number, bool):
+        raise TypeError(f"{name} must be an int, not {type(number).__name__}")
+    if not least <= number <= most:
+        raise InputError.about(f"{name} must be from {least} to {most:,}, not {number:,}")
