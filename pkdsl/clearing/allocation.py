@@ -1,9 +1,13 @@
 """The efficient allocation, and the best one so far if the search is cut short."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
+from threading import RLock
 
 import numpy as np
 
+from pkdsl.engine.annealing import Annealer
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.integer import Relaxation, maximise, plain_bound
 from pkdsl.engine.watcher import Watcher
@@ -21,6 +25,8 @@ class Allocation:
         self.bound = plain_bound(model.program)
         self.proven = False
         self._job = current_job()
+        self._annealing = False
+        self._lock = RLock()
 
     @property
     def welfare(self) -> int:
@@ -31,12 +37,29 @@ class Allocation:
         """The copies of each bid that win."""
         return self.model.won(self.x)
 
+    @contextmanager
+    def annealing(self) -> Iterator[None]:
+        """If the block lasts long, local search improves `x` meanwhile. A proven answer owes nothing to it."""
+        if self._annealing:
+            yield
+            return
+        self._annealing = True
+        try:
+            with Annealer(self.model.program, lambda: self.x, self._hear_annealer):
+                yield
+        finally:
+            with self._lock:
+                self._annealing = False
+
     def search(self) -> None:
-        self._job.enter("relaxation")
-        self._tighten(self.relaxation.bound.value)
-        self._job.enter("allocation")
-        self.x = maximise(self.relaxation, Watcher(self._consider, self._tighten, eager=True))
-        self._consider(self.x)
+        with self.annealing():
+            self._job.enter("relaxation")
+            self._tighten(self.relaxation.bound.value)
+            self._job.enter("allocation")
+            optimum = maximise(self.relaxation, Watcher(self._consider, self._tighten, eager=True))
+        with self._lock:
+            self.x = optimum  # even if another of equal worth came first, since that is a matter of timing
+        self._consider(optimum)
         self._tighten(self.welfare)
         self.proven = True
 
@@ -45,12 +68,18 @@ class Allocation:
         if not self.proven and not self.x.any():
             self._consider(self.model.program.greedy())
 
+    def _hear_annealer(self, x: Integers) -> None:
+        with self._lock:
+            if self._annealing:
+                self._consider(x)
+
     def _consider(self, x: Integers) -> None:
         program = self.model.program
         x = program.completed(x[: program.offers])
-        if program.value(x) > self.welfare:
-            self.x = x
-        self._job.welfare = Fraction(self.welfare, self.model.scale)
+        with self._lock:
+            if program.value(x) > self.welfare:
+                self.x = x
+            self._job.welfare = Fraction(self.welfare, self.model.scale)
 
     def _tighten(self, bound: int) -> None:
         self.bound = min(self.bound, bound)
