@@ -5,7 +5,6 @@ difference. Every row is then an inequality, and no node's price falls below the
 """
 
 from collections import defaultdict
-from fractions import Fraction
 from itertools import chain, count
 
 import numpy as np
@@ -13,9 +12,7 @@ import numpy as np
 from pkdsl.engine.arrays import Indices, Integers, Rationals, dot, integers, scaled, starts_of
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
-from pkdsl.market import CostRun, Market, Package
-
-_FREE = CostRun(1, None, Fraction(0))
+from pkdsl.market import CostRun, CostSchedule, Market, Package
 
 
 class Supply:
@@ -30,8 +27,17 @@ class Supply:
         rows: list[int] = []
         run_rows: list[int] = []
         run_lengths, run_costs = [], []
+        schedules = market.schedules
         for number, node in enumerate(self.nodes):
-            runs, capacity, bounded = _usable_runs(market, node)
+            if (schedule := schedules.get(node)) is None:
+                # An item without costs is limited only by its supply.
+                first_costs.append(0)
+                capacities.append(units := market.items[number].supply)
+                if units:
+                    limits.append(units)
+                    rows.append(number)
+                continue
+            runs, capacity, bounded = _usable_runs(market, schedule)
             amounts = [run.amount.numerator * (scale // run.amount.denominator) for run in runs]
             lengths = [min(run.last or capacity, capacity) - run.first + 1 for run in runs]
             first_costs.append(amounts[0] if runs else 0)
@@ -67,6 +73,7 @@ class Supply:
             matrix.beside(self._runs),
             limits,
             np.minimum(copies, self.most[offered]),
+            None if groups is None else groups[0].height,
         )
 
     def at_prices(self, prices: Rationals) -> Packing:
@@ -105,13 +112,9 @@ def _steps(market: Market, packages: tuple[Package, ...], bundles: list[Package]
     return items.above(Matrix.from_columns(len(bundles), columns))
 
 
-def _usable_runs(market: Market, node: Package) -> tuple[list[CostRun], int, bool]:
+def _usable_runs(market: Market, schedule: CostSchedule) -> tuple[list[CostRun], int, bool]:
     """The runs within reach, the number of steps in them, and whether that number is a real limit."""
-    schedule = market.schedules.get(node)
-    if schedule is None:  # Only an item can be without costs.
-        units = market.supply[node[0][0]]
-        return [_FREE] if units else [], units, True
-    cap = schedule.cap
+    node, cap = schedule.package, schedule.cap
     # A bundle is held back by its items' rows. One step to spare keeps its own bound from taking up their prices.
     reach = min(market.supply[item] // units for item, units in node) + (0 if node.is_item else 1)
     capacity = reach if cap is None else min(cap, reach)

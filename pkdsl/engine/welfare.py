@@ -22,10 +22,12 @@ class WelfareModel:
         self.market = market
         table = bid_table(market)
         job.checkpoint(SETUP_GRACE)
+        numerators, denominators = table.ratios
+        job.checkpoint(SETUP_GRACE)
         step_denominators = {run.amount.denominator for schedule in market.costs for run in schedule.runs}
-        self.scale = scale = lcm(*set(table.denominators), *step_denominators)
-        ratios = zip(table.numerators, table.denominators, strict=True)
-        self.values = integers(table.numerators if scale == 1 else [top * (scale // under) for top, under in ratios])
+        self.scale = scale = lcm(*set(denominators), *step_denominators)
+        ratios = zip(numerators, denominators, strict=True)
+        self.values = integers(numerators if scale == 1 else [top * (scale // under) for top, under in ratios])
         job.checkpoint(SETUP_GRACE)
         self.supply = Supply(market, market.packages, scale)
         self.bid_packages: Indices = integers(table.package_numbers)

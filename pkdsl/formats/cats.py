@@ -85,6 +85,7 @@ class _CatsReader:
         Nearly all bids are such, and they need no places.
         """
         goods, packages, prices, entries = self._goods, self._packages, self._prices, self._entries
+        dummies, make = self._dummies, tuple.__new__
         for line in lines:
             name, price, listed, last = line.groups()
             start, end = line.span()
@@ -108,8 +109,8 @@ class _CatsReader:
                 yield line
                 continue
             if not is_good:
-                self._dummies.setdefault(last, start)
-            entries[name] = (tuple.__new__(Bid, (package, value)), () if is_good else (last,), start)
+                dummies.setdefault(last, start)
+            entries[name] = (make(Bid, (package, value)), () if is_good else (last,), start)
 
     def _read_line(self, line: str, start: int) -> None:
         matches = _FIELD.finditer(line.partition("%")[0])
@@ -233,7 +234,9 @@ class _CatsReader:
             message = f"dummy {dummy} is read as an item, not a buyer: it is not the highest id of every bid it is in"
             self._findings.warn(message, place)
 
-        buyers: dict[str, tuple[int, list[Bid]]] = {}
+        buyers: dict[str, list[Bid]] = {}
+        places: dict[str, Place] = {}
+        source, end = self._source, len(self._source.text)
         for name, (bid, dummies, start) in self._entries.items():
             if shared and not shared.isdisjoint(dummies):
                 bid = Bid(Package(sorted([*bid.package, *((d, 1) for d in dummies if d in shared)])), bid.value)
@@ -241,14 +244,10 @@ class _CatsReader:
                 self._findings.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
             buyer = "d" + dummies[-1] if dummies and dummies[-1] not in shared else name
             if buyer in buyers:
-                buyers[buyer][1].append(bid)
+                buyers[buyer].append(bid)
             else:
-                buyers[buyer] = (start, [bid])
-        job, source, end = current_job(), self._source, len(self._source.text)
-        for number, (name, (start, bids)) in enumerate(buyers.items()):
-            if number % 4096 == 4095:
-                job.checkpoint(SETUP_GRACE)
-            self._draft.add_agent(name, bids, 1, (source, start, end))
+                buyers[buyer], places[buyer] = [bid], (source, start, end)
+        self._draft.add_xor_buyers(buyers, places)
 
     def _line(self, start: int) -> Place:
         return self._source, start, len(self._source.text)

@@ -1,11 +1,12 @@
 """A market under construction. Every reader feeds one, so the rules of the model are applied in one place."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from pkdsl.diagnostics import Place, in_source_order
+from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market.findings import Findings
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
@@ -142,12 +143,19 @@ class Draft:
 
     def add_agent(self, buyer: str, bids: Sequence[Bid], copies: int = 1, place: Place = None) -> None:
         self._origins.claim(buyer, place)
-        if len(bids) > 1 and len(dict(bids)) < len(bids):
-            best: dict[Package, Bid] = {}
-            for bid in bids:
-                self._keep_highest(best, bid, f"one agent of {cite_name(buyer)}", place)
-            bids = list(best.values())
+        bids = self._distinct(buyer, bids, place) if len(bids) > 1 else bids
         self._agents[buyer].append(_make(Agent, (tuple(bids), copies)))
+
+    def add_xor_buyers(self, buyers: Mapping[str, Sequence[Bid]], places: Mapping[str, Place]) -> None:
+        """As `add_agent` for each buyer, but faster."""
+        job, claimed = current_job(), self._origins.claim_all(places)
+        for number, (buyer, bids) in enumerate(buyers.items(), 1):
+            if number % 4096 == 0:
+                job.checkpoint(SETUP_GRACE)
+            if claimed and len(bids) == 1:
+                self._agents[buyer] = [_make(Agent, (tuple(bids), 1))]
+            else:
+                self.add_agent(buyer, bids, 1, places[buyer])
 
     def add_reserve(self, bid: Bid, place: Place = None) -> None:
         if self._origins.may_set("reserves", place):
@@ -188,6 +196,14 @@ class Draft:
         for package, item in unknown:
             findings.unknown_item(item, self.supply, named.pop(package, None))
         return named
+
+    def _distinct(self, buyer: str, bids: Sequence[Bid], place: Place) -> Sequence[Bid]:
+        if len(dict(bids)) == len(bids):
+            return bids
+        best: dict[Package, Bid] = {}
+        for bid in bids:
+            self._keep_highest(best, bid, f"one agent of {cite_name(buyer)}", place)
+        return list(best.values())
 
     def _keep_highest(self, best: dict[Package, Bid], bid: Bid, bidder: str, place: Place) -> None:
         if (rival := best.get(bid.package)) is not None:

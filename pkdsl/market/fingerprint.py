@@ -20,7 +20,7 @@ def _facts(market: Market) -> list[str]:
     table = bid_table(market)
     part = {(item, units): f"{units}*{_name(item)}" for item, units in table.parts}.__getitem__
     packages = ["+".join(map(part, package)) for package in table.packages]
-    columns = zip(table.package_numbers, table.numerators, table.denominators, strict=True)
+    columns = zip(table.package_numbers, *table.ratios, strict=True)
     bids = [f"{packages[package]}={above}/{below}" for package, above, below in columns]
 
     facts = [f"item {_name(name)} {supply}\n" for name, supply in market.items]

@@ -1,5 +1,8 @@
 """Which file may say what: the seller's terms come from the first, and each buyer from one."""
 
+from collections.abc import Mapping
+from itertools import repeat
+
 from pkdsl.diagnostics import Place, clip
 from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_name
@@ -31,6 +34,14 @@ class Origins:
             hint = f"the seller's terms come from {self._files[1]}; if this is the seller's file, give it first"
             self._findings.error(message, place, hint)
         return self.sets_terms
+
+    def claim_all(self, places: Mapping[str, Place]) -> bool:
+        """Claim these buyers at once, unless any has been seen before."""
+        if not self._buyers.keys().isdisjoint(places):
+            return False
+        self.has_bids, current = self.has_bids or bool(places), len(self._files) - 1
+        self._buyers.update(zip(places, zip(repeat(current), places.values()), strict=True))
+        return True
 
     def claim(self, buyer: str, place: Place) -> bool:
         """Whether the buyer belongs to the file that is being read."""

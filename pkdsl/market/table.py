@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, count
 
 from pkdsl.market.package import Package
@@ -24,8 +25,13 @@ class BidTable:
         self.packages = tuple(map(found.__getitem__, order))
         numbers = sorted(range(len(order)), key=order.__getitem__)
         self.package_numbers = list(map(numbers.__getitem__, as_seen))
-        ratios = list(chain.from_iterable([value.as_integer_ratio() for _, value in bids]))
-        self.numerators, self.denominators = ratios[::2], ratios[1::2]
+        self._bids = bids
+
+    @cached_property
+    def ratios(self) -> tuple[list[int], list[int]]:
+        """The numerators of the values, and their denominators."""
+        terms = [term for _, value in self._bids for term in value.as_integer_ratio()]
+        return terms[::2], terms[1::2]
 
 
 def _ranked(packages: Sequence[Package], parts: Iterable[tuple[str, int]]) -> list[int]:
