@@ -58,6 +58,10 @@ class Job:
         finally:
             _current.reset(token)
 
+    def cancel(self) -> None:
+        """From any thread: end the job at its next checkpoint."""
+        self.deadline = float("-inf")
+
     def enter(self, stage: str) -> None:
         self._stage = stage
         self._report()

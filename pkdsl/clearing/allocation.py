@@ -56,7 +56,7 @@ class Allocation:
             self._job.enter("relaxation")
             self._tighten(self.relaxation.bound.value)
             self._job.enter("allocation")
-            optimum = maximise(self.relaxation, Watcher(self._consider, self._tighten, eager=True))
+            optimum = maximise(self.relaxation, Watcher(self._consider, self._tighten))
         with self._lock:
             self.x = optimum  # even if another of equal worth came first, since that is a matter of timing
         self._consider(optimum)

@@ -70,9 +70,10 @@ class Clearing:
             self.allocation.make_do()
 
     def run(self, terms: Terms) -> None:
-        if not terms.allocation_only:
-            self._relax()
-        self.allocation.search()
+        with self.allocation.annealing():
+            if not terms.allocation_only:
+                self._relax()
+            self.allocation.search()
         if terms.tie_break:
             self._break_ties(terms.tie_break)
         # Payments that need no prices go first, so that a slow verdict cannot cost them.

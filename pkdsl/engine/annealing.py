@@ -18,7 +18,8 @@ from pkdsl.job import current_job
 if TYPE_CHECKING:
     from pkdsl.engine.annealing_kernel import Kernel, Landscape
 
-_START_AFTER_SECONDS = 1.0
+# It takes a core from the proof, so it waits this long, or for this share of a time limit if that is sooner.
+_START_AFTER_SECONDS, _START_AFTER_SHARE = 6.0, 0.08
 # It rests after this long without progress. A time limit shows that a stop is expected, and earns more patience.
 _PATIENCE_SECONDS, _MOST_PATIENCE_SECONDS = 1.0, 10.0
 # A few milliseconds of work, between which a stop is heard.
@@ -39,7 +40,7 @@ def busy_workers() -> int:
 
 
 class Annealer:
-    """Works in a thread while the `with` block lasts, if that is long and the job has a worker to spare.
+    """Works in a thread while the `with` block lasts, if that is long and there is a spare worker or a time limit.
 
     `incumbent` gives the best solution known elsewhere. `found` hears, in that thread, of better ones, checked exactly.
     """
@@ -51,7 +52,7 @@ class Annealer:
         self._thread = Thread(target=self._run, name="annealer", daemon=True)
 
     def __enter__(self) -> Self:
-        if self._job.workers > 1:
+        if self._job.workers > 1 or math.isfinite(self._job.deadline):
             self._thread.start()
         return self
 
@@ -60,7 +61,7 @@ class Annealer:
         self._stop.set()
 
     def _run(self) -> None:
-        if self._stop.wait(_START_AFTER_SECONDS):
+        if self._stop.wait(min(_START_AFTER_SECONDS, _START_AFTER_SHARE * (self._job.deadline - self._job.started))):
             return
         _at_work.add(self._thread)
         try:

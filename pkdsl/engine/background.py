@@ -7,7 +7,7 @@ from typing import Generic, Self, TypeVar
 
 from pkdsl.job import current_job
 
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.02
 
 Answer = TypeVar("Answer")
 
@@ -15,9 +15,8 @@ Answer = TypeVar("Answer")
 class Background(Generic[Answer]):
     """Runs `work` while the `with` block lasts. Leaving the block calls `stop` until the work has ended."""
 
-    def __init__(self, work: Callable[[], Answer], stop: Callable[[], object], wake: Event | None = None) -> None:
+    def __init__(self, work: Callable[[], Answer], stop: Callable[[], object]) -> None:
         self._work, self._stop = work, stop
-        self._wake = wake or Event()
         self._done = Event()
         self._error: Exception | None = None
 
@@ -28,13 +27,12 @@ class Background(Generic[Answer]):
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
         # A solver that has not quite begun misses the first request.
-        while not self.done:
+        while not self._done.is_set():
             self._stop()
             self._done.wait(0.005)
 
-    @property
-    def done(self) -> bool:
-        return self._done.is_set()
+    def ended_within(self, seconds: float) -> bool:
+        return self._done.wait(seconds)
 
     def wait(self) -> Answer:
         job = current_job()
@@ -51,4 +49,3 @@ class Background(Generic[Answer]):
             self._error = error
         finally:
             self._done.set()
-            self._wake.set()

@@ -2,29 +2,21 @@
 
 import numpy as np
 
-from pkdsl.engine.arrays import Integers, Rationals, dot, integers, rounded, scaled, widened
-from pkdsl.engine.glop import Estimate
+from pkdsl.engine.arrays import Integers, Rationals, dot, scaled, widened
 from pkdsl.engine.program import Program
-
-_FRACTION_BITS = 24
 
 
 class DualBound:
     """Every point is worth at most `total`, less `|reduced[j]|` for each unit that column j is off its better end.
 
-    Both are numerators over `denominator`.
+    Both are numerators over `denominator`. Each unit of slack in a row loses its dual too.
     """
 
     def __init__(self, program: Program, upper: Integers, duals: Rationals) -> None:
+        self._program, self._duals = program, duals.numerators
         self.upper, self.denominator = upper, duals.denominator
         self.reduced = scaled(program.gains, duals.denominator) - program.matrix.priced(duals.numerators)
         self.total = dot(program.limits, duals.numerators) + dot(upper, np.maximum(self.reduced, 0))
-
-    @classmethod
-    def from_estimate(cls, program: Program, upper: Integers, guess: Estimate) -> "DualBound":
-        duals = rounded(np.ldexp(np.maximum(guess.duals, 0), _FRACTION_BITS + min(guess.shift, 8)))
-        duals = integers(scaled(duals, 1 << max(guess.shift - 8, 0)))
-        return cls(program, upper, Rationals(duals, 1 << _FRACTION_BITS))
 
     @property
     def value(self) -> int:
@@ -37,10 +29,19 @@ class DualBound:
 
     def box(self, allowance: int) -> tuple[Integers, Integers]:
         """Bounds on the columns that every point within the allowance obeys."""
-        losses = np.abs(self.reduced)
-        if allowance >= 2**60:
-            losses = losses.astype(object)
+        losses = np.abs(self.reduced).astype(object) if allowance >= 2**60 else np.abs(self.reduced)
         reach = np.where(losses > 0, allowance // np.maximum(losses, 1), self.upper)
         reach = widened(np.minimum(reach, self.upper), 0)
         better_full = self.reduced > 0
-        return np.where(better_full, self.upper - reach, 0), np.where(better_full, self.upper, reach)
+        lower, upper = np.where(better_full, self.upper - reach, 0), np.where(better_full, self.upper, reach)
+        return self._filling_dear_rows(lower, upper, allowance), upper
+
+    def _filling_dear_rows(self, lower: Integers, upper: Integers, allowance: int) -> Integers:
+        """A row whose slack is too dear must be full, which settles a column that alone can fill it: a clear winner."""
+        open_columns = np.flatnonzero(upper)
+        part = self._program.matrix.take_columns(open_columns)
+        alone = np.bincount(part.rows, minlength=part.height) == 1
+        forcing = np.flatnonzero((alone & (self._duals > allowance))[part.rows] & (part.entries == 1))
+        columns, raised = open_columns[part.columns[forcing]], lower.copy()
+        np.maximum.at(raised, columns, np.minimum(self._program.limits[part.rows[forcing]], upper[columns]))
+        return raised

@@ -1,16 +1,11 @@
 """CP-SAT: the best whole-number point of a program whose numbers fit in 64 bits.
 
-Parallel search picks among tied optima by chance. So one single-threaded search, the lead, always supplies the
-answer. Further workers join a long solve: they improve what a time limit would return, and a proof of theirs
-spares the lead its own.
+A search has one thread, since parallel search picks among tied optima by chance.
 """
 
 import math
-import time
-from contextlib import ExitStack
 from queue import SimpleQueue
-from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat  # cp_model would load pandas, and builds ten times slower
@@ -22,60 +17,69 @@ from pkdsl.engine.watcher import Watcher
 from pkdsl.errors import EngineError
 from pkdsl.job import current_job
 
-_HELP_AFTER_SECONDS = 0.5
-
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"
-_LEAD = (
-    "num_workers:1 linearization_level:2 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0 "
-    "add_lp_constraints_lazily:false"
+# The whole relaxation from the start and little else: cuts and probing cost more on packings than they save.
+_LEAN = (
+    "num_workers:1 linearization_level:2 add_lp_constraints_lazily:false cut_level:0 cp_model_probing_level:0 "
+    "symmetry_level:0"
 )
+_PRESOLVE_FROM_COLUMNS = 400
+
+
+class Attempt(NamedTuple):
+    """The best point found, if any, and whether it is proven that there is no better."""
+
+    x: Integers | None
+    proven: bool
 
 
 def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | None:
     """An optimum among the points worth `floor` or more, or None if it is proven that there are none."""
+    x, proven = attempt(program, floor, watcher, math.inf)
+    if not proven:
+        raise EngineError("CP-SAT gave up on the program")
+    return x
+
+
+def attempt(program: Program, floor: int, watcher: Watcher, effort: float) -> Attempt:
+    """A search that ends after `effort` units of CP-SAT's deterministic time, so at the same point on every run."""
     job = current_job()
     job.checkpoint()
-    model, wake, started = _model(program, floor), Event(), time.monotonic()
-    racing = watcher if watcher.eager else Watcher(bounded=watcher.bounded)
-    with ExitStack() as running:
-        lead = _Search(program, model, f"{_LEAD} random_seed:{job.seed % 2**31}", wake)
-        searches = [lead]
-        running.callback(lead.tell, watcher)
-        running.enter_context(lead.background)
-        while True:
-            wake.wait(POLL_SECONDS)
-            wake.clear()
-            for search in searches:
-                finished = search.background.done
-                search.tell(watcher if search is lead else racing)
-                if finished and (optimum := search.optimum()) in (None, lead.value):
-                    return None if optimum is None else lead.best
-                if finished and search is lead:
-                    raise EngineError("CP-SAT did not report the solution that it proved optimal")
-            job.checkpoint()
-            if len(searches) == 1 and job.workers > 1 and time.monotonic() - started > _HELP_AFTER_SECONDS:
-                searches.append(_Search(program, model, f"num_workers:{job.workers - 1}", wake))
-                running.callback(searches[-1].tell, racing)
-                running.enter_context(searches[-1].background)
+    presolve = "true" if program.matrix.width >= _PRESOLVE_FROM_COLUMNS else "false"
+    settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{effort}"
+    search = _Search(program, _model(program, floor), f"{_EXACT} {_LEAN} {settings}")
+    try:
+        with search.background:
+            while not search.background.ended_within(POLL_SECONDS):
+                search.tell(watcher)
+                job.checkpoint()
+    finally:
+        search.tell(watcher)
+    response = search.background.wait()
+    if response.status == sat.MODEL_INVALID:
+        raise EngineError(f"CP-SAT could not solve the program: {response.solution_info}")
+    if response.status == sat.OPTIMAL and program.value(np.array(list(response.solution))) != search.value:
+        raise EngineError("CP-SAT did not report the solution that it proved optimal")
+    return Attempt(search.best, response.status in (sat.OPTIMAL, sat.INFEASIBLE))
 
 
 class _Search:
-    def __init__(self, program: Program, model: Any, settings: str, wake: Event) -> None:
+    def __init__(self, program: Program, model: Any, settings: str) -> None:
         self._program = program
         self.best: Integers | None = None
         self.value: int | None = None
         self._solutions: SimpleQueue[list[int]] = SimpleQueue()
         self._bound = math.inf
         parameters = sat.SatParameters()
-        if not parameters.parse_text_format(f"{_EXACT} {settings}"):
+        if not parameters.parse_text_format(settings):
             raise EngineError(f"CP-SAT does not know these settings: {settings}")
         solver = sat.SolveWrapper()
         solver.set_parameters(parameters)
-        self._listener = _Listener(self._solutions, wake)
+        self._listener = _Listener(self._solutions)
         solver.add_solution_callback(self._listener)
         solver.add_best_bound_callback(self._hear_bound)
-        self.background: Background[Any] = Background(lambda: solver.solve(model), solver.stop_search, wake)
+        self.background: Background[Any] = Background(lambda: solver.solve(model), solver.stop_search)
 
     def tell(self, watcher: Watcher) -> None:
         while not self._solutions.empty():
@@ -89,26 +93,17 @@ class _Search:
             # The bound comes as a double, which past 2^53 may have been rounded down.
             watcher.bounded(math.floor(self._bound + math.ulp(self._bound)))
 
-    def optimum(self) -> int | None:
-        response = self.background.wait()
-        if response.status == sat.INFEASIBLE:
-            return None
-        if response.status != sat.OPTIMAL:
-            raise EngineError(f"CP-SAT could not solve the program: {response.solution_info or response.status.name}")
-        return self._program.value(np.array(list(response.solution), dtype=np.int64))
-
     def _hear_bound(self, bound: float) -> None:
         self._bound = -bound
 
 
 class _Listener(sat.SolutionCallback):  # type: ignore[misc]
-    def __init__(self, solutions: SimpleQueue[list[int]], wake: Event) -> None:
+    def __init__(self, solutions: SimpleQueue[list[int]]) -> None:
         super().__init__()
-        self._solutions, self._wake = solutions, wake
+        self._solutions = solutions
 
     def OnSolutionCallback(self) -> None:
         self._solutions.put(list(self.Response().solution))
-        self._wake.set()
 
 
 def _model(program: Program, floor: int) -> Any:

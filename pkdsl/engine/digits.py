@@ -5,13 +5,30 @@ from dataclasses import replace
 import numpy as np
 
 from pkdsl.engine.arrays import Integers, dot, integers
-from pkdsl.engine.cpsat import best_point
+from pkdsl.engine.cpsat import Attempt, attempt, best_point
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
 from pkdsl.errors import EngineError
 
 # CP-SAT refuses sums that could reach 2^62.
 _LARGEST_SUM = 2**59
+
+
+def explore(program: Program, floor: int, watcher: Watcher, effort: float) -> Attempt:
+    """The best point worth `floor` or more that a search of bounded effort finds."""
+    matrix, magnitude = program.matrix, dot(np.abs(program.gains), program.upper)
+    if not matrix.height or not matrix.width or floor > dot(np.maximum(program.gains, 0), program.upper):
+        return Attempt(search(program, floor, watcher), proven=True)
+    if magnitude <= _LARGEST_SUM:
+        return attempt(program, floor, watcher, effort)
+    if sum(program.upper.tolist()) > _LARGEST_SUM >> 4:
+        return Attempt(None, proven=False)
+    # Rounded down, so that what reaches the rounded floor reaches the real one.
+    shift = (magnitude // _LARGEST_SUM).bit_length()
+    coarse = replace(program, gains=integers(program.gains.astype(object) >> shift))
+    if -(-floor >> shift) > dot(np.maximum(coarse.gains, 0), program.upper):
+        return Attempt(None, proven=False)
+    return Attempt(attempt(coarse, -(-floor >> shift), Watcher(watcher.found), effort).x, proven=False)
 
 
 def search(program: Program, floor: int, watcher: Watcher) -> Integers | None:

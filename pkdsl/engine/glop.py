@@ -1,29 +1,36 @@
 """GLOP: a fast guess, in floating point, at a linear program's optimum. Nothing from here is reported unchecked."""
 
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from pkdsl.engine.arrays import Floats, approximate, largest
+from pkdsl.engine.arrays import Floats, Rationals, approximate, largest, rounded, scaled
 from pkdsl.engine.background import Background
 from pkdsl.engine.program import Basis, Program
 from pkdsl.job import current_job
 
 # GLOP's tolerances are absolute, so larger numbers are scaled down to this many bits.
 _BITS = 20
+_DUAL_BITS = 24
+# A program with fewer entries is over before a thread could hear of a stop.
+_QUICK_ENTRIES = 15_000
 _PARAMETERS = "use_dual_simplex:true use_preprocessing:false change_status_to_imprecise:false"
+
+# An MPVariableProto as protobuf writes it: the tag and length of the message, then a tag before each double.
+_VARIABLE = np.dtype([("head", "S3"), ("lower", "<f8"), ("t2", "u1"), ("upper", "<f8"), ("t3", "u1"), ("gain", "<f8")])
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A near-optimal point, and the rows' duals in units of 2**shift."""
+    """A near-optimal point, the rows' duals rounded to fractions that are not negative, and the way to its basis."""
 
     x: Floats
-    duals: Floats
-    shift: int
-    basis: Callable[[], Basis]
+    duals: Rationals
+    basis: Callable[[], Basis] | None
 
 
 def estimate(program: Program, *, equalities: bool = False) -> Estimate | None:
@@ -34,9 +41,13 @@ def estimate(program: Program, *, equalities: bool = False) -> Estimate | None:
     solver = pywraplp.Solver.CreateSolver("GLOP")
     solver.LoadModelFromProto(_model(program, gain_shift, size_shift, equalities))
     solver.SetSolverSpecificParametersAsString(_PARAMETERS)
-    with Background(solver.Solve, solver.InterruptSolve) as solving:
-        if solving.wait() != pywraplp.Solver.OPTIMAL:
-            return None
+    if len(program.matrix.rows) < _QUICK_ENTRIES:
+        status = solver.Solve()
+    else:
+        with Background(solver.Solve, solver.InterruptSolve) as solving:
+            status = solving.wait()
+    if status != pywraplp.Solver.OPTIMAL:
+        return None
     response = linear_solver_pb2.MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
 
@@ -45,17 +56,40 @@ def estimate(program: Program, *, equalities: bool = False) -> Estimate | None:
         rows = np.array([row.basis_status() for row in solver.constraints()], dtype=np.int64)
         return Basis(columns == solver.BASIC, columns == solver.AT_UPPER_BOUND, rows != solver.BASIC)
 
-    x = np.ldexp(np.array(response.variable_value, dtype=np.float64), min(size_shift, 900))
-    return Estimate(x, np.array(response.dual_value, dtype=np.float64), gain_shift, basis)
+    x = np.ldexp(np.array(response.variable_value[:], dtype=np.float64), min(size_shift, 900))
+    return Estimate(x, _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), gain_shift), basis)
+
+
+def _rounded_duals(duals: Floats, shift: int) -> Rationals:
+    """Large gains need fewer bits after the point, which keeps later sums within 64 bits."""
+    bits = max(_DUAL_BITS - max(shift - 8, 0), 8)
+    exact_shift = min(shift + bits, _DUAL_BITS + 8)
+    numerators = rounded(np.ldexp(np.maximum(duals, 0), exact_shift))
+    return Rationals(scaled(numerators, 1 << (shift + bits - exact_shift)), 1 << bits)
 
 
 def _model(program: Program, gain_shift: int, size_shift: int, equalities: bool) -> object:
-    model = linear_solver_pb2.MPModelProto(maximize=True)
-    add_variable, add_row = model.variable.add, model.constraint.add
-    gains, upper = approximate(program.gains, gain_shift), approximate(program.upper, size_shift)
-    for gain, most in zip(gains.tolist(), upper.tolist(), strict=True):
-        add_variable(lower_bound=0.0, upper_bound=most, objective_coefficient=gain)
+    """Written as protobuf bytes in bulk: adding variables one by one takes longer than GLOP does on most markets."""
+    variables = np.zeros(program.matrix.width, dtype=_VARIABLE)
+    variables["head"], variables["t2"], variables["t3"] = b"\x1a\x1b\x09", 0x11, 0x19
+    variables["upper"] = approximate(program.upper, size_shift)
+    variables["gain"] = approximate(program.gains, gain_shift)
+    model = linear_solver_pb2.MPModelProto.FromString(variables.tobytes())
+    model.maximize = True
+    by_row = program.matrix.transposed
+    # Column numbers as varints padded to four bytes, so that every entry has the same size.
+    indices = (by_row.rows[:, None] >> [0, 7, 14, 21] & 0x7F | [0x80, 0x80, 0x80, 0]).astype(np.uint8).tobytes()
+    entries = by_row.entries.astype("<f8").tobytes()
     limits = approximate(program.limits, size_shift).tolist()
-    for (columns, entries), limit in zip(program.matrix.transposed.each_column(), limits, strict=True):
-        add_row(lower_bound=limit if equalities else -np.inf, upper_bound=limit, var_index=columns, coefficient=entries)
+    rows = []
+    for (start, end), limit in zip(pairwise(by_row.starts.tolist()), limits, strict=True):
+        bounds = struct.pack("<BdBd", 0x11, limit if equalities else -np.inf, 0x19, limit)
+        terms = _field(0x32, indices[4 * start : 4 * end]) + _field(0x3A, entries[8 * start : 8 * end])
+        rows.append(_field(0x22, bounds + terms))
+    model.MergeFromString(b"".join(rows))
     return model
+
+
+def _field(tag: int, content: bytes) -> bytes:
+    size = len(content)
+    return bytes((tag, size & 127 | 128, size >> 7 & 127 | 128, size >> 14 & 127 | 128, size >> 21)) + content

@@ -9,11 +9,11 @@ from pkdsl.engine.bounds import DualBound
 from pkdsl.engine.glop import Estimate, estimate
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.packing import Packing
+from pkdsl.engine.sifting import Sieve, worth_sifting
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.watcher import Watcher
 from pkdsl.errors import EngineError
 
-_FIRST_CORE, _CORE_GROWTH = 200, 3
 
 
 class Relaxation:
@@ -23,18 +23,22 @@ class Relaxation:
         self.program = program
 
     @cached_property
+    def _sieve(self) -> Sieve | None:
+        return Sieve(self.program) if worth_sifting(self.program) else None
+
+    @cached_property
     def rough(self) -> Estimate | None:
-        return estimate(self.program)
+        return self._sieve.rough if self._sieve else estimate(self.program)
 
     @cached_property
     def exact(self) -> Optimum:
-        return solve_exactly(self.program, self.rough)
+        return self._sieve.exact() if self._sieve else solve_exactly(self.program, self.rough)
 
     @cached_property
     def bound(self) -> DualBound:
         if self.rough is None:
             return self.exact_bound
-        return DualBound.from_estimate(self.program, self.program.whole_upper, self.rough)
+        return DualBound(self.program, self.program.whole_upper, self.rough.duals)
 
     @cached_property
     def exact_bound(self) -> DualBound:
@@ -68,32 +72,10 @@ def maximise(relaxation: Relaxation, watcher: Watcher | None = None, start: Inte
         x = relaxation.exact.x
         if not (x.numerators % x.denominator).any() and relaxation.exact.value > program.value(best):
             best = (x.numerators // x.denominator).astype(np.int64)
-    best = _widen_until_proven(program, bound, best, watcher)
+    if bound.value > program.value(best):
+        from pkdsl.engine.ladder import climb  # CP-SAT is loaded only when the relaxation leaves a gap
+
+        best = climb(program, bound, best, watcher)
     if not program.allows(best):
         raise EngineError("an allocation failed its exact check")
-    return best
-
-
-def _widen_until_proven(program: Packing, bound: DualBound, best: Integers, watcher: Watcher) -> Integers:
-    """Search the columns of least reduced gain, and more of them until no other could lead to anything better."""
-    if bound.value <= program.value(best):
-        return best
-    from pkdsl.engine.digits import search  # CP-SAT is loaded only when the relaxation leaves a gap
-
-    losses = np.sort(np.abs(bound.reduced[bound.upper > 0]))
-    size = _FIRST_CORE
-    while (needed := bound.allowance(program.value(best) + 1)) >= 0:
-        allowance = needed
-        if size * _CORE_GROWTH < np.count_nonzero(losses <= needed):
-            allowance = int(losses[size])
-        part = program.within(*bound.box(allowance))
-        beyond = max(program.value(best), (bound.total - allowance - 1) // bound.denominator)
-        found = search(part.program, program.value(best) + 1 - part.offset, watcher.of_part(part, beyond))
-        if found is not None:
-            best = program.completed(part.restore(found)[: program.offers])
-            watcher.found(best)
-        if program.value(best) >= beyond:
-            break
-        watcher.bounded(beyond)
-        size *= _CORE_GROWTH
     return best

@@ -19,7 +19,7 @@ _ZOOM_BITS, _CLIP_BITS = 20, 30
 def solve_exactly(program: Program, guess: Estimate | None = None) -> Optimum:
     """The optimum of a feasible program's relaxation, with duals that prove it."""
     guess = guess or estimate(program)
-    vertex = _vertex(program, guess.basis()) if guess else None
+    vertex = _vertex(program, guess.basis()) if guess and guess.basis else None
     vertex = vertex or Vertex(program, Basis.origin(program))
     for _ in range(_REFINEMENTS):
         if vertex.optimal or not vertex.feasible or (closer := _refined(vertex)) is None:
@@ -27,7 +27,7 @@ def solve_exactly(program: Program, guess: Estimate | None = None) -> Optimum:
         vertex = closer
     vertex = pivot_to_optimum(vertex)
     optimum = Optimum(vertex.x.weighted(program.gains), vertex.x, vertex.duals)
-    _check(program, optimum)
+    verify_optimum(program, optimum)
     return optimum
 
 
@@ -51,13 +51,13 @@ def _refined(vertex: Vertex) -> Vertex | None:
     relief = Matrix(matrix.height, matrix.starts, matrix.rows, np.minimum(matrix.entries, 0)).times(program.upper)
     upper = np.concatenate([program.upper, 2 * (program.limits - relief) + 1])
     guess = estimate(Program(gains, upper, matrix.beside(slacks), program.limits), equalities=True)
-    if guess is None:
+    if guess is None or guess.basis is None:
         return None
     found, width = guess.basis(), matrix.width
     return _vertex(program, Basis(found.basic[:width], found.at_upper[:width], found.tight & ~found.basic[width:]))
 
 
-def _check(program: Program, optimum: Optimum) -> None:
+def verify_optimum(program: Program, optimum: Optimum) -> None:
     """Weak duality, from the data alone: a feasible point whose value meets a valid bound."""
     (x, over), (duals, under) = optimum.x, optimum.duals
     enlarged = Program(program.gains, scaled(program.upper, over), program.matrix, scaled(program.limits, over))

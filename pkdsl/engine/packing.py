@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pkdsl.engine.arrays import Floats, Indices, Integers, rounded, widened
+from pkdsl.engine.arrays import Floats, Indices, Integers, rounded, segment_sums, widened
 from pkdsl.engine.program import Program
 
 _MOST_CANDIDATES = 5_000
@@ -19,6 +19,8 @@ class Packing(Program):
     """
 
     most: Integers
+    # If known: so many of the last rows are agents', each over neighbouring columns whose `upper` is its limit.
+    agent_rows: int | None = None
 
     @property
     def offers(self) -> int:
@@ -47,6 +49,8 @@ class Packing(Program):
         if not self.allows(x):
             x[:offers] = 0
         open_offers = np.flatnonzero((x[:offers] < self.most) & (self.gains[:offers] > 0))
+        part = self.matrix.take_columns(open_offers)
+        open_offers = open_offers[segment_sums((self.slack(x)[part.rows] < part.entries) * 1, part.starts) == 0]
         order = np.lexsort((-preference[open_offers], x[open_offers] - point[open_offers]))
         self._top_up(x, open_offers[order[:_MOST_CANDIDATES]])
         x = self.completed(x[:offers])

@@ -71,9 +71,7 @@ def _closed_to(columns: Indices, winners: Winners) -> Packing:
 
 
 def _inherited_bound(program: Packing, relaxation: Relaxation) -> DualBound:
-    if relaxation.rough is None:
-        return DualBound(program, program.whole_upper, relaxation.exact.duals)
-    return DualBound.from_estimate(program, program.whole_upper, relaxation.rough)
+    return DualBound(program, program.whole_upper, (relaxation.rough or relaxation.exact).duals)
 
 
 def _refilled(program: Packing, x: Integers, preference: Floats) -> Integers:
