@@ -39,9 +39,10 @@ class Switches:
         self.holdings, self.to_bids = holdings[kept], to_bids[kept]
         self.source, self.target, self.loss = source[kept], target[kept], loss[kept]
 
-    def all_unattractive(self, prices: Rationals) -> bool:
+    def attractive(self, prices: Rationals) -> Mask:
         padded = np.append(prices.numerators, 0)
-        return bool((padded[self.source] - padded[self.target] <= scaled(self.loss, prices.denominator)).all())
+        tempting: Mask = padded[self.source] - padded[self.target] > scaled(self.loss, prices.denominator)
+        return tempting
 
     def floors(self, prices: Rationals) -> Integers:
         """For each package, the least price at which nobody switches to it, given the prices of what is held."""

@@ -10,7 +10,7 @@ import numpy as np
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.seller import Deviation
-from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, largest, scaled
+from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.simplex import Optimum
@@ -31,10 +31,16 @@ class Face:
 
 
 class PriceProgram:
-    """A column for each `free` package; a row for each switch and deviation that involves one, then the face's row."""
+    """A column for each `free` package; a row for each heeded switch and each deviation, and one for the face."""
 
     def __init__(
-        self, switches: Switches, deviations: Sequence[Deviation], face: Face, free: Indices, ceilings: Integers
+        self,
+        switches: Switches,
+        heeded: Mask,
+        deviations: Sequence[Deviation],
+        face: Face,
+        free: Indices,
+        ceilings: Integers,
     ) -> None:
         self._free, self._deviations = free, list(deviations)
         self._over = lcm(face.level.denominator, *(price.denominator for price in face.fixed.values()))
@@ -48,7 +54,7 @@ class PriceProgram:
         settled = is_free.copy()
         settled[[*face.fixed, NOTHING]] = True
         source, target = switches.source, switches.target
-        self._switches = np.flatnonzero(settled[target] & (is_free[source] | is_free[target]))
+        self._switches = np.flatnonzero(heeded & settled[target] & (is_free[source] | is_free[target]))
         source, target = source[self._switches], target[self._switches]
         switch_limits = scaled(switches.loss[self._switches], self._over) - self._fixed[source] + self._fixed[target]
         rows = [deviation.change for deviation in deviations] + [{p: -weight for p, weight in face.terms.items()}]

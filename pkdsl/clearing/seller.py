@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.clearing.exchanges import exchanges
+from pkdsl.clearing.groups import linked_groups
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.integer import Relaxation, maximise
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.supply import Supply
+from pkdsl.errors import EngineError
 
 
 class Deviation(NamedTuple):
@@ -75,23 +78,29 @@ class Seller:
         duals, denominator = optimum.duals
         return self.supply.node_prices(Rationals(duals, denominator * prices.denominator))
 
+    def repackings(self) -> list[Deviation]:
+        """Feasible changes that keep nearly the same units on sale. They hold whatever the prices."""
+        changes = (self._deviation(change) for change in exchanges(self.supply, self.partition))
+        return [deviation for deviation in changes if deviation is not None]
+
     def _paying_parts(self, change: Integers, prices: Rationals) -> list[Deviation]:
         """Parts of a change that share no item are deviations of their own, and say more than their sum."""
-        moved = np.flatnonzero(change)
-        parts: list[tuple[set[int], list[int]]] = []
-        columns = self.supply.matrix.take_columns(moved).each_column()
-        for package, (rows, _) in zip(moved.tolist(), columns, strict=True):
-            touched, members = set(rows), [package]
-            for part in [part for part in parts if not part[0].isdisjoint(rows)]:
-                parts.remove(part)
-                touched |= part[0]
-                members += part[1]
-            parts.append((touched, members))
-        deviations = []
-        for _, members in parts:
-            partition = self.partition.copy()
-            partition[members] += change[members]
-            cost = self.supply.cost(partition)
-            assert cost is not None
-            deviations.append(Deviation({package: int(change[package]) for package in members}, cost - self.cost))
-        return [deviation for deviation in deviations if deviation.gain(prices) > 0]
+        moved, paying = np.flatnonzero(change), []
+        for group in linked_groups([rows for rows, _ in self.supply.matrix.take_columns(moved).each_column()]):
+            part = np.zeros_like(change)
+            part[moved[group]] = change[moved[group]]
+            if (deviation := self._deviation(part)) is None:
+                raise EngineError("a part of the seller's best partition failed its exact check")
+            if deviation.gain(prices) > 0:
+                paying.append(deviation)
+        return paying
+
+    def _deviation(self, change: Integers) -> Deviation | None:
+        partition = self.partition + change
+        if not change.any() or (partition < 0).any() or (partition > self.supply.most).any():
+            return None
+        if (cost := self.supply.cost(partition)) is None:
+            return None
+        return Deviation(
+            {package: int(change[package]) for package in np.flatnonzero(change).tolist()}, cost - self.cost
+        )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.demand import Switches
+from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.price_program import Face, Objective, PriceProgram
 from pkdsl.clearing.seller import Deviation, Seller
@@ -19,6 +19,8 @@ from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
 
 WHOLE = Face()
+
+_FEW_SWITCHES = 2_500
 
 
 class Extreme(NamedTuple):
@@ -44,9 +46,13 @@ class SupportingPrices:
         self._above_bids = largest(model.values) + 1
         self._most_revenue = dot(model.values, won)
         self._penalty = 1 << 10
+        # In a large market few switches between packages ever bind, so they too are added as they are violated.
+        source, target = self.switches.source, self.switches.target
+        self._heeded = (source == NOTHING) | (target == NOTHING) | (len(source) <= _FEW_SWITCHES)
 
     def find(self) -> Rationals | Conflict:
         """Equilibrium prices, high for what is sold and low for the rest, or the proof that there are none."""
+        self.deviations += self.seller.repackings()
         while True:
             trial = self._dearest_trial(WHOLE)
             if isinstance(trial, Conflict) or self._holds(trial):
@@ -58,6 +64,7 @@ class SupportingPrices:
         Only a package that can be supplied may be raised: nothing bounds the others.
         """
         earlier = len(self.deviations)
+        self._heeded[:] = True
         extreme = self._extreme(objective, face, known)
         if any(weight > 0 and package not in self._sold for package, weight in objective.items()):
             # These objections are about one dear package, and would only slow down the questions about others.
@@ -97,9 +104,15 @@ class SupportingPrices:
             if self._holds(trial):
                 return Extreme(trial, *program.binding(optimum))
 
+    def _heed(self, trial: Rationals) -> bool:
+        """Whether these prices tempt an agent by some switch that was left out until now."""
+        fresh = self.switches.attractive(trial) & ~self._heeded
+        self._heeded |= fresh
+        return bool(fresh.any())
+
     def _holds(self, trial: Rationals) -> bool:
         """Whether these are equilibrium prices. If not, the seller's objections are kept."""
-        if not self.switches.all_unattractive(trial):
+        if self.switches.attractive(trial).any():
             raise EngineError("trial prices failed their exact check")
         paying = self.seller.deviations(trial)
         self.deviations += paying
@@ -107,11 +120,14 @@ class SupportingPrices:
 
     def _dearest_trial(self, face: Face) -> Rationals | Conflict:
         """The prices of most revenue under the constraints known so far."""
-        program = self._program(face, {})
         while True:
+            program = self._program(face, {})
             optimum = solve_exactly(program.excusing(self._sold, self._penalty * (largest(self.seller.partition) + 1)))
             if not optimum.x.numerators[-1]:
-                return self._cheapened(program.prices(optimum), face.fixed)
+                trial = self._cheapened(program.prices(optimum), face.fixed)
+                if self._heed(trial):
+                    continue
+                return trial
             least_excuse = solve_exactly(program.excusing({}, 1))
             if least_excuse.value < 0:
                 return program.binding(least_excuse)
@@ -124,7 +140,7 @@ class SupportingPrices:
         for package, weight in objective.items():
             if weight > 0 and package not in self._sold:
                 ceilings[package] += self.seller.tempting_price(package, self._most_revenue)
-        return PriceProgram(self.switches, self.deviations, face, free, integers(ceilings))
+        return PriceProgram(self.switches, self._heeded, self.deviations, face, free, integers(ceilings))
 
     def _cheapened(self, prices: Rationals, spared: Iterable[int]) -> Rationals:
         unsold = self.seller.partition == 0
@@ -137,6 +153,6 @@ def dual_prices(model: WelfareModel, node_prices: Rationals, switches: Switches)
     nested = Rationals(np.maximum(model.supply.steps.priced(node_prices.numerators), 0), node_prices.denominator)
     raised = np.maximum(nested.numerators, switches.floors(nested))
     prices = Rationals(np.where(model.supply.most > 0, nested.numerators, raised), nested.denominator)
-    if not switches.all_unattractive(prices):
+    if switches.attractive(prices).any():
         raise EngineError("the dual prices failed their exact check")
     return prices

@@ -1,9 +1,11 @@
 """What any duals prove, however rough: a bound on a program, and the columns that a good solution cannot move."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pkdsl.engine.arrays import Integers, Rationals, dot, scaled, widened
-from pkdsl.engine.program import Program
+from pkdsl.engine.arrays import Integers, Rationals, dot, integers, scaled, widened
+from pkdsl.engine.program import Program, Restriction
 
 
 class DualBound:
@@ -35,6 +37,13 @@ class DualBound:
         better_full = self.reduced > 0
         lower, upper = np.where(better_full, self.upper - reach, 0), np.where(better_full, self.upper, reach)
         return self._filling_dear_rows(lower, upper, allowance), upper
+
+    def core(self, allowance: int, slack_allowance: int | None = None) -> Restriction:
+        """The part of the program that holds every point within the allowance."""
+        part = self._program.within(*self.box(allowance))
+        spare = allowance if slack_allowance is None else slack_allowance
+        most_slack = [spare // dual if dual else -1 for dual in self._duals[part.rows].tolist()]
+        return part._replace(program=replace(part.program, most_slack=integers(most_slack)))
 
     def _filling_dear_rows(self, lower: Integers, upper: Integers, allowance: int) -> Integers:
         """A row whose slack is too dear must be full, which settles a column that alone can fill it: a clear winner."""

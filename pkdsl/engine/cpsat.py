@@ -25,6 +25,7 @@ _LEAN = (
     "symmetry_level:0"
 )
 _PRESOLVE_FROM_COLUMNS = 400
+_LARGEST_SLACK = 2**60
 
 
 class Attempt(NamedTuple):
@@ -112,14 +113,15 @@ def _model(program: Program, floor: int) -> Any:
     for most in upper:
         model.variables.add().domain.extend((0, most))
     rows = program.matrix.transposed.each_column()
-    for (columns, entries), limit in zip(rows, program.limits.tolist(), strict=True):
+    slacks = [-1] * program.matrix.height if program.most_slack is None else program.most_slack.tolist()
+    for (columns, entries), limit, slack in zip(rows, program.limits.tolist(), slacks, strict=True):
         constraint = model.constraints.add()
         if limit == 1 and all(entry == upper[column] == 1 for column, entry in zip(columns, entries, strict=True)):
-            constraint.at_most_one.literals.extend(columns)
+            (constraint.exactly_one if slack == 0 else constraint.at_most_one).literals.extend(columns)
         else:
             constraint.linear.vars.extend(columns)
             constraint.linear.coeffs.extend(entries)
-            constraint.linear.domain.extend((-(2**63), limit))
+            constraint.linear.domain.extend((limit - slack if 0 <= slack < _LARGEST_SLACK else -(2**63), limit))
     ceiling = dot(np.maximum(program.gains, 0), program.upper)
     lowest = dot(np.minimum(program.gains, 0), program.upper)
     paying = np.flatnonzero(program.gains)

@@ -15,7 +15,6 @@ from pkdsl.engine.watcher import Watcher
 from pkdsl.errors import EngineError
 
 
-
 class Relaxation:
     """A packing's linear relaxation, solved roughly or exactly as the need arises."""
 

@@ -22,10 +22,10 @@ from pkdsl.engine.watcher import Watcher
 from pkdsl.job import Job, current_job
 
 # Counts of columns, beside those that the relaxation is indifferent to.
-_FIRST_CORE, _ONE_RUNG = 70, 170
-_EFFORT = 0.03
-# Work grows with about the fourth power of the allowance, so each rung costs some three times the one before.
-_RISE = 130
+_FIRST_CORE, _ONE_RUNG = 90, 190
+_EFFORT = 0.04
+# Work grows with about the fourth power of the allowance, so each rung costs some six times the one before.
+_RISE = 160
 
 
 def climb(program: Packing, bound: DualBound, best: Integers, watcher: Watcher) -> Integers:
@@ -52,7 +52,7 @@ def _start_within(
     program: Packing, bound: DualBound, allowance: int, best: Integers, watcher: Watcher
 ) -> tuple[Integers, bool]:
     """A better start from a short search of the most promising columns, and whether that search was complete."""
-    part = program.within(*bound.box(allowance))
+    part = bound.core(allowance, bound.allowance(program.value(best) + 1))
     news = Watcher(lambda x: watcher.found(part.restore(x)))
     found, proven = explore(part.program, program.value(best) + 1 - part.offset, news, _EFFORT)
     if found is not None:
@@ -80,7 +80,7 @@ def _first_success(program: Packing, bound: DualBound, floors: list[int], watche
 
 
 def _rung(program: Packing, bound: DualBound, floor: int, watcher: Watcher) -> Integers | None:
-    part = program.within(*bound.box(bound.allowance(floor)))
+    part = bound.core(bound.allowance(floor))
     found = search(part.program, floor - part.offset, watcher.of_part(part, floor - 1))
     return None if found is None else program.completed(part.restore(found)[: program.offers])
 

@@ -1,6 +1,6 @@
 """The form that every solver here is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,8 @@ class Program:
     upper: Integers
     matrix: Matrix
     limits: Integers
+    # If known: the most slack that each row has at any point worth seeking, or -1. It only helps CP-SAT to prune.
+    most_slack: Integers | None = field(default=None, kw_only=True)
 
     def value(self, x: Integers) -> int:
         return dot(self.gains, x)

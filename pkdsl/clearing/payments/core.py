@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.clearing.groups import linked_groups
 from pkdsl.clearing.payments.blocking import blocking_program
-from pkdsl.clearing.payments.groups import linked_groups
 from pkdsl.clearing.payments.pool import Pool, Rival
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Rationals, integers, scaled

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.payments.groups import linked_groups
+from pkdsl.clearing.groups import linked_groups
 from pkdsl.clearing.payments.winners import NOBODY, Winners
 from pkdsl.engine.arrays import Indices, Integers, dot
 
