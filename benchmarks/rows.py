@@ -1,9 +1,11 @@
 """Each row of the benchmark prints its Markdown table, a line at a time, and yields its targets."""
 
+import compileall
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import NamedTuple
@@ -105,6 +107,8 @@ def vcg(bench: Bench) -> Iterator[Target]:
 
 def startup(bench: Bench) -> Iterator[Target]:
     """Whole processes, taking turns"""
+    # As an install does. A checkout may never have written its bytecode.
+    compileall.compile_dir(Path(find_spec("pkdsl").origin).parent, quiet=1)
     pkdsl = [sys.executable, str(Path(sys.executable).with_name("pkdsl"))]
     commands = {
         "pkdsl solve": [*pkdsl, "solve", _EXAMPLE],

@@ -54,7 +54,8 @@ class PriceProgram:
         settled = is_free.copy()
         settled[[*face.fixed, NOTHING]] = True
         source, target = switches.source, switches.target
-        self._switches = np.flatnonzero(heeded & settled[target] & (is_free[source] | is_free[target]))
+        self.concerned: Mask = settled[target] & (is_free[source] | is_free[target])
+        self._switches = np.flatnonzero(heeded & self.concerned)
         source, target = source[self._switches], target[self._switches]
         switch_limits = scaled(switches.loss[self._switches], self._over) - self._fixed[source] + self._fixed[target]
         rows = [deviation.change for deviation in deviations] + [{p: -weight for p, weight in face.terms.items()}]

@@ -104,9 +104,9 @@ class SupportingPrices:
             if self._holds(trial):
                 return Extreme(trial, *program.binding(optimum))
 
-    def _heed(self, trial: Rationals) -> bool:
-        """Whether these prices tempt an agent by some switch that was left out until now."""
-        fresh = self.switches.attractive(trial) & ~self._heeded
+    def _heed(self, program: PriceProgram, prices: Rationals) -> bool:
+        """Whether the program's prices tempt an agent by some switch that it left out."""
+        fresh = self.switches.attractive(prices) & program.concerned & ~self._heeded
         self._heeded |= fresh
         return bool(fresh.any())
 
@@ -124,10 +124,10 @@ class SupportingPrices:
             program = self._program(face, {})
             optimum = solve_exactly(program.excusing(self._sold, self._penalty * (largest(self.seller.partition) + 1)))
             if not optimum.x.numerators[-1]:
-                trial = self._cheapened(program.prices(optimum), face.fixed)
-                if self._heed(trial):
+                prices = program.prices(optimum)
+                if self._heed(program, prices):
                     continue
-                return trial
+                return self._cheapened(prices, face.fixed)
             least_excuse = solve_exactly(program.excusing({}, 1))
             if least_excuse.value < 0:
                 return program.binding(least_excuse)

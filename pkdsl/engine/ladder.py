@@ -26,6 +26,7 @@ _FIRST_CORE, _ONE_RUNG = 90, 190
 _EFFORT = 0.04
 # Work grows with about the fourth power of the allowance, so each rung costs some six times the one before.
 _RISE = 160
+_MOST_RUNGS = 12
 
 
 def climb(program: Packing, bound: DualBound, best: Integers, watcher: Watcher) -> Integers:
@@ -41,7 +42,7 @@ def climb(program: Packing, bound: DualBound, best: Integers, watcher: Watcher) 
     if allowance <= searched:
         return best
     floors = [program.value(best) + 1]
-    while len(losses) > _ONE_RUNG and allowance >= losses[_ONE_RUNG]:
+    while len(losses) > _ONE_RUNG and allowance >= losses[_ONE_RUNG] and len(floors) < _MOST_RUNGS:
         allowance = allowance * 100 // _RISE
         floors.append(-((allowance - bound.total) // bound.denominator))
     found = _first_success(program, bound, sorted({floor for floor in floors if floor <= bound.value})[::-1], watcher)

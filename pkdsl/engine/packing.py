@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pkdsl.engine.arrays import Floats, Indices, Integers, rounded, segment_sums, widened
+from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, rounded, segment_sums, widened
 from pkdsl.engine.program import Program
 
 _MOST_CANDIDATES = 5_000
@@ -60,6 +60,19 @@ class Packing(Program):
         """A solution that needs no solver: offers in order of gain for their size."""
         worth = (self.gains / (int(self.gains.max(initial=0)) + 1)).astype(np.float64)
         return self.rounded_down(np.zeros(self.matrix.width), worth / np.sqrt(self.matrix.lengths + 1))
+
+    def outbid(self) -> Mask:
+        """Offers that no optimum takes, since offers for single units pay more for the same room."""
+        matrix = self.matrix
+        lone = np.flatnonzero(matrix.lengths[: self.offers] == 1)
+        rows, units = matrix.rows[matrix.starts[lone]], matrix.entries[matrix.starts[lone]]
+        fixed_room = np.ones(matrix.height, dtype=bool)
+        fixed_room[matrix.rows[matrix.starts[self.offers] :]] = False
+        insatiable = (units == 1) & (self.most[lone] >= self.limits[rows]) & fixed_room[rows]
+        unit_worth = np.zeros(matrix.height, dtype=self.gains.dtype)
+        np.maximum.at(unit_worth, rows[insatiable], self.gains[lone[insatiable]])
+        beaten: Mask = (self.gains < matrix.priced(unit_worth))[: self.offers]
+        return beaten
 
     def _top_up(self, x: Integers, candidates: Indices) -> None:
         slack = self.slack(x).tolist()

@@ -168,7 +168,8 @@ class Sieve:
         # Taking nothing loses the best surplus, and is open to all but the settled.
         shortfall = np.minimum.reduceat(np.where(allowed, tastes.loss, tastes.best[owners]), starts)
         better = (shortfall > tolerance)[owners] & (tastes.loss == 0)
-        return better | (settled & (tastes.loss > tolerance))
+        regrets: Mask = better | (settled & (tastes.loss > tolerance))
+        return regrets
 
     def _first_of(self, columns: Mask) -> Mask:
         chosen = np.flatnonzero(columns)

@@ -4,7 +4,10 @@ The market without him is never solved afresh. The whole market's duals bound it
 most offers. Often that alone is the proof; otherwise only the offers still in play around him are searched.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +19,19 @@ from pkdsl.engine.bounds import DualBound
 from pkdsl.engine.integer import Relaxation, maximise
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
+from pkdsl.engine.pipeline import run_in_order
 from pkdsl.engine.watcher import Watcher
 from pkdsl.job import current_job
 
 _MOST_REFILLS = 50
+
+
+class _Searched(NamedTuple):
+    """The welfare without a winner, and the allocations met on the way to it."""
+
+    winner: int
+    welfare: int
+    met: list[Integers]
 
 
 def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[int]:
@@ -32,15 +44,33 @@ def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[
     preference = approximate(reduced, largest(reduced).bit_length())
     job.enter(f"VCG 1 of {len(distinct)}")
     surpluses = dict(surpluses_by_spares(winners, distinct.values()))
-    for winner in distinct.values():
-        if winner not in surpluses:
-            job.enter(f"VCG {len(surpluses) + 1} of {len(distinct)}")
+
+    def settle(winner: int, welfare: int) -> None:
+        surpluses[winner] = winners.welfare - welfare
+        job.enter(f"VCG {min(len(surpluses) + 1, len(distinct))} of {len(distinct)}")
+
+    def searches() -> Iterator[Callable[[], _Searched]]:
+        for winner in [winner for winner in distinct.values() if winner not in surpluses]:
             job.checkpoint()
-            surpluses[winner] = winners.welfare - _welfare_without(winner, winners, relaxation, pool, preference)
+            outlook = _without(winner, winners, relaxation, pool, preference)
+            if isinstance(outlook, int):
+                settle(winner, outlook)
+            else:
+                yield outlook
+
+    def hear(searched: _Searched) -> None:
+        for taken in searched.met:
+            pool.add(taken)
+        settle(searched.winner, searched.welfare)
+
+    run_in_order(searches(), hear)
     return [surpluses[distinct[likeness]] for likeness in likenesses]
 
 
-def _welfare_without(winner: int, winners: Winners, relaxation: Relaxation, pool: Pool, preference: Floats) -> int:
+def _without(
+    winner: int, winners: Winners, relaxation: Relaxation, pool: Pool, preference: Floats
+) -> int | Callable[[], _Searched]:
+    """The welfare without this winner, or the search that will tell."""
     his, offers = winners.columns[winner], winners.program.offers
     program = _closed_to(his, winners)
     vacated = winners.x.copy()
@@ -52,12 +82,13 @@ def _welfare_without(winner: int, winners: Winners, relaxation: Relaxation, pool
     if allowance < 0:
         return program.value(best)
     lower, upper = (side[:offers] for side in bound.box(allowance))
+    upper = np.where(program.outbid(), lower, upper)
     efficient, start = vacated[:offers], best[:offers]
     lower, upper = np.minimum.reduce([lower, efficient, start]), np.maximum.reduce([upper, efficient, start])
     # Where his leaving cannot be felt, the efficient allocation stays the best.
     near = _within_reach(program.matrix, his[winners.x[his] > 0], upper > lower)
     lower, upper, start = (np.where(near, side, efficient) for side in (lower, upper, start))
-    return _best_between(program, lower, upper, start, pool)
+    return partial(_best_between, winner, program, lower, upper, start)
 
 
 def _closed_to(columns: Indices, winners: Winners) -> Packing:
@@ -107,14 +138,16 @@ def _within_reach(matrix: Matrix, sources: Indices, free: Mask) -> Mask:
     return free & ~waiting[: len(free)]
 
 
-def _best_between(program: Packing, lower: Integers, upper: Integers, start: Integers, pool: Pool) -> int:
+def _best_between(winner: int, program: Packing, lower: Integers, upper: Integers, start: Integers) -> _Searched:
     """The greatest welfare with the offers inside these bounds, as `start` is."""
     part = program.within(program.completed(lower), program.completed(upper))
     inner, offers = part.program, part.columns[part.columns < program.offers]
     if not offers.size:
-        return part.offset
+        return _Searched(winner, part.offset, [])
     packing = Packing(inner.gains, inner.upper, inner.matrix, inner.limits, inner.upper[: len(offers)])
-    watcher = Watcher(lambda x: pool.add(part.restore(x)[: program.offers]))
-    best = maximise(Relaxation(packing), watcher, packing.completed((start - lower)[offers]))
-    watcher.found(best)
-    return part.offset + packing.value(best)
+    first, met = packing.completed((start - lower)[offers]), list[Integers]()
+    best = maximise(Relaxation(packing), Watcher(met.append), first)
+    fresh = {tuple(x.tolist()): x for x in [*met, best] if (x != first).any()}
+    return _Searched(
+        winner, part.offset + packing.value(best), [part.restore(x)[: program.offers] for x in fresh.values()]
+    )

@@ -1,0 +1,103 @@
+"""The methods that only large markets call for, forced on small ones and held against the oracle or a peer."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+
+import pkdsl
+from benchmarks import large_market, plain
+from benchmarks.peers import PEERS
+from pkdsl.clearing import seller, support
+from pkdsl.engine import integer, ladder, sifting
+from tests.oracle import check_result, random_spec
+from tests.oracle.generate import SCALES
+
+
+def counting(monkeypatch, owner, name):
+    """The results of every call."""
+    results, original = [], getattr(owner, name)
+
+    def counted(*arguments):
+        results.append(original(*arguments))
+        return results[-1]
+
+    monkeypatch.setattr(owner, name, counted)
+    return results
+
+
+def agree_with_the_oracle(label, scale=1, markets=60):
+    verdicts = Counter()
+    for seed in range(markets):
+        spec = random_spec(Random(f"{label} {seed}"), scale=scale)
+        result = pkdsl.solve(spec.text(), workers=2)
+        check_result(spec, result)
+        verdicts[result.equilibrium.reason] += 1
+    assert len(verdicts) == 3, verdicts
+
+
+def small_generated(monkeypatch, bids, seed):
+    monkeypatch.setattr(large_market, "ITEMS", 6)
+    monkeypatch.setattr(large_market, "BUNDLES", 25)
+    return "\n".join(large_market.lines(*large_market.generate(bids, seed)))
+
+
+@pytest.mark.parametrize("scale", SCALES, ids=str)
+def test_sifting_agrees_with_the_oracle(monkeypatch, scale):
+    monkeypatch.setattr(integer, "worth_sifting", lambda program: program.agent_rows is not None and program.offers > 0)
+    sieves = counting(monkeypatch, integer, "Sieve")
+    agree_with_the_oracle("sifting", scale)
+    assert len(sieves) > 40
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, seed):
+    text = small_generated(monkeypatch, 6_000, seed)
+    whole = pkdsl.solve(text)
+    monkeypatch.setattr(sifting, "_FEWEST_COLUMNS", 500)
+    sieves = counting(monkeypatch, integer, "Sieve")
+    sifted = pkdsl.solve(text)
+    assert not sieves[0]._open.all()
+    assert (sifted.welfare, sifted.swlp) == (whole.welfare, whole.swlp)
+    assert sifted.equilibrium.reason == whole.equilibrium.reason
+
+
+@pytest.mark.parametrize("scale", SCALES, ids=str)
+def test_many_rungs_agree_with_the_oracle(monkeypatch, scale):
+    monkeypatch.setattr(ladder, "_FIRST_CORE", 0)
+    monkeypatch.setattr(ladder, "_ONE_RUNG", 0)
+    early = counting(monkeypatch, ladder, "_EarlyRung")
+    agree_with_the_oracle("rungs", scale, markets=120)
+    assert early
+
+
+def test_switches_heeded_one_by_one_agree_with_the_oracle(monkeypatch):
+    monkeypatch.setattr(support, "_FEW_SWITCHES", 0)
+    heeded = counting(monkeypatch, support.SupportingPrices, "_heed")
+    agree_with_the_oracle("switches", markets=300)
+    assert any(heeded)
+
+
+def test_exchanges_change_no_verdict(monkeypatch):
+    markets = [pkdsl.parse(small_generated(monkeypatch, 600, seed)) for seed in range(8)]
+    repackings = counting(monkeypatch, seller.Seller, "repackings")
+    results = [pkdsl.solve(market) for market in markets]
+    assert any(repackings)
+    monkeypatch.setattr(seller, "exchanges", lambda supply, partition: ())
+    for market, result in zip(markets, results, strict=True):
+        assert result.equilibrium.reason == pkdsl.solve(market).equilibrium.reason
+        assert pkdsl.verify(market, result).holds
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_workers_change_nothing_and_the_optimum_is_a_peers(monkeypatch, tmp_path, seed):
+    monkeypatch.setattr(ladder, "_FIRST_CORE", 2)
+    monkeypatch.setattr(ladder, "_ONE_RUNG", 4)
+    path = tmp_path / "market.pkd"
+    path.write_text(small_generated(monkeypatch, 120, seed))
+    first, *others = (pkdsl.solve(path, payments="core", workers=workers) for workers in (1, 2, 8))
+    assert all(other == first for other in others)
+    program = plain.read(path)
+    x, finished = PEERS["HiGHS"](program, float("inf"))
+    assert finished
+    assert program.welfare(x) == first.welfare
