@@ -6,11 +6,12 @@ import numpy as np
 
 from pkdsl.engine.arrays import Integers, Rationals, approximate, largest
 from pkdsl.engine.bounds import DualBound
-from pkdsl.engine.glop import Estimate, estimate
+from pkdsl.engine.glop import Estimate
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.sifting import Sieve, worth_sifting
 from pkdsl.engine.simplex import Optimum
+from pkdsl.engine.thinning import thinned_estimate
 from pkdsl.engine.watcher import Watcher
 from pkdsl.errors import EngineError
 
@@ -27,7 +28,7 @@ class Relaxation:
 
     @cached_property
     def rough(self) -> Estimate | None:
-        return self._sieve.rough if self._sieve else estimate(self.program)
+        return self._sieve.rough if self._sieve else thinned_estimate(self.program)
 
     @cached_property
     def exact(self) -> Optimum:

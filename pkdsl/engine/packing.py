@@ -61,16 +61,21 @@ class Packing(Program):
         worth = (self.gains / (int(self.gains.max(initial=0)) + 1)).astype(np.float64)
         return self.rounded_down(np.zeros(self.matrix.width), worth / np.sqrt(self.matrix.lengths + 1))
 
-    def outbid(self) -> Mask:
-        """Offers that no optimum takes, since offers for single units pay more for the same room."""
+    def insatiable(self) -> Indices:
+        """Offers for one unit of one row, with copies enough to fill it. No step can make that row larger."""
         matrix = self.matrix
         lone = np.flatnonzero(matrix.lengths[: self.offers] == 1)
         rows, units = matrix.rows[matrix.starts[lone]], matrix.entries[matrix.starts[lone]]
         fixed_room = np.ones(matrix.height, dtype=bool)
         fixed_room[matrix.rows[matrix.starts[self.offers] :]] = False
-        insatiable = (units == 1) & (self.most[lone] >= self.limits[rows]) & fixed_room[rows]
+        filling: Indices = lone[(units == 1) & (self.most[lone] >= self.limits[rows]) & fixed_room[rows]]
+        return filling
+
+    def outbid(self) -> Mask:
+        """Offers that no optimum takes, whole or relaxed, since insatiable ones pay more for the same room."""
+        matrix, fillers = self.matrix, self.insatiable()
         unit_worth = np.zeros(matrix.height, dtype=self.gains.dtype)
-        np.maximum.at(unit_worth, rows[insatiable], self.gains[lone[insatiable]])
+        np.maximum.at(unit_worth, matrix.rows[matrix.starts[fillers]], self.gains[fillers])
         beaten: Mask = (self.gains < matrix.priced(unit_worth))[: self.offers]
         return beaten
 

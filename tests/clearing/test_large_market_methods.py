@@ -9,7 +9,8 @@ import pkdsl
 from benchmarks import large_market, plain
 from benchmarks.peers import PEERS
 from pkdsl.clearing import seller, support
-from pkdsl.engine import integer, ladder, sifting
+from pkdsl.engine import integer, ladder, sifting, thinning
+from pkdsl.engine.packing import Packing
 from tests.oracle import check_result, random_spec
 from tests.oracle.generate import SCALES
 
@@ -69,6 +70,14 @@ def test_many_rungs_agree_with_the_oracle(monkeypatch, scale):
     early = counting(monkeypatch, ladder, "_EarlyRung")
     agree_with_the_oracle("rungs", scale, markets=120)
     assert early
+
+
+@pytest.mark.parametrize("scale", SCALES, ids=str)
+def test_dropping_outbid_offers_agrees_with_the_oracle(monkeypatch, scale):
+    monkeypatch.setattr(thinning, "_FEWEST_DROPPED", 1)
+    dropped = counting(monkeypatch, Packing, "outbid")
+    agree_with_the_oracle("thinning", scale, markets=120)
+    assert any(offers.any() for offers in dropped)
 
 
 def test_switches_heeded_one_by_one_agree_with_the_oracle(monkeypatch):
