@@ -10,6 +10,7 @@ import pytest
 
 from benchmarks.bench import Bench, load_runs, save_runs
 from benchmarks.contestants import Run, write_generated
+from tests.tools import missing
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,7 @@ def bench(tmp_path_factory):
 @pytest.mark.parametrize(("peer", "module"), [("CP-SAT", "ortools"), ("HiGHS", "highspy"), ("SCIP", "pyscipopt")])
 def test_a_peer_gives_our_optimum_and_payments(bench, peer, module):
     if find_spec(module) is None:
-        pytest.skip(f"{module} comes with the bench extra")
+        missing(f"{module} comes with the bench extra")
     generated, cats = bench.scratch / "small.pkd", bench.scratch / "small.txt"
     write_generated(generated, 500)
     draw = random.Random(1)

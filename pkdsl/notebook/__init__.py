@@ -1,0 +1,1 @@
+"""Markets and results in Jupyter and pandas."""
