@@ -10,6 +10,19 @@ from typing import BinaryIO
 from pkdsl.diagnostics import InputError
 
 
+def cannot_write(name: str, cause: str, hint: str | None = None) -> InputError:
+    return InputError.about(f"cannot write {name}: {cause}", hint)
+
+
+@contextmanager
+def write_errors(name: str) -> Iterator[None]:
+    """The system's errors within, as InputErrors about this file."""
+    try:
+        yield
+    except OSError as error:
+        raise cannot_write(name, (error.strerror or str(error)).lower()) from None
+
+
 class AtomicFile:
     def __init__(self, name: str, inputs: Sequence[str | int]) -> None:
         """Raises InputError if the file could not be written, or is one of the inputs: names or descriptors."""
@@ -17,21 +30,21 @@ class AtomicFile:
             raise InputError.about("the name of the output file is empty")
         self.name = name
         if "\0" in name:
-            raise self._refusal("that is not a valid path")
+            raise cannot_write(self.name, "that is not a valid path")
         self._path = Path(name)
-        with self._explained():
+        with write_errors(self.name):
             if self._path.is_dir() or name.endswith(("/", os.sep)):
-                raise self._refusal("it is a folder")
+                raise cannot_write(self.name, "it is a folder")
             if self._path.exists() and not os.access(self._path, os.W_OK):
-                raise self._refusal("permission denied")
+                raise cannot_write(self.name, "permission denied")
             # A device or a named pipe is written in place: it must not be replaced by a file.
             self._in_place = self._path.exists() and not self._path.is_file()
             if not self._in_place:
                 if any(map(self._is_same_file, inputs)):
-                    raise self._refusal("it is an input, and would be lost")
+                    raise cannot_write(self.name, "it is an input, and would be lost")
                 self._path = Path(os.path.realpath(name))
                 if not self._path.parent.is_dir():
-                    raise self._refusal(f"there is no folder {Path(name).parent}")
+                    raise cannot_write(self.name, f"there is no folder {Path(name).parent}")
                 with self._draft():
                     pass
 
@@ -40,7 +53,7 @@ class AtomicFile:
         return Path(self.name).suffix.lower()
 
     def write(self, content: bytes) -> None:
-        with self._explained():
+        with write_errors(self.name):
             if self._in_place:
                 with suppress(BrokenPipeError):
                     self._path.write_bytes(content)
@@ -70,13 +83,3 @@ class AtomicFile:
             return os.path.samestat(status, self._path.stat())
         except (OSError, ValueError):
             return False
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise self._refusal((error.strerror or str(error)).lower()) from None
-
-    def _refusal(self, cause: str) -> InputError:
-        return InputError.about(f"cannot write {self.name}: {cause}")

@@ -43,7 +43,7 @@ class Job:
             raise ValueError(f"the number of workers must be 1 or more, not {workers}")
         self.started = time.monotonic()
         self.deadline = float("inf") if time_limit is None else self.started + time_limit
-        self.workers = workers or min(os.cpu_count() or 1, 8)
+        self.workers = workers or min(usable_cores(), 8)
         self.seed = seed
         self.welfare: Fraction | None = None
         self.bound: Fraction | None = None
@@ -78,6 +78,11 @@ class Job:
 
 
 _current: ContextVar[Job | None] = ContextVar("job", default=None)
+
+
+def usable_cores() -> int:
+    """Those that this process may use, which on a shared machine can be few of those it has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def current_job() -> Job:

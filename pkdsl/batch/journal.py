@@ -3,8 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import Self
 
@@ -23,23 +22,23 @@ class Journal:
         self._end = 0
 
     def __enter__(self) -> Self:
-        with self._explained():
+        with write_errors(self.name):
             self._is_new = not self._path.exists()
             if not (self._is_new or self._path.is_file()):
-                raise self._refusal("a batch needs a regular file, to resume from")
+                raise cannot_write(self.name, "a batch needs a regular file, to resume from")
             self._open()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with self._explained(), self._file:
+        with write_errors(self.name), self._file:
             if self._is_new and not self._end and sys.platform != "win32":
                 self._path.unlink(missing_ok=True)
 
     def add(self, row: Row) -> None:
         line = (b"" if self._end else self._form.header) + self._form.write(row)
-        with self._explained():
+        with write_errors(self.name):
             if not self._is_at_path():
-                raise self._refusal("it was moved or deleted during the run")
+                raise cannot_write(self.name, "it was moved or deleted during the run")
             self.trim()
             try:
                 rest = memoryview(line)
@@ -52,14 +51,14 @@ class Journal:
 
     def trim(self) -> None:
         """Cut off a row that a kill or a full disk left unfinished."""
-        with self._explained():
+        with write_errors(self.name):
             if self._file.seek(0, os.SEEK_END) > self._end:
                 self._file.truncate(self._end)
 
     def drop(self, numbers: Collection[int]) -> None:
         """Remove the rows at these positions of `entries`, all or none."""
         draft = self._path.with_name(f".pkdsl-{os.urandom(8).hex()}.tmp")
-        with self._explained():
+        with write_errors(self.name):
             try:
                 with self._path.open("rb") as old, draft.open("xb") as new:
                     shutil.copymode(self._path, draft)
@@ -80,7 +79,9 @@ class Journal:
         self._file = self._path.open("a+b", buffering=0)
         try:
             if not _lock(self._file.fileno()) or not self._is_at_path():
-                raise self._refusal("another batch is writing it", "wait for that run, or choose another --output")
+                raise cannot_write(
+                    self.name, "another batch is writing it", "wait for that run, or choose another --output"
+                )
             self._read()
         except BaseException:
             self._file.close()
@@ -109,18 +110,10 @@ class Journal:
     def _is_at_path(self) -> bool:
         return self._path.exists() and os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise self._refusal((error.strerror or str(error)).lower()) from None
-
     def _foreign(self, line: int) -> InputError:
-        return self._refusal(f"it exists, and its line {line} is not from `pkdsl batch`", "choose another --output")
-
-    def _refusal(self, cause: str, hint: str | None = None) -> InputError:
-        return InputError.about(f"cannot write {self.name}: {cause}", hint)
+        return cannot_write(
+            self.name, f"it exists, and its line {line} is not from `pkdsl batch`", "choose another --output"
+        )
 
 
 def _lock(descriptor: int) -> bool:

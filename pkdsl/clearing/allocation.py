@@ -7,7 +7,7 @@ from threading import RLock
 
 import numpy as np
 
-from pkdsl.engine.annealing import Annealer
+from pkdsl.engine.annealer import Annealer
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.integer import Relaxation, maximise, plain_bound
 from pkdsl.engine.watcher import Watcher

@@ -12,7 +12,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from pkdsl.engine.annealing import busy_workers
+from pkdsl.engine.annealer import busy_workers
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.background import POLL_SECONDS, Background
 from pkdsl.engine.bounds import DualBound

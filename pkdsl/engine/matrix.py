@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pkdsl.engine.arrays import Floats, Indices, Integers, integers, largest, segment_sums, spans, starts_of, widened
+from pkdsl.engine.arrays import Indices, Integers, integers, largest, segment_sums, spans, starts_of, widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +60,6 @@ class Matrix:
         """The transpose times a vector: what each column takes, at these rates for the rows."""
         magnitude = (self._largest + 1) * (largest(rates) + 1) * (largest(self.lengths) + 1)
         return segment_sums(widened(self.entries, magnitude) * widened(rates, magnitude)[self.rows], self.starts)
-
-    def roughly_priced(self, rates: Floats) -> Floats:
-        weights = self.entries.astype(np.float64) * rates[self.rows]
-        return np.bincount(self.columns, weights, minlength=self.width).astype(np.float64)
 
     def take_columns(self, columns: Indices) -> "Matrix":
         lengths = self.starts[columns + 1] - self.starts[columns]

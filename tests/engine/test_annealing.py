@@ -11,8 +11,9 @@ import pytest
 
 import pkdsl
 from pkdsl.clearing import allocation
-from pkdsl.engine import annealing
-from pkdsl.engine.annealing import Annealer, anneal
+from pkdsl.engine import annealer
+from pkdsl.engine.annealer import Annealer
+from pkdsl.engine.annealing import anneal
 from pkdsl.engine.annealing_kernel import compiled
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.job import Job
@@ -75,7 +76,7 @@ def test_nothing_to_gain():
 
 @pytest.fixture
 def at_once(monkeypatch):
-    monkeypatch.setattr(annealing, "_START_AFTER_SECONDS", 0)
+    monkeypatch.setattr(annealer, "_START_AFTER_SECONDS", 0)
 
 
 def solve_after_annealer(monkeypatch, then, **options):
@@ -112,7 +113,7 @@ def test_a_proven_answer_owes_it_nothing(monkeypatch, at_once, seed):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_it_needs_a_spare_worker_and_rests_by_itself(monkeypatch, at_once, workers):
-    monkeypatch.setattr(annealing, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(annealer, "_PATIENCE_SECONDS", 0.01)
     program, found = WelfareModel(pkdsl.parse(TRAP)).program, []
     with Job(workers=workers).running(), Annealer(program, nothing(program), found.append) as annealer:
         if workers > 1:
@@ -125,7 +126,7 @@ def test_the_process_can_end_while_it_compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = f"""
 import threading, numba.core.event as events, pkdsl
-from pkdsl.engine import annealing, welfare
+from pkdsl.engine import annealer, welfare
 from pkdsl.job import Job
 
 compiling = threading.Event()
@@ -135,9 +136,9 @@ class Listener(events.Listener):
             compiling.set()
     def on_end(self, event): ...
 events.register("numba:run_pass", Listener())
-annealing._START_AFTER_SECONDS = 0
+annealer._START_AFTER_SECONDS = 0
 program = welfare.WelfareModel(pkdsl.parse({TRAP!r})).program
-with Job(workers=2).running(), annealing.Annealer(program, program.greedy, print):
+with Job(workers=2).running(), annealer.Annealer(program, program.greedy, print):
     assert compiling.wait(60)
 """
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
