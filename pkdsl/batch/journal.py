@@ -7,6 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Self
 
+from pkdsl.atomic import cannot_write, write_errors
 from pkdsl.batch.rows import Entry, Form
 from pkdsl.batch.work import Row
 from pkdsl.diagnostics import InputError

@@ -115,10 +115,10 @@ def test_a_proven_answer_owes_it_nothing(monkeypatch, at_once, seed):
 def test_it_needs_a_spare_worker_and_rests_by_itself(monkeypatch, at_once, workers):
     monkeypatch.setattr(annealer, "_PATIENCE_SECONDS", 0.01)
     program, found = WelfareModel(pkdsl.parse(TRAP)).program, []
-    with Job(workers=workers).running(), Annealer(program, nothing(program), found.append) as annealer:
+    with Job(workers=workers).running(), Annealer(program, nothing(program), found.append) as beside:
         if workers > 1:
-            annealer._thread.join(120)
-        assert not annealer._thread.is_alive()
+            beside._thread.join(120)
+        assert not beside._thread.is_alive()
     assert bool(found) == (workers > 1)
 
 
