@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.output import OutputFile
@@ -20,7 +21,9 @@ Target = Annotated[
 ]
 To = Annotated[
     str | None,
-    typer.Option("--to", metavar="pkd|json|lp|mps", help="The format, for standard output or another file name."),
+    typer.Option(
+        "--to", **one_of("pkd", "json", "lp", "mps"), help="The format, for standard output or another file name."
+    ),
 ]
 Relax = Annotated[bool, typer.Option("--relax", help="With lp or mps: write SWLP, the linear relaxation of SWP.")]
 EveryWarning = Annotated[bool, typer.Option("--all", help="Show every warning.")]

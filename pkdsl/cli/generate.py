@@ -14,8 +14,20 @@ from pkdsl.cli.streams import cause_of, show, tell
 from pkdsl.diagnostics import InputError, counted, printable
 
 
+def _kinds() -> list[str]:
+    from pkdsl.generator.kinds import KINDS
+
+    return list(KINDS)
+
+
+Kind = Annotated[
+    str,
+    typer.Argument(metavar="KIND", show_default=False, autocompletion=_kinds, help="land, spectrum or procurement."),
+]
+
+
 def generate(
-    kind: Annotated[str, typer.Argument(metavar="KIND", show_default=False, help="land, spectrum or procurement.")],
+    kind: Kind,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and sizes give the same market.")] = 0,
     items: Annotated[int | None, typer.Option(metavar="N", help="Plots, regions or lots.")] = None,
     buyers: Annotated[int | None, typer.Option(metavar="N", help="Farms, operators or agencies.")] = None,

@@ -7,10 +7,20 @@ import typer
 from pkdsl.cli.exits import Status
 from pkdsl.cli.streams import show
 
+
+def _names() -> list[str]:
+    from pkdsl.api.schemas import NAMES
+
+    return list(NAMES)
+
+
 Name = Annotated[
     str,
     typer.Argument(
-        metavar="NAME", show_default=False, help="market, result, prices, quote, explanation, auction or verification."
+        metavar="NAME",
+        show_default=False,
+        autocompletion=_names,
+        help="market, result, prices, quote, explanation, auction or verification.",
     ),
 ]
 

@@ -30,8 +30,9 @@ def verify(
     and 3 if one is left undecided.
 
     \b
-    Example:
+    Examples:
       pkdsl verify market.pkd --result result.json
+      pkdsl verify seller.pkd bids.csv --result auction.json --json
     """
     if result == STANDARD_STREAM and result in inputs.files:
         raise typer.BadParameter("the market and the result cannot both come from standard input.")
