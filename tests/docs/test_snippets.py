@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.docs.pages import PAGES, ROOT
+from tests.docs.pages import PAGES, ROOT, blocks
 from tests.docs.snippets import run_page
 
 MARKET = "```pkd\n# one.pkd\nitem A\nbuyer x: A = 3\n```\n"
@@ -26,6 +26,11 @@ def scratch(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
     run_page(page.read_text(encoding="utf-8"), page.relative_to(ROOT))
+
+
+def test_the_readme_shows_the_market_that_it_solves():
+    shown = [block.text for block in blocks((ROOT / "README.md").read_text(encoding="utf-8")) if block.kind == "pkd"]
+    assert shown == [(ROOT / "examples/plots.pkd").read_text(encoding="utf-8")]
 
 
 @pytest.mark.parametrize(
