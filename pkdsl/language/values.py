@@ -1,0 +1,50 @@
+"""Python's and NumPy's values as the numbers and packages of a market."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Integral, Rational, Real
+from typing import Any
+
+from pkdsl.diagnostics import InputError
+from pkdsl.market import Package
+from pkdsl.market.names import cite_name
+from pkdsl.market.numbers import NumberError, exact_amount, whole_quantity
+from pkdsl.market.stating import write_amount
+
+
+def is_number(value: object) -> bool:
+    # NumPy's spans of time count as integers, but have no index.
+    if isinstance(value, Integral):
+        return not isinstance(value, bool) and hasattr(value, "__index__")
+    return isinstance(value, Real | Decimal)
+
+
+def write_number(number: Any) -> str:
+    """The exact decimal. A float of any width counts as the shortest decimal that gives it. Raises NumberError."""
+    given: Any = number if isinstance(number, float | Rational) else str(number)
+    amount = exact_amount(given)
+    try:
+        return write_amount(amount)
+    except InputError:
+        raise NumberError("the number has too many digits") from None
+
+
+def units_of(value: object) -> dict[str, int] | None:
+    """The units of a Package, a mapping or a collection of names, and None for anything else. Raises NumberError."""
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        return None
+    if not isinstance(value, Package | Mapping):
+        names = list(value)
+        if not all(isinstance(name, str) for name in names):
+            return None
+        return Counter(sorted(names) if isinstance(value, set | frozenset) else names)
+    units = {}
+    for item, count in dict(value).items():
+        if not isinstance(item, str):
+            return None
+        what = f"the units of {cite_name(item)}"
+        if not is_number(count):
+            raise NumberError(f"{what} must be a number, not {type(count).__name__}")
+        units[item] = whole_quantity(exact_amount(write_number(count)), what, least=0)
+    return {item: count for item, count in units.items() if count}
