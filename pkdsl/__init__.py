@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pkdsl.api.conversion import convert
     from pkdsl.api.explanation import explain
     from pkdsl.api.many import solve_many
+    from pkdsl.api.page import html_report
     from pkdsl.api.pricing import price_ranges, quote
     from pkdsl.api.running import Interrupted
     from pkdsl.api.saving import save
@@ -24,7 +25,9 @@ if TYPE_CHECKING:
     from pkdsl.job import Progress, TimeLimitReached
     from pkdsl.language import MarketBuilder, parse
     from pkdsl.language.formatter import format_text
+    from pkdsl.language.interpolation import interpolate
     from pkdsl.market import Market, Package
+    from pkdsl.notebook.reading import from_frame
     from pkdsl.results import Result
 
 __version__ = "0.1.0"
@@ -45,7 +48,10 @@ __all__ = [
     "convert",
     "explain",
     "format_text",
+    "from_frame",
     "generate",
+    "html_report",
+    "interpolate",
     "load",
     "parse",
     "price_ranges",
@@ -62,6 +68,7 @@ _HOMES = {
     "api.conversion": ["convert"],
     "api.explanation": ["explain"],
     "api.many": ["solve_many"],
+    "api.page": ["html_report"],
     "api.pricing": ["price_ranges", "quote"],
     "api.running": ["Interrupted"],
     "api.saving": ["save"],
@@ -73,7 +80,9 @@ _HOMES = {
     "job": ["Progress", "TimeLimitReached"],
     "language": ["MarketBuilder", "parse"],
     "language.formatter": ["format_text"],
+    "language.interpolation": ["interpolate"],
     "market": ["Market", "Package"],
+    "notebook.reading": ["from_frame"],
     "results": ["Result"],
 }
 
@@ -87,6 +96,13 @@ if not TYPE_CHECKING:
                 value = globals()[name] = getattr(import_module(f"pkdsl.{home}"), name)
                 return value
         raise AttributeError(f"module 'pkdsl' has no attribute {name!r}")
+
+
+def load_ipython_extension(shell: object) -> None:
+    """`%load_ext pkdsl` calls this, which adds the `%%pkd` cell magic."""
+    from pkdsl.notebook.magic import register
+
+    register(shell)
 
 
 def __dir__() -> list[str]:

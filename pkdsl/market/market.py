@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pkdsl.diagnostics import Diagnostic
 from pkdsl.market.collector import collector_paused
@@ -15,6 +15,9 @@ from pkdsl.market.graph import CostGraph
 from pkdsl.market.names import quote_name, write_package
 from pkdsl.market.package import Package
 from pkdsl.market.table import BidTable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Item(NamedTuple):
@@ -125,6 +128,20 @@ class Market:
     def label(self, package: Package) -> str:
         """The package as the language writes it: `North + 2*South`."""
         return write_package(self.units(package), self._supply)
+
+    def to_frame(self, table: str = "bids", *, floats: bool = False) -> "pd.DataFrame":
+        """The `bids`, `items`, `costs`, `edges` or `reserves` as a pandas frame. `pkdsl.from_frame` reads the bids.
+
+        Amounts are Fractions, unless `floats` rounds them for plotting.
+        """
+        from pkdsl.notebook.markets import market_frame
+
+        return market_frame(self, table, floats)
+
+    def _repr_html_(self) -> str:
+        from pkdsl.notebook.markets import market_html
+
+        return market_html(self)
 
     @cached_property
     def _table(self) -> BidTable:

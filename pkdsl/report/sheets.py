@@ -15,6 +15,9 @@ from pkdsl.results.prices import PriceRanges
 
 Value = str | int | Fraction | None
 
+NO_LIMIT = "no limit"
+
+_EXTRAS = ("Unsold", "Kept", "Warnings")
 _EXISTS = {True: "exists", False: "none exists", None: "undecided"}
 
 
@@ -27,8 +30,15 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[Value]]
 
 
-def tables_of(answer: Document) -> list[Table]:
-    """The first table is the summary: one row, whose first column is `status`."""
+def tables_of(answer: Document, *, empty: bool = False) -> list[Table]:
+    """The first table is the summary: one row, whose first column is `status`.
+
+    Unsold, Kept and Warnings are left out if they have no rows, unless `empty` asks for them.
+    """
+    return [table for table in _tables(answer) if empty or table.rows or table.name not in _EXTRAS]
+
+
+def _tables(answer: Document) -> list[Table]:
     match answer:
         case Result():
             return _solved(answer)
@@ -109,16 +119,13 @@ def _trade(
         value = values.get(buyer, Fraction())
         bills.append([buyer, value, paid, None if value is None else value - paid])
     kept = [(write_package(result.kept.package, items), result.kept.value)] if result.kept else []
-    extras = [
-        Table("Unsold", "unsold", ["item", "quantity"], list(result.unsold.items())),
-        Table("Kept", "kept", ["package", "value"], kept),
-        Table("Warnings", "warning", ["message"], [[warning] for warning in result.warnings]),
-    ]
     return [
         Table("Winners", "winner", ["buyer", "package", "quantity", "value", "price"], winners),
         Table("Prices", "price", ["package", "price", "sold"], listed),
         Table("Payments", "payment", ["buyer", "total_value", "payment", "surplus"], bills),
-        *(table for table in extras if table.rows),
+        Table("Unsold", "unsold", ["item", "quantity"], list(result.unsold.items())),
+        Table("Kept", "kept", ["package", "value"], kept),
+        Table("Warnings", "warning", ["message"], [[warning] for warning in result.warnings]),
     ]
 
 
@@ -127,7 +134,7 @@ def _ranges(answer: PriceRanges) -> list[Table]:
     items = {item for entry in ranges for item in entry.package}
     packages = [write_package(entry.package, items) for entry in ranges]
     rows: list[list[Value]] = [
-        [package, entry.lowest, "no limit" if entry.highest is None else entry.highest, entry.sold]
+        [package, entry.lowest, NO_LIMIT if entry.highest is None else entry.highest, entry.sold]
         for package, entry in zip(packages, ranges, strict=True)
     ]
     summary: dict[str, Value] = {

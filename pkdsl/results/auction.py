@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from pkdsl.choices import AuctionRule
-from pkdsl.results.base import Amount, Document, Record, Stop, Units
+from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.trade import Kept, Price, SellerAccount
 
 
@@ -55,7 +55,7 @@ class Regrets(Record):
     total: Amount
 
 
-class AuctionResult(Document):
+class AuctionResult(TabularDocument):
     """An auction that was `stopped` awards nothing. `rounds` is a sample if it is shorter than `round_count`.
 
     `is_equilibrium` is None if it was stopped, or if the answer depends on the values of guests.

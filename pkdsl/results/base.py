@@ -3,11 +3,14 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from pkdsl.amounts import format_amount
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _AMOUNT = r"^-?[0-9]+(\.[0-9]+|/[0-9]*[1-9][0-9]*)?$"
 _LONGEST_AMOUNT = 100_000
@@ -50,3 +53,28 @@ class Document(Record):
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         return cls.model_validate_json(text)
+
+    def _repr_html_(self) -> str:
+        from pkdsl.notebook.answers import view_of
+
+        return view_of(self).html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython stores this beside the HTML. `repr` would put every price into the notebook."""
+        from pkdsl.notebook.answers import view_of
+
+        printer.text(view_of(self).text())
+
+
+class TabularDocument(Document):
+    """A document that has tables."""
+
+    def to_frame(self, table: str | None = None, *, floats: bool = False) -> "pd.DataFrame":
+        """One table as a pandas frame: by default the `winners`, or for price ranges the `ranges`.
+
+        Results also have `prices`, `payments`, `unsold`, `kept` and `warnings`, an auction its `rounds`, enumerated
+        ranges their `vectors`, and all a `summary`. Amounts are Fractions, unless `floats` rounds them for plotting.
+        """
+        from pkdsl.notebook.answers import answer_frame
+
+        return answer_frame(self, table, floats)

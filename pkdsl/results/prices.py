@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pkdsl.results.base import Amount, Document, Record, Stop, Units
+from pkdsl.results.base import Amount, Document, Record, Stop, TabularDocument, Units
 from pkdsl.results.result import Equilibrium
 
 
@@ -15,7 +15,7 @@ class PriceRange(Record):
     highest: Amount | None
 
 
-class PriceRanges(Document):
+class PriceRanges(TabularDocument):
     """A limit can leave `ranges` short. Each of `vectors` has a price for each of `ranges`, in that order.
 
     `complete` says that there are no more vectors, and is None if that is not known.

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from pkdsl.choices import PaymentRule, PriceRule, TieRule
-from pkdsl.results.base import Amount, Document, Record, Stop, Units
+from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount
 
@@ -31,7 +31,7 @@ class Ties(Record):
     complete: bool | None
 
 
-class Result(Document):
+class Result(TabularDocument):
     """The rules named are those that were carried out. A limit can leave out some that were asked for."""
 
     status: Literal["optimal", "stopped"]

@@ -2,9 +2,11 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from pkdsl.diagnostics import Place, Source, Span
+from pkdsl.diagnostics import Place, Source, Span, clip
 from pkdsl.market.findings import Findings
+from pkdsl.market.package import Package
 
 # A key that the grid can find the row by, and its cells.
 Row = tuple[int, Sequence[str]]
@@ -21,6 +23,42 @@ class Number(str):
 
 class Unusable(str):
     """A date, an error or the like. The text says which, and makes an error in any column that is read."""
+
+
+class Verbatim(str):
+    """A name out of a market, which is not to be tidied."""
+
+    def __bool__(self) -> bool:
+        """Even the empty name fills its cell."""
+        return True
+
+
+class PackageCell(str):
+    """A cell that was stored as a package. The text only shows it."""
+
+    package: Package
+
+    @classmethod
+    def of(cls, text: str, package: Package) -> "PackageCell":
+        cell = cls(text)
+        cell.package = package
+        return cell
+
+
+@dataclass(frozen=True, slots=True)
+class _CellSpan(Span):
+    address: str
+
+    def __str__(self) -> str:
+        return self.address
+
+
+def cell_span(file: str, line: int, cells: Sequence[str], column: int, address: str) -> Span:
+    """A cell of a row that was never a line of text."""
+    shown = ["?" if isinstance(cell, Unusable) else clip(cell) for cell in cells]
+    before = sum(len(cell) + 3 for cell in shown[:column])
+    length = len(shown[column]) if column < len(shown) else 1
+    return _CellSpan(file, line, before + 1, max(1, length), " | ".join(shown), address)
 
 
 class Grid(Source):
@@ -74,6 +112,8 @@ class Complaints:
 
 def tidy(cell: str) -> str:
     """The text without what nobody sees: outer spaces, the kind of an inner space, the form of an accent."""
+    if type(cell) is Verbatim:
+        return cell
     if cell.isascii():
         return cell.strip()
     text = cell.translate(_INVISIBLE).replace("\xa0", " ").replace("\u202f", " ")

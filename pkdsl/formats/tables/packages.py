@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from pkdsl.diagnostics import Place, clip, closest
-from pkdsl.formats.tables.grid import Complaints, tidy
+from pkdsl.formats.tables.grid import Complaints, PackageCell, tidy
 from pkdsl.market.names import cite_name, is_run
 from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.package import Package
@@ -42,13 +42,17 @@ def _pieces(name: str, items: Collection[str]) -> list[str] | None:
 def implied_items(cells: Iterable[tuple[str, Place]], known: Collection[str]) -> dict[str, Place]:
     """The items that the cells name and that are not yet known. `AB` is none if `A` and `B` are."""
     names: dict[str, Place] = {}
+    stored: dict[str, Place] = {}
     for cell, place in cells:
+        if isinstance(cell, PackageCell):
+            stored.update((item, place) for item, _ in cell.package if item not in stored and item not in known)
+            continue
         for _, name in _terms(tidy(cell)):
             spaced_letters = " " in name and all(len(word) == 1 and word.isalnum() for word in name.split())
             for word in name.split() if spaced_letters else (name,):
                 names.setdefault(word, place)
-    named = {*known, *map(_unquoted, names)}
-    return {
+    named = {*known, *stored, *map(_unquoted, names)}
+    return stored | {
         _unquoted(name): place
         for name, place in names.items()
         if _unquoted(name) not in known and _pieces(name, named) is None
@@ -65,6 +69,8 @@ class PackageCells:
 
     def read(self, cell: str, place: Place) -> Package | None:
         """The package, which may be empty, or None once the mistake is reported."""
+        if isinstance(cell, PackageCell):
+            return cell.package
         text = tidy(cell)
         units: dict[str, int] = {}
         for count, name in [("1", text)] if text in self._items else _terms(text):

@@ -4,7 +4,6 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import repeat
 from typing import Any
@@ -15,7 +14,7 @@ from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unus
 from pkdsl.diagnostics import InputError, Span, clip
 from pkdsl.formats.tables.archive import SAVE_AS, Contents, inspect
 from pkdsl.formats.tables.figures import currency_code
-from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable
+from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable, cell_span
 from pkdsl.formats.tables.headings import find_header
 from pkdsl.formats.tables.layout import listing
 from pkdsl.formats.tables.options import TableOptions
@@ -24,14 +23,6 @@ from pkdsl.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS
 
 _UNCALCULATED = Unusable("a formula with no stored result (open the workbook and save it again)")
 _FORMAT_SIGN = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
-
-
-@dataclass(frozen=True, slots=True)
-class _CellSpan(Span):
-    cell: str
-
-    def __str__(self) -> str:
-        return f"{self.file}:{self.cell}"
 
 
 class SheetGrid(Grid):
@@ -47,11 +38,8 @@ class SheetGrid(Grid):
         return iter(self._rows.items())
 
     def span(self, start: int, end: int) -> Span:
-        cells = ["?" if isinstance(cell, Unusable) else clip(cell) for cell in self._rows[start]]
-        before = sum(len(cell) + 3 for cell in cells[:end])
-        length = len(cells[end]) if end < len(cells) else 1
-        cell = f"{self._sheet}!{get_column_letter(end + 1)}{start}"
-        return _CellSpan(self.name, start, before + 1, max(1, length), " | ".join(cells), cell)
+        address = f"{self.name}:{self._sheet}!{get_column_letter(end + 1)}{start}"
+        return cell_span(self.name, start, self._rows[start], end, address)
 
 
 def open_sheet(data: bytes, name: str, options: TableOptions) -> SheetGrid:

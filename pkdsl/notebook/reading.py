@@ -1,0 +1,89 @@
+"""A market whose bids are in a pandas frame."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from pkdsl.api.running import MarketLike, as_market
+from pkdsl.diagnostics import Diagnostic, InputError, Source
+from pkdsl.formats.tables import TableOptions
+from pkdsl.formats.tables.reader import read_grid
+from pkdsl.language.printer import print_market
+from pkdsl.language.reader import parse, read_source
+from pkdsl.market import Market
+from pkdsl.market.collector import collector_paused
+from pkdsl.market.draft import Draft
+from pkdsl.notebook.frames import require_pandas
+from pkdsl.notebook.markets import BID_COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FRAME, _SELLER = "<frame>", "<seller>"
+# The advice of the table reader, put in the terms of this call.
+_ADVICE = {
+    r"`--columns ([^`]*)`": r'`columns="\1"`',
+    r"--(combine|decimal) (or|point|comma)\b": r'\1="\2"',
+    r"--(columns|combine|decimal)\b": r"`\1`",
+    r"in a seller's file": "in `seller`",
+    r"keep all of a buyer's bids in one file": "give replace_bids=True to drop the bids that `seller` holds",
+}
+
+
+@collector_paused()
+def from_frame(
+    frame: "pd.DataFrame",
+    seller: MarketLike | None = None,
+    *,
+    replace_bids: bool = False,
+    columns: str | Mapping[str, str] | None = None,
+    combine: str | None = None,
+    decimal: str | None = None,
+) -> Market:
+    """The market of a frame's bids, one a row, read as a spreadsheet is. Raises InputError with every mistake.
+
+    `seller` is .pkd text, a Path or a Market that gives the items, costs and reserves. Its buyers stay, unless
+    `replace_bids` drops them. Without it, one unit of each item is on sale. The other options are those of `load`.
+    """
+    require_pandas()
+    import pandas as pd
+
+    from pkdsl.formats.tables.frame import FrameGrid
+
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"from_frame takes a pandas DataFrame, not {type(frame).__name__}")
+    draft, grid = Draft(), FrameGrid(frame, _FRAME)
+    if columns is None and grid.header == BID_COLUMNS:
+        columns = dict(zip(BID_COLUMNS, BID_COLUMNS, strict=True))  # even if an item is called `group`
+    if seller is not None:
+        _read_seller(seller, replace_bids, draft)
+    try:
+        draft.begin_file(_FRAME, sets_terms=seller is None)
+        read_grid(grid, draft, TableOptions.of(columns, combine, decimal), first=seller is None)
+        market = draft.build()
+    except InputError as error:
+        raise type(error)(map(_reworded, error.diagnostics)) from None
+    return replace(market, warnings=tuple(map(_reworded, market.warnings)))
+
+
+def _read_seller(seller: MarketLike, replace_bids: bool, draft: Draft) -> None:
+    text = seller
+    if replace_bids or not isinstance(text, str):
+        market = parse(seller, _SELLER) if isinstance(seller, str) else as_market(seller)
+        if replace_bids:
+            completion = market.completion and market.completion._replace(buyers=())
+            market = replace(market, buyers=(), completion=completion)
+        text = print_market(market)
+    draft.begin_file(_SELLER, sets_terms=True)
+    read_source(Source(_SELLER, text), draft)
+    if draft.findings.errors:
+        parse(text, _SELLER)  # It knows when the text looks like a path.
+        draft.findings.raise_errors()
+
+
+def _reworded(diagnostic: Diagnostic) -> Diagnostic:
+    message, hint = diagnostic.message, diagnostic.hint
+    for pattern, wording in _ADVICE.items():
+        message, hint = re.sub(pattern, wording, message), hint and re.sub(pattern, wording, hint)
+    return replace(diagnostic, message=message, hint=hint)
