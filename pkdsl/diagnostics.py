@@ -97,6 +97,19 @@ class Diagnostic:
             lines.append(f"  {_paint('hint:', 'hint', color)} {printable(clip(self.hint, _LONGEST_MESSAGE))}")
         return "\n".join(lines)
 
+    def one_line(self, file: str) -> str:
+        """`file:line:column: severity: message`, for editors. Without a place, it is at the start of `file`."""
+        span, parts = self.span, [clip(self.message, _LONGEST_MESSAGE)]
+        place = f"{span.file}:{span.line}:{span.column}" if span else f"{file}:1:1"
+        if span and str(span) != place:
+            # A cell of a workbook has an address, and no column of text.
+            place, parts = f"{span.file}:{span.line}:1", [f"{str(span).removeprefix(span.file + ':')}: {parts[0]}"]
+        if self.related and self.note:
+            parts.append(f"{clip(self.note, _LONGEST_MESSAGE)} ({self.related})")
+        if self.hint:
+            parts.append(f"hint: {clip(self.hint, _LONGEST_MESSAGE)}")
+        return printable(f"{place}: {self.severity}: {'; '.join(parts)}")
+
     def __str__(self) -> str:
         return self.render()
 

@@ -27,6 +27,7 @@ _COMMANDS = (
     "convert",
     "schema",
     "fmt",
+    "editor",
 )
 # Loading the libraries makes about this many objects, and none of them is garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000

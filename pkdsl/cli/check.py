@@ -1,21 +1,33 @@
 """`pkdsl check`."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, reads_market
-from pkdsl.cli.reading import STANDARD_STREAM, read_market
+from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, read_silently, tell_notes
 from pkdsl.cli.streams import show, stdout_has_color
-from pkdsl.diagnostics import counted, printable
+from pkdsl.diagnostics import InputError, counted, printable
 from pkdsl.job import Job
 from pkdsl.report.style import Style
+
+Format = Annotated[
+    Literal["full", "short"],
+    typer.Option(
+        "--format",
+        metavar="full|short",
+        show_default=False,
+        help="short prints only file:line:column: lines, one for each error or warning, for editors.",
+    ),
+]
 
 
 @reads_market
 def check(
-    inputs: Inputs, every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False
+    inputs: Inputs,
+    every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False,
+    form: Format = "full",
 ) -> Status:
     """Validate a market without solving it.
 
@@ -23,9 +35,12 @@ def check(
     Theorem 1 guarantees an equilibrium.
 
     \b
-    Example:
+    Examples:
       pkdsl check market.pkd
+      pkdsl check --format short seller.pkd bids.csv
     """
+    if form == "short":
+        return _check_for_editors(inputs)
     from pkdsl.report.guarantee import render_guarantee
     from pkdsl.report.summary import render_market
     from pkdsl.theory import guarantee
@@ -37,3 +52,22 @@ def check(
     heading = Style(stdout_has_color()).paint(f"{name} is valid{doubts}.", "doubt" if doubts else "good")
     show(f"{heading}\n\n{render_market(market)}\n\n{render_guarantee(guarantee(market))}")
     return Status.ANSWERED
+
+
+def _check_for_editors(inputs: Inputs) -> Status:
+    try:
+        market = read_silently(inputs, Job())
+    except InputError as error:
+        status, diagnostics = Status.BAD_INPUT, error.diagnostics
+    else:
+        tell_notes(market, every_note=True)
+        status, diagnostics = Status.ANSWERED, market.warnings
+    files = [STANDARD_INPUT_NAME if file == STANDARD_STREAM else file for file in inputs.files]
+    if diagnostics:
+        show("\n".join(each.one_line(_file_meant(each.message, files)) for each in diagnostics))
+    return status
+
+
+def _file_meant(message: str, files: list[str]) -> str:
+    """Editors drop a message that has no place, so it goes to the file that it names, or else to the first."""
+    return next((file for file in files if any(f" {file}{end}" in f" {message} " for end in " :,")), files[0])

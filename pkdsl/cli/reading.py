@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pkdsl.market import Market
 
 STANDARD_STREAM = "-"
+STANDARD_INPUT_NAME = "<stdin>"
 
 _SHOWN_WARNINGS = 10
 _POLL_SECONDS = 0.05
@@ -23,13 +24,24 @@ _POLL_SECONDS = 0.05
 
 def read_market(inputs: Inputs, job: Job, every_warning: bool = False) -> "Market":
     """Read within the job's time limit, and print the notes and warnings."""
+    market = read_silently(inputs, job)
+    tell_notes(market, every_warning)
+    shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
+    for warning in shown:
+        tell(warning.render(stderr_has_color()), end="\n\n")
+    if rest := len(market.warnings) - len(shown):
+        tell(f"... and {counted(rest, 'more warning')}; --all shows every one", end="\n\n")
+    return market
+
+
+def read_silently(inputs: Inputs, job: Job) -> "Market":
     from pkdsl.formats import read_files
 
     if inputs.files.count(STANDARD_STREAM) > 1:
         raise InputError.about("standard input is given twice", "write - once")
-    files = [("<stdin>", standard_input(job)) if file == STANDARD_STREAM else file for file in inputs.files]
+    files = [(STANDARD_INPUT_NAME, standard_input(job)) if file == STANDARD_STREAM else file for file in inputs.files]
     with job.running(), ProgressLine(job.started, "reading"):
-        market = read_files(
+        return read_files(
             files,
             columns=inputs.columns,
             combine=inputs.combine,
@@ -37,17 +49,14 @@ def read_market(inputs: Inputs, job: Job, every_warning: bool = False) -> "Marke
             encoding=inputs.encoding,
             sheet=inputs.sheet,
         )
-    notes = market.notes if every_warning else market.notes[:_SHOWN_WARNINGS]
+
+
+def tell_notes(market: "Market", every_note: bool) -> None:
+    notes = market.notes if every_note else market.notes[:_SHOWN_WARNINGS]
     for note in notes:
         tell(f"note: {printable(note)}")
     if rest := len(market.notes) - len(notes):
         tell(f"... and {counted(rest, 'more note')}; --all shows every one")
-    shown = market.warnings if every_warning else market.warnings[:_SHOWN_WARNINGS]
-    for warning in shown:
-        tell(warning.render(stderr_has_color()), end="\n\n")
-    if rest := len(market.warnings) - len(shown):
-        tell(f"... and {counted(rest, 'more warning')}; --all shows every one", end="\n\n")
-    return market
 
 
 def time_left(job: Job) -> float:

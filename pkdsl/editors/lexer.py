@@ -1,0 +1,77 @@
+"""The Pygments lexer, which follows grammar/pkd.lark.
+
+No keyword is reserved, so whatever calls for a name or an amount takes it, over any line breaks. A word that is left
+over can then be a keyword.
+
+Pygments loads every plugin to look up any language, so this imports no parser.
+"""
+
+import re
+from typing import Any
+
+from pygments.lexer import RegexLexer, default, include, words
+from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
+
+_WORD = r"(?:\w|[^\s\0-\177“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥])++"
+_QUOTED = r'"(?:[^"\\\n]|\\.)*+"?|[“”„«»](?:[^"“”«»\\\n]|\\.)*+["“”«»]?'
+_DIGITS = "[0-9][0-9_]*+"
+_SIGN = "[-+−–—‐‑]?"
+_CURRENCY = r"[$£¤¥\u20a0-\u20c0]"
+_COUNT = rf"[+-]?(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:e[+-]?[0-9]++)?(?=(?:\s|#.*)*+(?:[*×∗·⋅]|\bof\b))"
+# A line that starts with a keyword and a name is a new statement, even after an unfinished one.
+_FRESH = r'^(?=[^\S\n]*+(?:item|items|cost|edge|graph|buyer|reserve|values)[^\S\n]++[\w"“”„«»])'
+
+
+def _keywords(spelt: str) -> words:
+    return words(spelt.split(), suffix=r"\b")
+
+
+def _name_due(*rules: tuple[str, Any]) -> list[Any]:
+    return [(_FRESH, Text, "#pop"), include("blank"), *((*rule, "#pop") for rule in rules), default("#pop")]
+
+
+def _amount_due(marks: str) -> list[Any]:
+    digits = rf"(?:{_DIGITS}(?:[{marks}'’\u00a0\u2007\u2009\u202f]{_DIGITS})*+|\.{_DIGITS})"
+    amount = rf"(?:{_SIGN}{_CURRENCY}[^\S\n]*+)?{_SIGN}{digits}(?:e{_SIGN}[0-9]++)?(?!\w)(?:[^\S\n]*+{_CURRENCY})?"
+    return [include("blank"), (_keywords("inf"), Keyword.Constant, "#pop"), (amount, Number, "#pop"), default("#pop")]
+
+
+class PkdLexer(RegexLexer):
+    """Markets in the .pkd language. Text that does not parse is coloured as far as it goes, and never as an error."""
+
+    name = "pkd"
+    aliases = ["pkd", "pkdsl"]  # noqa: RUF012
+    filenames = ["*.pkd"]  # noqa: RUF012
+    flags = re.IGNORECASE | re.MULTILINE
+
+    tokens = {  # noqa: RUF012
+        "root": [
+            include("blank"),
+            (_QUOTED, String),
+            (_keywords("item items edge reserve or xor"), Keyword, "part"),
+            (_keywords("buyer"), Keyword, "buyer"),
+            (_keywords("cost"), Keyword, ("cost", "part")),
+            (_keywords("supply step steps"), Keyword, "amount"),
+            (_keywords("graph values of"), Keyword),
+            (_keywords("complete monotone superadditive"), Keyword.Constant),
+            (r"[-−–—‐‑]{1,2}>|[→⇒⟶➔\uf0e0+*×∗·⋅]", Operator, "part"),
+            (r"=|\.\.|[…‥]", Operator, "amount"),
+            (r"[:,(]", Punctuation, "part"),
+            (r"\)", Punctuation),
+            (_WORD, Name),
+            (r".", Text),
+        ],
+        "blank": [(r"[^\S\n]+|\n", Whitespace), (r"#.*", Comment.Single)],
+        # Up to `step`, if there is one. Here a comma parts amounts, and is never inside one.
+        "cost": [
+            (r"[^\S\n]+", Whitespace),
+            (r"[+*×∗·⋅]", Operator, "part"),
+            (r"=", Operator, "listed"),
+            (r",", Punctuation, "listed"),
+            default("#pop"),
+        ],
+        "buyer": _name_due((_WORD, Name.Function)),
+        "part": _name_due((_COUNT, Number), (_WORD, Name), (_QUOTED, String)),
+        "amount": _amount_due("., "),
+        "listed": _amount_due("."),
+    }
