@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from pkdsl.cli.output import OutputFile
+from pkdsl.cli.page import PAGE_SUFFIXES
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
 from pkdsl.diagnostics import InputError, printable
@@ -67,6 +68,8 @@ def _check_form(file: OutputFile, as_json: bool, tabular: bool) -> None:
         if as_json or suffix in _TEXT_SUFFIXES or not any(map(str.isalpha, suffix)):
             return
         cause = f"an answer cannot be written as {suffix}"
+        if suffix in PAGE_SUFFIXES:
+            hint = f"for a web page, give `solve` or `auction` the flag --html in place of --output; or {hint}"
     elif not tabular:
         cause = "this command's answer is not a table"
     elif as_json:

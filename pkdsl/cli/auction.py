@@ -6,7 +6,7 @@ import typer
 
 import pkdsl
 from pkdsl.cli.exits import Status
-from pkdsl.cli.options import AllRows, Inputs, Json, Output, TimeLimit, reads_market
+from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.session import Session, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
@@ -38,6 +38,7 @@ def auction(
     rounds: Rounds = None,
     as_json: Json = False,
     output: Output = None,
+    html: Html = None,
     all_rows: AllRows = False,
     time_limit: TimeLimit = None,
 ) -> Status:
@@ -51,8 +52,9 @@ def auction(
       pkdsl auction market.pkd
       pkdsl auction market.pkd --rule sun-yang
       pkdsl auction market.pkd --increment 50 --output auction.json
+      pkdsl auction market.pkd --html report.html
     """
-    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
+    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
     result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)
@@ -61,5 +63,6 @@ def auction(
 
     if session.destination.file is not None:
         tell(conclusion(result, Style(stderr_has_color())))
-    session.destination.deliver(result, render_auction)
+    with session.then_page(result):
+        session.destination.deliver(result, render_auction)
     return status_after(result.stopped_by)

@@ -75,6 +75,10 @@ Output = Annotated[
         help="Write the whole answer to FILE: .txt or .json; for solve, auction and prices also .xlsx, .csv or .tsv.",
     ),
 ]
+Html = Annotated[
+    str | None,
+    typer.Option("--html", metavar="FILE", help="Also write a report to FILE: one web page, with tables and figures."),
+]
 AllRows = Annotated[bool, typer.Option("--all", help="Show every row of long tables.")]
 TimeLimit = Annotated[
     float | None,

@@ -1,20 +1,27 @@
 """What the commands that solve share: one clock over reading and solving, progress, Ctrl-C, and the exit status."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs
+from pkdsl.cli.page import PageFile
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import read_market, time_left
 from pkdsl.job import Job
+
+if TYPE_CHECKING:
+    from pkdsl.report.verdict import Asked
+    from pkdsl.results import Result
+    from pkdsl.results.auction import AuctionResult
 
 Answer = TypeVar("Answer")
 
 
 class Session:
-    """Making one starts the clock, checks the destination and reads the market."""
+    """Making one starts the clock, checks the destinations and reads the market."""
 
     def __init__(
         self,
@@ -25,9 +32,11 @@ class Session:
         time_limit: float | None,
         *,
         tabular: bool = False,
+        html: str | None = None,
     ) -> None:
         self._job = Job(time_limit)
         self.destination = Destination(output, inputs.files, as_json, all_rows, tabular=tabular)
+        self._page = None if html is None else PageFile(html, inputs.files, self.destination.file)
         self.market = read_market(inputs, self._job, every_warning=all_rows)
 
     def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:
@@ -45,6 +54,15 @@ class Session:
             except Interrupted as interruption:
                 so_far: Answer = interruption.result
                 return so_far
+
+    @contextmanager
+    def then_page(self, result: "Result | AuctionResult", asked: "Asked | None" = None) -> Iterator[None]:
+        """Write the page, if one was asked for, after the answer is delivered, and also if that fails."""
+        try:
+            yield
+        finally:
+            if self._page is not None:
+                self._page.deliver(self.market, result, asked)
 
 
 def status_after(stopped_by: str | None) -> Status:

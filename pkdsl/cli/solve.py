@@ -9,6 +9,7 @@ import pkdsl
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import (
     AllRows,
+    Html,
     Inputs,
     Json,
     Output,
@@ -61,6 +62,7 @@ def solve(
     alternatives: Alternatives = None,
     as_json: Json = False,
     output: Output = None,
+    html: Html = None,
     all_rows: AllRows = False,
     allocation_only: AllocationOnly = False,
     require_equilibrium: RequireEquilibrium = False,
@@ -78,9 +80,10 @@ def solve(
       pkdsl solve market.pkd
       pkdsl solve market.pkd --prices lowest --tie-break most-winners,lottery
       pkdsl solve market.pkd --payments core --output result.json
+      pkdsl solve market.pkd --html report.html
     """
     check_verdict_flags(allocation_only, require_equilibrium)
-    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
+    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
     result = session.ask(
         lambda: pkdsl.solve,
         allocation_only=allocation_only,
@@ -99,7 +102,8 @@ def solve(
     asked = Asked(prices, payments, tie_break is not None, alternatives is not None)
     if session.destination.file is not None:
         tell(verdict(result, Style(stderr_has_color()), asked))
-    session.destination.deliver(result, partial(render_result, asked=asked))
+    with session.then_page(result, asked):
+        session.destination.deliver(result, partial(render_result, asked=asked))
     if require_equilibrium and result.stopped_by is None and not result.equilibrium.exists:
         return Status.CHECK_FAILED
     return status_after(result.stopped_by)

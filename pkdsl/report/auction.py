@@ -5,15 +5,17 @@ from fractions import Fraction
 
 from pkdsl.diagnostics import counted
 from pkdsl.market.names import quote_name
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, document, figures, paragraph, section, table
+from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, document, figures, paragraph, section, table
 from pkdsl.report.style import Style
-from pkdsl.report.trade import BUYER, PACKAGE
+from pkdsl.report.trade import BUYER, PACKAGE, seller_account
 from pkdsl.results.auction import AuctionAward, AuctionResult, Round
 from pkdsl.results.base import Units
 
 # Past these, a column for each package or bidder would not fit.
 _PRICE_COLUMNS = 7
 _DEMAND_COLUMNS = 8
+
+REGRETS = "What each would gain by the best choice at the final prices. The welfare is within their sum of the best."
 
 
 def render_auction(result: AuctionResult, *, color: bool = False, complete: bool = False) -> str:
@@ -41,11 +43,17 @@ def conclusion(result: AuctionResult, style: Style) -> str:
 
 
 def _rounds(result: AuctionResult, style: Style) -> str | None:
-    rounds = result.rounds
+    rounds, title = result.rounds, "Rounds"
     if not rounds:
         return None
+    if len(rounds) < result.round_count:
+        title = f"Rounds ({len(rounds):,} of {result.round_count:,}; --rounds N lists more)"
+    return section(title, rounds_grid(rounds, style).lines(style), style)
+
+
+def rounds_grid(rounds: Sequence[Round], style: Style) -> Grid:
     packages = [entry.package for entry in rounds[0].prices]
-    bidders = [*map(quote_name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
+    bidders = [*map(style.name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
     each_price, each_demand = len(packages) <= _PRICE_COLUMNS, len(bidders) <= _DEMAND_COLUMNS
 
     def listed(several: Sequence[Units]) -> str:
@@ -67,38 +75,43 @@ def _rounds(result: AuctionResult, style: Style) -> str | None:
         columns += map(Column, bidders)
     else:
         columns += [Column("Bidding", numeric=True), Column("Overdemanded", numeric=True)]
-    title = "Rounds"
-    if len(rounds) < result.round_count:
-        title = f"Rounds ({len(rounds):,} of {result.round_count:,}; --rounds N lists more)"
-    return section(title, table(columns, rounds, cells, style), style)
+    return Grid(columns, rounds, cells)
 
 
 def _winners(result: AuctionResult, style: Style) -> str:
+    lines = awards_grid(result, style).lines(style) if result.allocation else ["Nobody wins anything."]
+    return section("Winners", lines, style)
+
+
+def awards_grid(result: AuctionResult, style: Style) -> Grid:
     def cells(award: AuctionAward) -> list[Cell]:
         paid, value = result.payments[award.buyer], award.value
         numbers: list[Cell] = ["?", paid, "?"] if value is None else [value, paid, value - paid]
-        return [quote_name(award.buyer), style.package(award.package), *numbers]
+        return [style.name(award.buyer), style.package(award.package), *numbers]
 
-    if not result.allocation:
-        return section("Winners", ["Nobody wins anything."], style)
     columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in ("Value", "Price", "Surplus"))]
-    return section("Winners", table(columns, result.allocation, cells, style), style)
+    return Grid(columns, result.allocation, cells)
 
 
 def _squeezed_out(result: AuctionResult, style: Style) -> str | None:
-    rows = [(style.package(lot.package), _bidder(lot.buyer)) for lot in result.squeezed_out]
-    if not rows:
-        return None
-    return section("Squeezed out", table([PACKAGE, Column("Goes to")], rows, lambda row: row, style), style)
+    return section("Squeezed out", squeezed_grid(result, style).lines(style), style) if result.squeezed_out else None
+
+
+def squeezed_grid(result: AuctionResult, style: Style) -> Grid:
+    rows = [(style.package(lot.package), _bidder(lot.buyer, style)) for lot in result.squeezed_out]
+    return Grid([PACKAGE, Column("Goes to")], rows)
 
 
 def _regrets(result: AuctionResult, style: Style) -> str | None:
+    rows = regret_figures(result, style)
+    return section("Distance from equilibrium", [*paragraph(REGRETS), *figures(rows, style)], style) if rows else None
+
+
+def regret_figures(result: AuctionResult, style: Style) -> list[tuple[str, Cell]]:
     if result.regrets is None or not result.regrets.total:
-        return None
-    rows: list[tuple[str, Cell]] = [(_bidder(regret.buyer), regret.amount) for regret in result.regrets.bidders]
-    note = "What each would gain by the best choice at the final prices. The welfare is within their sum of the best."
-    rows.append(("The seller's supply", result.regrets.seller))
-    return section("Distance from equilibrium", [*paragraph(note), *figures(rows, style)], style)
+        return []
+    rows: list[tuple[str, Cell]] = [(_bidder(regret.buyer, style), regret.amount) for regret in result.regrets.bidders]
+    return [*rows, ("The seller's supply", result.regrets.seller)]
 
 
 def _prices(result: AuctionResult, style: Style) -> str | None:
@@ -112,16 +125,13 @@ def _prices(result: AuctionResult, style: Style) -> str | None:
 
 
 def _seller(result: AuctionResult, style: Style) -> str | None:
-    account, kept = result.seller, result.kept
-    if account is None:
+    if result.seller is None:
         return None
-    rows = [("Revenue", account.revenue), ("Cost", account.cost)]
-    rows += [(f"Keeps {style.package(kept.package)}, worth", kept.value)] if kept else []
-    lines = figures([(name, n) for name, n in [*rows, ("Profit", account.profit)] if n is not None], style)
+    lines = figures(seller_account(result, style), style)
     if result.unsold:
         lines += paragraph(f"Unsold: {', '.join(map(quote_name, result.unsold))}")
     return section("Seller", lines, style)
 
 
-def _bidder(name: str | None) -> str:
-    return "(seller)" if name is None else quote_name(name)
+def _bidder(name: str | None, style: Style) -> str:
+    return "(seller)" if name is None else style.name(name)

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from pkdsl.diagnostics import counted
 from pkdsl.market.market import label_units
-from pkdsl.market.names import quote_name
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section
 from pkdsl.report.style import Style
 from pkdsl.results import Lot
@@ -44,8 +43,8 @@ def argument_lines(argument: Argument, style: Style) -> list[str]:
     margin = len(str(len(shown))) + 4
     lines = [""]
     for number, condition in enumerate(shown, 1):
-        reason = indented(_reason(condition, style), margin)
-        formula = inequality(_terms(condition.left), _terms(condition.right), condition.constant, style)
+        reason = indented(reason_for(condition, style), margin)
+        formula = formula_of(condition, style)
         if condition.weight != 1:
             formula += f"   (times {style.amount(condition.weight)})"
         lines.append(f"{number}. ".rjust(margin) + reason[0].lstrip())
@@ -63,6 +62,10 @@ def argument_lines(argument: Argument, style: Style) -> list[str]:
         else:
             lines.append(f"{how}.")
     return lines
+
+
+def formula_of(condition: Condition, style: Style) -> str:
+    return inequality(_terms(condition.left), _terms(condition.right), condition.constant, style)
 
 
 def inequality(left: Sequence[Term], right: Sequence[Term], constant: Fraction, style: Style) -> str:
@@ -118,7 +121,7 @@ def _summed(sides: Iterable[tuple[Fraction, Sequence[Lot]]]) -> list[Term]:
     return sorted(totals.items(), key=lambda term: (len(term[0]), term[0]))
 
 
-def _reason(condition: Condition, style: Style) -> str:
+def reason_for(condition: Condition, style: Style) -> str:
     if condition.choice is not None:
         return _agent_reason(condition.choice, style)
     if condition.kind == "not_negative":
@@ -140,7 +143,7 @@ def _agent_reason(choice: Choice, style: Style) -> str:
     def option(bid: Option) -> str:
         return f"{label_units(bid.package)} ({'reserve' if seller else 'bid'} {style.amount(bid.value)})"
 
-    who = "The seller" if choice.buyer is None else f"Buyer {quote_name(choice.buyer)}"
+    who = "The seller" if choice.buyer is None else f"Buyer {style.name(choice.buyer)}"
     if choice.agent != 1:
         who += f" (agent {choice.agent})"
     holds = "nothing" if choice.holds is None else option(choice.holds)

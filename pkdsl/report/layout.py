@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import zip_longest
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pkdsl.diagnostics import counted, display_width
 from pkdsl.report.style import Style
@@ -27,6 +27,18 @@ class Column:
     title: str = ""
     numeric: bool = False
     width: int = 40
+
+
+class Grid(NamedTuple):
+    """What a table says, before it is laid out as text or on a page. `cells` turns one of the `rows` into cells."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Any]
+    cells: Callable[[Any], Sequence[Cell]] = tuple
+    total: Sequence[Cell] | None = None
+
+    def lines(self, style: Style) -> list[str]:
+        return table(self.columns, self.rows, self.cells, style, self.total)
 
 
 def section(title: str, lines: Sequence[str], style: Style) -> str:

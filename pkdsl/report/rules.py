@@ -1,8 +1,7 @@
 """The rules by which a result was chosen, and the efficient allocations that were not."""
 
 from pkdsl.diagnostics import counted
-from pkdsl.market.names import quote_name
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
+from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, paragraph, section, table
 from pkdsl.report.style import Style
 from pkdsl.report.trade import BUYER, PACKAGE
 from pkdsl.results import Alternative, Result, Ties
@@ -12,7 +11,7 @@ _PRICES = {
     "lowest": "lowest: the least revenue of any equilibrium",
     "highest": "highest: the greatest revenue of any equilibrium",
 }
-_PAYMENTS = {
+PAYMENTS = {
     "equilibrium": "equilibrium: the prices of the packages won",
     "vcg": "vcg: what each winner's presence costs everyone else",
     "core": "core: the least-revenue core point nearest to VCG",
@@ -24,6 +23,11 @@ _Line = tuple[str, int, str, int]
 
 
 def rules_section(result: Result, style: Style) -> str | None:
+    rows = rules_applied(result, style)
+    return section("Rules", table([Column(), Column(width=64)], rows, lambda row: row, style), style) if rows else None
+
+
+def rules_applied(result: Result, style: Style) -> list[tuple[str, str]]:
     rows = []
     if result.tie_break:
         names = [f"lottery with seed {result.seed}" if rule == "lottery" else rule for rule in result.tie_break]
@@ -34,21 +38,21 @@ def rules_section(result: Result, style: Style) -> str | None:
     if result.price_order:
         rows.append(("Price order", ", ".join(map(style.package, result.price_order))))
     if result.payment_rule is not None:
-        rows.append(("Payments", _PAYMENTS[result.payment_rule]))
-    return section("Rules", table([Column(), Column(width=64)], rows, lambda row: row, style), style) if rows else None
+        rows.append(("Payments", PAYMENTS[result.payment_rule]))
+    return rows
 
 
 def ties_section(result: Result, style: Style) -> str | None:
     ties = result.ties
     if ties is None:
         return None
-    lines = paragraph(_count(ties))
+    lines = paragraph(ties_count(ties))
     if ties.others:
-        lines += ["", *_others(ties.others, style)]
+        lines += ["", *others_grid(ties.others, style).lines(style)]
     return section("Ties", lines, style)
 
 
-def _count(ties: Ties) -> str:
+def ties_count(ties: Ties) -> str:
     if ties.unique is None:
         return "Whether the efficient allocation is unique is undecided."
     if ties.unique:
@@ -62,7 +66,7 @@ def _count(ties: Ties) -> str:
     return f"The same welfare is reached by the {others} below. {more}."
 
 
-def _others(others: list[Alternative], style: Style) -> list[str]:
+def others_grid(others: list[Alternative], style: Style) -> Grid:
     rows = [
         ("" if index else number, *line)
         for number, other in enumerate(others, 1)
@@ -77,11 +81,11 @@ def _others(others: list[Alternative], style: Style) -> list[str]:
 
     agent = [Column("Agent", numeric=True)] if by_agent else []
     columns = [Column("No.", numeric=True), BUYER, *agent, PACKAGE, Column("Quantity", numeric=True)]
-    return table(columns, rows, cells, style)
+    return Grid(columns, rows, cells)
 
 
 def _lines(other: Alternative, style: Style) -> list[_Line]:
-    lines = [(quote_name(won.buyer), won.agent, style.package(won.package), won.quantity) for won in other.allocation]
+    lines = [(style.name(won.buyer), won.agent, style.package(won.package), won.quantity) for won in other.allocation]
     if other.kept:
         lines.append(("(the seller)", 1, style.package(other.kept.package), 1))
     return lines or [("(nobody)", 1, "", 0)]

@@ -30,6 +30,11 @@ class Style:
     def paint(self, text: str, tone: Tone) -> str:
         return f"\x1b[{_CODES[tone]}m{text}\x1b[0m" if self.color else text
 
+    def name(self, name: str) -> str:
+        from pkdsl.market.names import quote_name
+
+        return quote_name(name)
+
     def package(self, units: Mapping[str, int]) -> str:
         from pkdsl.market.names import write_package  # `pkdsl --help` needs a Style, but no market
 

@@ -1,13 +1,14 @@
 """Who gets what, at which prices, and what that leaves the seller."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 
 from pkdsl.diagnostics import counted
-from pkdsl.market.names import quote_name
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, figures, section, table
+from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, figures, section, table
 from pkdsl.report.style import Style
 from pkdsl.results import Award, Result
+from pkdsl.results.auction import AuctionResult
 
 BUYER = Column("Buyer", width=24)
 PACKAGE = Column("Package")
@@ -16,11 +17,21 @@ _PackageKey = frozenset[tuple[str, int]]
 
 
 def winners_section(result: Result, style: Style) -> str:
+    lines = winners_grid(result, style).lines(style) if result.allocation else [no_winners(result)]
+    return section(winners_title(result), lines, style)
+
+
+def winners_title(result: Result) -> str:
+    return "Winners so far (unproven)" if result.status == "stopped" else "Winners"
+
+
+def no_winners(result: Result) -> str:
+    return "None found yet." if result.status == "stopped" else "Nobody wins anything."
+
+
+def winners_grid(result: Result, style: Style) -> Grid:
     awards = result.allocation
-    title = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
-    if not awards:
-        return section(title, ["None found yet." if result.status == "stopped" else "Nobody wins anything."], style)
-    prices = {} if _pays_otherwise(result) else {_key(entry.package): entry.price for entry in result.prices or ()}
+    prices = {} if pays_otherwise(result) else {_key(entry.package): entry.price for entry in result.prices or ()}
     several = any(award.quantity != 1 for award in awards)
     if several:
         titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
@@ -38,7 +49,7 @@ def winners_section(result: Result, style: Style) -> str:
             "Pays": price * quantity,
             "Surplus": (award.value - price) * quantity,
         }
-        return [quote_name(award.buyer), style.package(award.package), *(numbers[title] for title in titles)]
+        return [style.name(award.buyer), style.package(award.package), *(numbers[title] for title in titles)]
 
     value = sum((award.value * award.quantity for award in awards), Fraction())
     paid = sum((prices.get(_key(award.package), 0) * award.quantity for award in awards), Fraction())
@@ -46,21 +57,25 @@ def winners_section(result: Result, style: Style) -> str:
     totals["Quantity"] = sum(award.quantity for award in awards)
     total = ["Total", counted(len({award.buyer for award in awards}), "winner"), *(totals.get(t, "") for t in titles)]
     columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in titles)]
-    return section(title, table(columns, awards, cells, style, total if len(awards) > 1 else None), style)
+    return Grid(columns, awards, cells, total if len(awards) > 1 else None)
 
 
 def payments_section(result: Result, style: Style) -> str | None:
     """Equilibrium payments need no table of their own: they stand beside the winners."""
-    if not _pays_otherwise(result) or not result.payments:
+    if not pays_otherwise(result) or not result.payments:
         return None
+    return section("Payments", payments_grid(result, result.payments, style).lines(style), style)
+
+
+def payments_grid(result: Result, payments: Mapping[str, Fraction], style: Style) -> Grid:
     values: defaultdict[str, Fraction] = defaultdict(Fraction)
     for award in result.allocation:
         values[award.buyer] += award.value * award.quantity
-    rows = [(quote_name(buyer), values[buyer], paid, values[buyer] - paid) for buyer, paid in result.payments.items()]
-    value, paid = sum(values.values(), Fraction()), sum(result.payments.values(), Fraction())
+    rows = [(style.name(buyer), values[buyer], paid, values[buyer] - paid) for buyer, paid in payments.items()]
+    value, paid = sum(values.values(), Fraction()), sum(payments.values(), Fraction())
     total: list[Cell] | None = ["Total", value, paid, value - paid] if len(rows) > 1 else None
     columns = [BUYER, *(Column(title, numeric=True) for title in ("Value", "Pays", "Surplus"))]
-    return section("Payments", table(columns, rows, lambda row: row, style, total), style)
+    return Grid(columns, rows, total=total)
 
 
 def prices_section(result: Result, style: Style) -> str | None:
@@ -78,9 +93,15 @@ def prices_section(result: Result, style: Style) -> str | None:
 
 
 def seller_section(result: Result, style: Style) -> str:
+    return section("Seller", figures(seller_account(result, style), style), style)
+
+
+def seller_account(result: Result | AuctionResult, style: Style) -> list[tuple[str, Cell]]:
     account, kept = result.seller, result.kept
+    if account is None:
+        return []
     revenue, profit = account.revenue, account.profit
-    if _pays_otherwise(result):
+    if isinstance(result, Result) and pays_otherwise(result):
         # The result's own account is at equilibrium prices, which are then not what she is paid.
         revenue = sum((result.payments or {}).values(), Fraction())
         profit = revenue - account.cost + (kept.value if kept else 0)
@@ -90,18 +111,25 @@ def seller_section(result: Result, style: Style) -> str:
         (f"Keeps {style.package(kept.package)}, worth", kept.value) if kept else ("", None),
         ("Profit", profit),
     ]
-    return section("Seller", figures([(name, amount) for name, amount in rows if amount is not None], style), style)
+    return [(name, amount) for name, amount in rows if amount is not None]
 
 
 def unsold_section(result: Result, style: Style) -> str:
     if not result.unsold:
         return section("Unsold", ["Nothing."], style)
+    return section(unsold_title(result), unsold_grid(result, style).lines(style), style)
+
+
+def unsold_title(result: Result | AuctionResult) -> str:
+    return "Unsold (with what the seller keeps)" if result.kept else "Unsold"
+
+
+def unsold_grid(result: Result | AuctionResult, style: Style) -> Grid:
     columns = [Column("Item"), Column("Units", numeric=True)]
-    lines = table(columns, list(result.unsold.items()), lambda left: [quote_name(left[0]), left[1]], style)
-    return section("Unsold (with what the seller keeps)" if result.kept else "Unsold", lines, style)
+    return Grid(columns, list(result.unsold.items()), lambda left: [style.name(left[0]), left[1]])
 
 
-def _pays_otherwise(result: Result) -> bool:
+def pays_otherwise(result: Result) -> bool:
     return result.payment_rule not in (None, "equilibrium")
 
 

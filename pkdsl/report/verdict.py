@@ -1,8 +1,9 @@
 """What a result proves: the verdict, and SWP against SWLP."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.report.layout import Cell, figures, paragraph, section
+from pkdsl.report.layout import figures, paragraph, section
 from pkdsl.report.style import Style, Tone, percentage
 from pkdsl.results import Equilibrium, Result
 
@@ -84,7 +85,10 @@ def _undone(result: Result, asked: Asked) -> str:
 
 
 def welfare_section(result: Result, style: Style) -> str:
-    rows: list[tuple[str, Cell]]
+    return section("Welfare", [*figures(welfare_figures(result), style), *paragraph(comparison(result, style))], style)
+
+
+def welfare_figures(result: Result) -> list[tuple[str, Fraction]]:
     if result.status == "stopped":
         rows = [("Best found (unproven)", result.welfare), ("Upper bound on SWP", result.welfare_bound)]
     else:
@@ -93,10 +97,10 @@ def welfare_section(result: Result, style: Style) -> str:
         rows.append(("Linear relaxation (SWLP)", result.swlp))
         if result.status == "optimal" and result.swlp != result.welfare:
             rows.append(("Gap", result.swlp - result.welfare))
-    return section("Welfare", [*figures(rows, style), *paragraph(_comparison(result, style))], style)
+    return rows
 
 
-def _comparison(result: Result, style: Style) -> str:
+def comparison(result: Result, style: Style) -> str:
     reason = result.equilibrium.reason
     if result.status == "stopped":
         room = result.welfare_bound - result.welfare

@@ -1,0 +1,38 @@
+"""What the page says of an ascending auction."""
+
+from typing import Any
+
+from pkdsl.report import auction
+from pkdsl.report.page.paths import price_paths, sampled
+from pkdsl.report.page.sales import Sales, misfit
+from pkdsl.report.page.tables import page_table
+from pkdsl.report.style import Style
+from pkdsl.results.auction import AuctionResult
+
+_MOST_ROUNDS = 100
+_SELLERS = {
+    "finster": "finster: she offers the partition that leaves her most profit over her costs",
+    "sun-yang": "sun-yang: she offers the partition of most revenue, and packages open at her reserves",
+}
+
+
+def auctioned(result: AuctionResult, sales: Sales, style: Style) -> dict[str, Any]:
+    rounds, stopped = sampled(result.rounds, _MOST_ROUNDS), result.status == "stopped"
+    if len({(len(played.prices), len(played.demand)) for played in result.rounds}) > 1:
+        raise misfit("its rounds list different packages or bidders")
+    if any(award.buyer not in result.payments for award in result.allocation):
+        raise misfit("a winner has no payment")
+    step = f"each package with more demand than supply rises by {style.amount(result.increment)} a round"
+    return {
+        "kind": "Ascending auction report",
+        "verdict": auction.conclusion(result, style).splitlines(),
+        "tone": "good" if result.is_equilibrium else "doubt",
+        "caveat": "Unfinished" if stopped else None,
+        "rules": [("Seller", _SELLERS[result.rule]), ("Prices", step), ("Payments", "the final prices")],
+        "paths": price_paths(result.rounds, sales),
+        "rounds": page_table(auction.rounds_grid(rounds, style), style) if rounds else None,
+        "winners": page_table(auction.awards_grid(result, style), style),
+        "squeezed_out": page_table(auction.squeezed_grid(result, style), style),
+        "regrets": auction.regret_figures(result, style),
+        "regrets_note": auction.REGRETS,
+    }

@@ -1,0 +1,144 @@
+"""The cost graph, laid out in columns: items on the left, and each package to the right of all that it reaches."""
+
+from itertools import chain, islice, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from pkdsl.market import Package
+from pkdsl.report.page.drawing import ems, fitted
+from pkdsl.report.page.sales import Sales
+
+_MOST_ITEMS = 14
+_MOST_PACKAGES = 14
+_MOST_COLUMNS = 4
+_MOST_TRIED = 5_000
+
+# In pixels. The font's size is that of the style sheet.
+_FONT, _LINE, _PADDING = 12, 15, 10
+_WIDEST_TEXT, _GAP, _ALL_COLUMN_GAPS = 168, 14, 210
+
+# A node, or the point at which an edge (from, to) passes through a column.
+_Stop = Package | tuple[Package, Package]
+# An edge's stops with their columns, from right to left.
+_Route = list[tuple[int, _Stop]]
+
+
+class Box(NamedTuple):
+    """The last of its `lines` says how the node is used."""
+
+    label: str
+    lines: list[str]
+    costed: bool
+    sold: bool
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Graph(NamedTuple):
+    """`count` is the number of nodes that there were to draw."""
+
+    boxes: list[Box]
+    edges: list[str]
+    width: int
+    height: int
+    count: int
+
+
+def cost_graph(sales: Sales) -> Graph:
+    """The items, and the packages that have a cost, have an edge or are sold. Edges that others imply are left out."""
+    market = sales.market
+    costed = sorted((node for node in sales.nodes if not node.is_item), key=lambda node: node not in sales.used)
+    packages = [p for p in dict.fromkeys(chain(costed, sales.partition, *market.graph.edges)) if not p.is_item]
+    # Items alone would show no connection at all.
+    packages = packages or [package for package in market.packages if not package.is_item]
+    below = _reach(_chosen(packages, sales), sales)
+    depth: dict[Package, int] = {}
+    for node in sorted(below, key=lambda node: node.size):
+        depth[node] = max((depth[inner] + 1 for inner in below[node]), default=0)
+    nodes = [node for node in below if depth[node] < _MOST_COLUMNS]
+    edges = [(a, b) for a in nodes for b in below[a] if not any(b in below[between] for between in below[a])]
+
+    columns: list[list[_Stop]] = [[] for _ in range(max((depth[node] + 1 for node in nodes), default=0))]
+    for node in nodes:
+        columns[depth[node]].append(node)
+    routes: list[_Route] = []
+    for source, target in edges:
+        between = [(number, (source, target)) for number in range(depth[source] - 1, depth[target], -1)]
+        for number, stop in between:
+            columns[number].append(stop)
+        routes.append([(depth[source], source), *between, (depth[target], target)])
+    return _laid_out(columns, routes, sales)._replace(count=len(market.items) + len(packages))
+
+
+def _chosen(packages: list[Package], sales: Sales) -> list[Package]:
+    """As many packages as fit, each with all its items."""
+    items: set[str] = set()
+    chosen: list[Package] = []
+    for package in islice(packages, _MOST_TRIED):
+        if len(chosen) < _MOST_PACKAGES and len(more := items.union(dict(package))) <= _MOST_ITEMS:
+            items = more
+            chosen.append(package)
+    others = (item.name for item in sales.market.items if item.name not in items)
+    items.update(list(islice(others, _MOST_ITEMS - len(items))))
+    return [*(Package.single(item.name) for item in sales.market.items if item.name in items), *chosen]
+
+
+def _reach(nodes: list[Package], sales: Sales) -> dict[Package, list[Package]]:
+    graph, below = sales.market.graph, {}
+    for node in nodes:
+        linked = set(graph.reached_by_edges(node))
+        inside = (inner for inner in nodes if inner != node and inner.fits_in(node))
+        below[node] = [inner for inner in inside if graph.complete or inner.is_item or inner in linked]
+    return below
+
+
+def _laid_out(columns: list[list[_Stop]], routes: list[_Route], sales: Sales) -> Graph:
+    lines = {stop: _lines(stop, sales) for column in columns for stop in column if isinstance(stop, Package)}
+
+    def height(stop: _Stop) -> int:
+        return len(lines[stop]) * _LINE + _PADDING if isinstance(stop, Package) else 0
+
+    hops = [hop for route in routes for hop in pairwise(route)]
+    tallest = max((sum(height(stop) + _GAP for stop in column) for column in columns), default=0)
+    middle: dict[tuple[int, _Stop], int] = {}
+    boxes, spans, x, column_gap = [], [], 1, _ALL_COLUMN_GAPS // max(1, len(columns) - 1)
+    for number, column in enumerate(columns):
+        if number:
+            column.sort(key=lambda stop: fmean(middle[to] for start, to in hops if start == (number, stop)))
+        nodes = [stop for stop in column if isinstance(stop, Package)]
+        width = int(max(ems(line) for node in nodes for line in lines[node]) * _FONT) + 2 * _PADDING
+        gap = (tallest - sum(map(height, column))) / len(column)
+        y = gap / 2
+        for stop in column:
+            middle[number, stop] = int(y) + height(stop) // 2
+            if isinstance(stop, Package):
+                costed, sold = stop.is_item or stop in sales.market.schedules, stop in sales.partition
+                boxes.append(Box(sales.label(stop), lines[stop], costed, sold, x, int(y), width, height(stop)))
+            y += height(stop) + gap
+        spans.append((x, x + width))
+        x += width + column_gap
+
+    def path(route: _Route) -> str:
+        moves = []
+        for start, to in pairwise(route):
+            x1, x2, y1, y2 = spans[start[0]][0], spans[to[0]][1] + 7, middle[start], middle[to]
+            moves.append(f"{x1},{y1}C{(x1 + x2) // 2},{y1} {(x1 + x2) // 2},{y2} {x2},{y2}")
+        return f"M{'L'.join(moves)}"
+
+    return Graph(boxes, [path(route) for route in routes], x - column_gap + 1, tallest, 0)
+
+
+def _lines(node: Package, sales: Sales) -> list[str]:
+    """The label on at most two lines, then the use."""
+    room, parts = _WIDEST_TEXT / _FONT, sales.label(node).split(" + ")
+    first = 1
+    while first < len(parts) and ems(" + ".join(parts[: first + 1])) <= room:
+        first += 1
+    label = [" + ".join(parts[:first]), *([f"+ {' + '.join(parts[first:])}"] if parts[first:] else [])]
+    if node.is_item or node in sales.market.schedules:
+        use = f"{sales.used[node]:,} of {sales.available(node):,} used"
+    else:
+        use = "no cost of its own"
+    return [fitted(line, room) for line in [*label, use]]

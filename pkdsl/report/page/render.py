@@ -1,0 +1,87 @@
+"""A market and its result as one page that needs nothing else."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from hashlib import sha256
+from importlib import resources
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from pkdsl.diagnostics import counted
+from pkdsl.market import Market
+from pkdsl.market.collector import collector_paused
+from pkdsl.report import trade
+from pkdsl.report.page.auctioned import auctioned
+from pkdsl.report.page.graph import cost_graph
+from pkdsl.report.page.prices import price_list
+from pkdsl.report.page.sales import Sales
+from pkdsl.report.page.solved import solved
+from pkdsl.report.page.steps import cost_functions
+from pkdsl.report.page.style import PageStyle, inert
+from pkdsl.report.page.tables import page_table
+from pkdsl.report.verdict import NOTHING_MORE, Asked
+from pkdsl.results import Result
+from pkdsl.results.auction import AuctionResult
+
+_PACKAGE = "pkdsl.report.page"
+
+
+@collector_paused()
+def render_page(
+    market: Market,
+    result: Result | AuctionResult,
+    *,
+    title: str | None = None,
+    files: Sequence[str] = (),
+    asked: Asked | None = None,
+) -> str:
+    """The result must be this market's. Raises InputError if it plainly is not."""
+    style, sales = PageStyle(complete=True, items=market.supply), Sales(market, result)
+    if isinstance(result, Result):
+        template, own = "solved.html", solved(result, sales, style, asked or NOTHING_MORE)
+    else:
+        template, own = "auctioned.html", auctioned(result, sales, style)
+    awarded = result.seller is not None
+    page = _environment().get_template(template)
+    return page.render(
+        own,
+        title=title,
+        files=files,
+        contents=[],
+        result=result,
+        market=market,
+        style=style,
+        amount=lambda amount: style.amount(Fraction(amount)),
+        winner_count=len({award.buyer for award in result.allocation}),
+        account=trade.seller_account(result, style),
+        unsold_title=trade.unsold_title(result),
+        unsold=page_table(trade.unsold_grid(result, style), style),
+        prices=price_list(result.prices, sales, style) if result.prices else None,
+        duals=sales.step_prices is not None,
+        graph=cost_graph(sales),
+        functions=cost_functions(sales, style) if awarded else None,
+    )
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(_PACKAGE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: inert(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals.update(counted=counted, css=_inlined("page.css"), script=_inlined("tables.js"))
+    return environment
+
+
+def _inlined(name: str) -> dict[str, str]:
+    """The file's text, and the hash by which the page's policy allows that text and no other."""
+    text = (resources.files(_PACKAGE) / "templates" / name).read_text(encoding="utf-8")
+    return {"text": Markup(text), "hash": f"sha256-{b64encode(sha256(text.encode()).digest()).decode()}"}

@@ -1,0 +1,104 @@
+"""What the page says of a result of `solve`."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from pkdsl.diagnostics import clip
+from pkdsl.report import lottery as drawn
+from pkdsl.report import rules, trade, verdict
+from pkdsl.report.explanation_argument import formula_of, reason_for
+from pkdsl.report.page.conflict import conflict_of
+from pkdsl.report.page.drawing import Scale
+from pkdsl.report.page.sales import Sales
+from pkdsl.report.page.tables import page_table
+from pkdsl.report.style import Style
+from pkdsl.results import Lottery, Result
+
+_DUALS = "dual: the shadow prices of the linear relaxation"
+_MOST_CONDITIONS = 100
+_LONGEST_CONDITION = 600
+_MOST_LOTTERY_ROWS = 25
+_MOST_ALTERNATIVE_ROWS = 2_000
+
+
+def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> dict[str, Any]:
+    exists, ties, lottery = result.equilibrium.exists, result.ties, result.equilibrium.lottery
+    welfare = verdict.welfare_figures(result)
+    amounts = [0, *(amount for _, amount in welfare)]
+    scale, payments = Scale(min(amounts), max(amounts)), _payments(result, sales)
+    unproven = result.status == "stopped"
+    return {
+        "kind": "Clearing report",
+        "verdict": verdict.verdict(result, style, asked).splitlines(),
+        "tone": "doubt" if result.stopped_by else "bad" if exists is False else "good",
+        "caveat": "Unproven" if unproven else "Incomplete" if result.stopped_by else None,
+        "welfare": [(name, amount, scale.across(max(amount, 0))) for name, amount in welfare],
+        "comparison": verdict.comparison(result, style),
+        "rules": _rules(result, style),
+        "winners_title": trade.winners_title(result),
+        "no_winners": trade.no_winners(result),
+        "winners": page_table(trade.winners_grid(result, style), style),
+        "payments": page_table(trade.payments_grid(result, payments, style), style) if payments else None,
+        "ties": ties and rules.ties_count(ties),
+        "others": ties and page_table(rules.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
+        "conflict": lottery and _conflict(result, lottery, sales, style),
+        "lottery": lottery and _lottery(lottery, result.welfare, style),
+    }
+
+
+def _rules(result: Result, style: Style) -> list[tuple[str, str]]:
+    """The defaults are spelled out too, for a reader who did not run the command."""
+    stated = {name: _DUALS if rule == "dual" else rule for name, rule in rules.rules_applied(result, style)}
+    aim = "the best found before the stop" if result.status == "stopped" else "the greatest welfare"
+    if result.prices is not None and result.stopped_by is None:
+        stated.setdefault("Payments", rules.PAYMENTS["equilibrium"])
+    return [("Allocation", aim), *stated.items()]
+
+
+def _payments(result: Result, sales: Sales) -> dict[str, Fraction] | None:
+    """None if the table of winners already says what each pays, or if that is not known."""
+    if trade.pays_otherwise(result):
+        return result.payments
+    if len({award.buyer for award in result.allocation}) == len(result.allocation) or result.payments is not None:
+        return result.payments if len(result.payments or ()) < len(result.allocation) else None
+    if result.prices is None or result.stopped_by is not None:
+        return None
+    prices = {sales.package(entry.package): entry.price for entry in result.prices}
+    payments: defaultdict[str, Fraction] = defaultdict(Fraction)
+    for award in result.allocation:
+        payments[award.buyer] += prices.get(sales.package(award.package), 0) * award.quantity
+    return payments
+
+
+def _conflict(result: Result, lottery: Lottery, sales: Sales, style: Style) -> dict[str, Any]:
+    argument = conflict_of(result, lottery, sales)
+    # The seller's conditions are few, and are the heart of it.
+    by_need = sorted(range(len(argument.conditions)), key=lambda n: argument.conditions[n].kind != "seller")
+    conditions, cut = [], False
+    for condition in (argument.conditions[n] for n in sorted(by_need[:_MOST_CONDITIONS])):
+        reason = reason_for(condition, style)
+        formula = formula_of(condition, style).replace(" <= ", " ≤ ").replace(" >= ", " ≥ ").replace(") - ", ") − ")
+        cut |= max(len(reason), len(formula)) > _LONGEST_CONDITION
+        conditions.append((clip(reason, _LONGEST_CONDITION), clip(formula, _LONGEST_CONDITION), condition.weight))
+    return {
+        "conditions": conditions,
+        "count": len(argument.conditions),
+        "cut": cut,
+        "weighted": any(condition.weight != 1 for condition in argument.conditions),
+        "total": argument.total,
+    }
+
+
+def _lottery(lottery: Lottery, welfare: Fraction, style: Style) -> dict[str, Any]:
+    lots = sum(len(partition.packages) for partition in lottery.partitions)
+    tables = {
+        drawn.DRAWS: drawn.draws_grid(lottery.partitions, style),
+        drawn.SHARES: drawn.shares_grid(lottery.bids, style),
+    }
+    small = len(lottery.bids) <= _MOST_LOTTERY_ROWS and lots <= 4 * _MOST_LOTTERY_ROWS
+    return {
+        "tables": [(lead, page_table(grid, style)) for lead, grid in tables.items()] if small else [],
+        "account": drawn.lottery_account(lottery),
+        "conclusion": drawn.lottery_conclusion(lottery, welfare, style),
+    }

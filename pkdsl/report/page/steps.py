@@ -1,0 +1,172 @@
+"""Each cost function as a staircase, filled by the packages sold: the paper's Figures 3 to 5.
+
+Steps are drawn by runs of equal cost, so their number does not matter.
+"""
+
+from bisect import bisect_right
+from fractions import Fraction
+from heapq import nsmallest
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from pkdsl.diagnostics import counted
+from pkdsl.market import Package
+from pkdsl.market.costs import CostRun
+from pkdsl.report.layout import Cell, Column, Grid
+from pkdsl.report.page.drawing import COLOURS, Scale, Tick, upright_axis
+from pkdsl.report.page.sales import Sales
+from pkdsl.report.page.tables import PageTable, page_table
+from pkdsl.report.style import Style
+
+_MOST_FUNCTIONS = 12
+_MOST_ROWS = 2_000
+_MOST_TAKERS = 5
+_MOST_RUNS = 100
+_SEPARATE_STEPS = 24
+_LISTED_RUNS = 5
+_NUMBERED_STEPS = 8
+# In steps, so that a single one looks like a step and not like a wall.
+_NARROWEST = 4
+# In percent, so that a step that costs nothing still shows what fills it.
+_THINNEST = 4
+
+
+class Fill(NamedTuple):
+    """Steps `first` to `last` go to this package. `colour` is a class of the style sheet."""
+
+    label: str
+    colour: str
+    first: int
+    last: int
+
+
+class Block(NamedTuple):
+    """In percent."""
+
+    colour: str
+    x: float
+    width: float
+    y: float
+    height: float
+
+
+class Staircase(NamedTuple):
+    label: str
+    used: int
+    available: int
+    drawn: int
+    schedule: str
+    thinned: bool
+    fills: list[Fill]
+    blocks: list[Block]
+    numbers: list[Tick]
+    price: Fraction | None
+    price_at: float | None
+
+
+class CostFunctions(NamedTuple):
+    """The staircases share one axis, which has no `ticks` if every step drawn is free."""
+
+    staircases: list[Staircase]
+    ticks: list[Tick]
+    table: PageTable
+    count: int
+
+
+def cost_functions(sales: Sales, style: Style) -> CostFunctions:
+    """Where there are many, those in use are drawn, the dearest first."""
+    nodes = sales.nodes
+    costs = {node: abs(sales.cost(node, steps)) for node, steps in sales.used.items()}
+    chosen = set(nsmallest(_MOST_FUNCTIONS, nodes, key=lambda node: (node not in costs, -costs.get(node, 0))))
+    drawn = [node for node in nodes if node in chosen]
+    amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _horizon(node, sales)]
+    scale, ticks = upright_axis(min(amounts, default=Fraction()), max(amounts, default=Fraction()), 5)
+    few = len(sales.partition) <= COLOURS
+    colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
+    staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
+    table = page_table(_grid(sales), style, _MOST_ROWS)
+    return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes))
+
+
+def _horizon(node: Package, sales: Sales) -> int:
+    """How many steps to draw: not so many that those in use vanish."""
+    used, available = sales.used[node], sales.available(node)
+    return available if available <= max(_SEPARATE_STEPS, 4 * used) else max(2 * used, 6)
+
+
+def _fills(node: Package, sales: Sales, colours: dict[Package, str] | None) -> list[Fill]:
+    takers = sales.takers.get(node, [])
+    if colours is not None:
+        named = [(sales.label(package), colours[package], steps) for package, steps in takers]
+    else:
+        largest = nsmallest(_MOST_TAKERS, takers, key=lambda taker: -taker[1])
+        named = [(sales.label(package), f"c{number}", steps) for number, (package, steps) in enumerate(largest)]
+        if rest := sales.used[node] - sum(steps for _, steps in largest):
+            named.append((counted(len(takers) - len(largest), "other package"), "others", rest))
+    ends = accumulate(steps for _, _, steps in named)
+    return [Fill(label, colour, end - steps + 1, end) for (label, colour, steps), end in zip(named, ends, strict=True)]
+
+
+def _staircase(node: Package, sales: Sales, fills: list[Fill], scale: Scale, style: Style) -> Staircase:
+    horizon, available = _horizon(node, sales), sales.available(node)
+    usable = [run for run in sales.runs(node) if run.first <= available]
+    runs = [run for run in usable if run.first <= horizon]
+    stride = len(runs) // (_MOST_RUNS + 1) + 1
+    cuts = {0, horizon, *(run.first - 1 for run in runs[::stride]), *(fill.last for fill in fills)}
+    if horizon <= _SEPARATE_STEPS:
+        cuts.update(range(horizon))
+    along, blocks = Scale(0, max(horizon, _NARROWEST)), []
+    for start, end in pairwise(sorted(cuts)):
+        amount = runs[bisect_right(runs, start + 1, key=lambda run: run.first) - 1].amount
+        colour = next((fill.colour for fill in fills if end <= fill.last), "unused")
+        x, (top, bottom) = along.across(start), sorted((scale.down(amount), scale.down(0)))
+        if bottom - top < _THINNEST:
+            top, bottom = (top + bottom - _THINNEST) / 2, (top + bottom + _THINNEST) / 2
+        blocks.append(Block(colour, x, round(along.across(end) - x, 2), round(top, 2), round(bottom - top, 2)))
+    numbered = range(1, horizon + 1) if horizon <= _NUMBERED_STEPS else ()
+    price = None if sales.step_prices is None else sales.step_prices[node]
+    return Staircase(
+        label=sales.label(node),
+        used=sales.used[node],
+        available=available,
+        drawn=horizon,
+        schedule=_schedule(usable, available, style),
+        thinned=stride > 1,
+        fills=fills,
+        blocks=blocks,
+        numbers=[Tick(along.across(Fraction(2 * step - 1, 2)), str(step)) for step in numbered],
+        price=price,
+        price_at=scale.down(price) if price is not None and scale.low <= price <= scale.high else None,
+    )
+
+
+def _schedule(runs: list[CostRun], available: int, style: Style) -> str:
+    if not runs:
+        return "No step can be used."
+    first, last = style.amount(runs[0].amount), style.amount(runs[-1].amount)
+    if len(runs) == 1:
+        return f"{'The step' if available == 1 else 'Each step'} costs {first}."
+    if len(runs) > _LISTED_RUNS:
+        return f"Steps cost from {first} to {last}."
+    lengths = [min(run.last or available, available) - run.first + 1 for run in runs]
+    terms = [style.amount(run.amount) + f" (×{n:,})" * (n > 1) for run, n in zip(runs, lengths, strict=True)]
+    return f"Steps cost {', then '.join(terms)}."
+
+
+def _grid(sales: Sales) -> Grid:
+    prices = sales.step_prices
+
+    def cells(node: Package) -> list[Cell]:
+        row: list[Cell] = [sales.label(node), sales.used[node], sales.available(node)]
+        row.append(sales.cost(node, sales.used[node]))
+        if prices is None:
+            return row
+        cost = sales.marginal_cost(node, prices[node])
+        return [*row, cost, prices[node] - cost, prices[node]]
+
+    titles = ["Steps used", "Available", "Cost", *(["Marginal step", "Rent", "Step price"] * (prices is not None))]
+    spent = sum((sales.cost(node, steps) for node, steps in sales.used.items()), Fraction())
+    total: list[Cell] = ["Total", "", "", spent, *[""] * (len(titles) - 3)]
+    return Grid(
+        [Column("Cost function"), *(Column(title, numeric=True) for title in titles)], sales.nodes, cells, total
+    )
