@@ -41,8 +41,8 @@ def conflict_of(result: Result, lottery: Lottery, sales: Sales) -> Argument:
 
 
 def _agent_conditions(result: Result, lottery: Lottery, sales: Sales) -> Iterator[Condition]:
-    held: defaultdict[tuple[str | None, int], list[tuple[_Holding, int]]] = defaultdict(list)
-    drawn: defaultdict[tuple[str | None, int], list[tuple[_Holding, Fraction]]] = defaultdict(list)
+    held: defaultdict[tuple[str | None, int], list[tuple[_Holding, Fraction | int]]] = defaultdict(list)
+    drawn: defaultdict[tuple[str | None, int], list[tuple[_Holding, Fraction | int]]] = defaultdict(list)
     for award in result.allocation:
         held[award.buyer, award.agent].append(((sales.package(award.package), award.value), award.quantity))
     if result.kept:

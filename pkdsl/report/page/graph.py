@@ -37,13 +37,13 @@ class Box(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """`count` is the number of nodes that there were to draw."""
+    """`nodes` is the number of nodes that there were to draw."""
 
     boxes: list[Box]
     edges: list[str]
     width: int
     height: int
-    count: int
+    nodes: int
 
 
 def cost_graph(sales: Sales) -> Graph:
@@ -69,7 +69,7 @@ def cost_graph(sales: Sales) -> Graph:
         for number, stop in between:
             columns[number].append(stop)
         routes.append([(depth[source], source), *between, (depth[target], target)])
-    return _laid_out(columns, routes, sales)._replace(count=len(market.items) + len(packages))
+    return _laid_out(columns, routes, sales)._replace(nodes=len(market.items) + len(packages))
 
 
 def _chosen(packages: list[Package], sales: Sales) -> list[Package]:
@@ -103,7 +103,8 @@ def _laid_out(columns: list[list[_Stop]], routes: list[_Route], sales: Sales) ->
     hops = [hop for route in routes for hop in pairwise(route)]
     tallest = max((sum(height(stop) + _GAP for stop in column) for column in columns), default=0)
     middle: dict[tuple[int, _Stop], int] = {}
-    boxes, spans, x, column_gap = [], [], 1, _ALL_COLUMN_GAPS // max(1, len(columns) - 1)
+    column_gap = min(_ALL_COLUMN_GAPS // max(1, len(columns) - 1), 70 + 8 * len(routes))
+    boxes, spans, x = [], [], 1
     for number, column in enumerate(columns):
         if number:
             column.sort(key=lambda stop: fmean(middle[to] for start, to in hops if start == (number, stop)))
@@ -139,6 +140,7 @@ def _lines(node: Package, sales: Sales) -> list[str]:
     label = [" + ".join(parts[:first]), *([f"+ {' + '.join(parts[first:])}"] if parts[first:] else [])]
     if node.is_item or node in sales.market.schedules:
         use = f"{sales.used[node]:,} of {sales.available(node):,} used"
+        use = use if ems(use) <= room else f"{sales.used[node]:,} used"
     else:
         use = "no cost of its own"
     return [fitted(line, room) for line in [*label, use]]

@@ -23,12 +23,12 @@ class PricePath(NamedTuple):
 
 
 class PricePaths(NamedTuple):
-    """Of `count` packages, through so many `rounds`. The dearest path is first."""
+    """Of so many `packages`, through so many `rounds`. The dearest path is first."""
 
     paths: list[PricePath]
     price_ticks: list[Tick]
     round_ticks: list[Tick]
-    count: int
+    packages: int
     rounds: int
 
 

@@ -10,7 +10,7 @@ from importlib import resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from pkdsl.diagnostics import counted
+from pkdsl.diagnostics import clip, counted
 from pkdsl.market import Market
 from pkdsl.market.collector import collector_paused
 from pkdsl.report import trade
@@ -20,8 +20,9 @@ from pkdsl.report.page.prices import price_list
 from pkdsl.report.page.sales import Sales
 from pkdsl.report.page.solved import solved
 from pkdsl.report.page.steps import cost_functions
-from pkdsl.report.page.style import PageStyle, inert
+from pkdsl.report.page.style import PageStyle, inert, typeset
 from pkdsl.report.page.tables import page_table
+from pkdsl.report.style import approximate
 from pkdsl.report.verdict import NOTHING_MORE, Asked
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
@@ -53,7 +54,6 @@ def render_page(
         contents=[],
         result=result,
         market=market,
-        style=style,
         amount=lambda amount: style.amount(Fraction(amount)),
         winner_count=len({award.buyer for award in result.allocation}),
         account=trade.seller_account(result, style),
@@ -78,6 +78,7 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(counted=counted, css=_inlined("page.css"), script=_inlined("tables.js"))
+    environment.filters.update(short=clip, rounded=lambda amount: typeset(approximate(amount)))
     return environment
 
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from pkdsl.diagnostics import clip
 from pkdsl.report import lottery as drawn
 from pkdsl.report import rules, trade, verdict
 from pkdsl.report.explanation_argument import formula_of, reason_for
@@ -14,10 +13,12 @@ from pkdsl.report.page.sales import Sales
 from pkdsl.report.page.tables import page_table
 from pkdsl.report.style import Style
 from pkdsl.results import Lottery, Result
+from pkdsl.results.explanation import Condition
 
 _DUALS = "dual: the shadow prices of the linear relaxation"
-_MOST_CONDITIONS = 100
-_LONGEST_CONDITION = 600
+# A conflict with more prices in it than this cannot be followed by hand, so the page gives a sample.
+_MOST_TERMS = 120
+_SAMPLE_OF_A_KIND = 3
 _MOST_LOTTERY_ROWS = 25
 _MOST_ALTERNATIVE_ROWS = 2_000
 
@@ -25,7 +26,7 @@ _MOST_ALTERNATIVE_ROWS = 2_000
 def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> dict[str, Any]:
     exists, ties, lottery = result.equilibrium.exists, result.ties, result.equilibrium.lottery
     welfare = verdict.welfare_figures(result)
-    amounts = [0, *(amount for _, amount in welfare)]
+    amounts = [Fraction(), *(amount for _, amount in welfare)]
     scale, payments = Scale(min(amounts), max(amounts)), _payments(result, sales)
     unproven = result.status == "stopped"
     return {
@@ -33,7 +34,7 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
         "verdict": verdict.verdict(result, style, asked).splitlines(),
         "tone": "doubt" if result.stopped_by else "bad" if exists is False else "good",
         "caveat": "Unproven" if unproven else "Incomplete" if result.stopped_by else None,
-        "welfare": [(name, amount, scale.across(max(amount, 0))) for name, amount in welfare],
+        "welfare": [(name, amount, scale.across(max(amount, Fraction()))) for name, amount in welfare],
         "comparison": verdict.comparison(result, style),
         "rules": _rules(result, style),
         "winners_title": trade.winners_title(result),
@@ -73,21 +74,24 @@ def _payments(result: Result, sales: Sales) -> dict[str, Fraction] | None:
 
 def _conflict(result: Result, lottery: Lottery, sales: Sales, style: Style) -> dict[str, Any]:
     argument = conflict_of(result, lottery, sales)
-    # The seller's conditions are few, and are the heart of it.
-    by_need = sorted(range(len(argument.conditions)), key=lambda n: argument.conditions[n].kind != "seller")
-    conditions, cut = [], False
-    for condition in (argument.conditions[n] for n in sorted(by_need[:_MOST_CONDITIONS])):
-        reason = reason_for(condition, style)
+    shown = argument.conditions
+    if sum(map(_length, shown)) > _MOST_TERMS:
+        shortest = sorted(shown, key=_length)
+        shown = [c for kind in ("agent", "seller") for c in [c for c in shortest if c.kind == kind][:_SAMPLE_OF_A_KIND]]
+    rows = []
+    for condition in shown:
         formula = formula_of(condition, style).replace(" <= ", " ≤ ").replace(" >= ", " ≥ ").replace(") - ", ") − ")
-        cut |= max(len(reason), len(formula)) > _LONGEST_CONDITION
-        conditions.append((clip(reason, _LONGEST_CONDITION), clip(formula, _LONGEST_CONDITION), condition.weight))
+        rows.append((reason_for(condition, style), formula, condition.weight))
     return {
-        "conditions": conditions,
+        "conditions": rows,
         "count": len(argument.conditions),
-        "cut": cut,
         "weighted": any(condition.weight != 1 for condition in argument.conditions),
         "total": argument.total,
     }
+
+
+def _length(condition: Condition) -> int:
+    return len(condition.left) + len(condition.right)
 
 
 def _lottery(lottery: Lottery, welfare: Fraction, style: Style) -> dict[str, Any]:

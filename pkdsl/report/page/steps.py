@@ -28,7 +28,7 @@ _NUMBERED_STEPS = 8
 # In steps, so that a single one looks like a step and not like a wall.
 _NARROWEST = 4
 # In percent, so that a step that costs nothing still shows what fills it.
-_THINNEST = 4
+_THINNEST = 6
 
 
 class Fill(NamedTuple):
@@ -70,7 +70,7 @@ class CostFunctions(NamedTuple):
     staircases: list[Staircase]
     ticks: list[Tick]
     table: PageTable
-    count: int
+    nodes: int
 
 
 def cost_functions(sales: Sales, style: Style) -> CostFunctions:
@@ -80,7 +80,11 @@ def cost_functions(sales: Sales, style: Style) -> CostFunctions:
     chosen = set(nsmallest(_MOST_FUNCTIONS, nodes, key=lambda node: (node not in costs, -costs.get(node, 0))))
     drawn = [node for node in nodes if node in chosen]
     amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _horizon(node, sales)]
-    scale, ticks = upright_axis(min(amounts, default=Fraction()), max(amounts, default=Fraction()), 5)
+    # A price far above every cost is left off the scale, or it would flatten the steps.
+    reach = 3 * max(map(abs, amounts), default=0)
+    prices = [] if sales.step_prices is None else [sales.step_prices[node] for node in drawn]
+    heights = [Fraction(), *amounts, *(price for price in prices if abs(price) <= reach)]
+    scale, ticks = upright_axis(min(heights), max(heights), 4)
     few = len(sales.partition) <= COLOURS
     colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
     staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
@@ -149,7 +153,7 @@ def _schedule(runs: list[CostRun], available: int, style: Style) -> str:
     if len(runs) > _LISTED_RUNS:
         return f"Steps cost from {first} to {last}."
     lengths = [min(run.last or available, available) - run.first + 1 for run in runs]
-    terms = [style.amount(run.amount) + f" (×{n:,})" * (n > 1) for run, n in zip(runs, lengths, strict=True)]
+    terms = [style.amount(run.amount) + f"\xa0(×{n:,})" * (n > 1) for run, n in zip(runs, lengths, strict=True)]
     return f"Steps cost {', then '.join(terms)}."
 
 

@@ -14,6 +14,7 @@ from pkdsl.report.style import Style, approximate
 MOST_ROWS = 50_000
 
 _MOST_PADDED_PLACES = 6
+_LONGEST_UNBROKEN = 24
 
 
 class PageTable(NamedTuple):
@@ -57,4 +58,4 @@ def _number(cell: Cell, places: int, style: Style) -> str:
     if places:
         whole, _, decimals = text.partition(".")
         text = f"{whole}.{decimals.ljust(places, '0')}"
-    return f'<td class="n">{text}</td>'
+    return f'<td class="n">{text.replace(",", ",<wbr>") if len(text) > _LONGEST_UNBROKEN else text}</td>'
