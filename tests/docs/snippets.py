@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pkdsl
+from tests.docs.cells import check_cells
 from tests.docs.pages import blocks
 from tests.docs.transcripts import check_transcript
 
@@ -17,7 +18,10 @@ def run_page(markdown, name):
     for index, block in enumerate(page):
         later = "".join(each.text for each in page[index + 1 :] if each.kind in ("console", "pycon"))
         try:
-            _run_block(block, namespace, later)
+            if block.kind == "ipython":
+                check_cells([each.text for each in page[: index + 1] if each.kind == "ipython"])
+            else:
+                _run_block(block, namespace, later)
         except (pytest.fail.Exception, pkdsl.InputError) as fault:
             faults.append(f"{name}:{block.line}: {fault}")
     if faults:
@@ -37,7 +41,7 @@ def _run_block(block, namespace, later):
     elif block.kind == "pycon":
         _check_session(block.text, namespace)
     elif block.kind != "sh":
-        pytest.fail(f'a block of kind {block.kind!r} is not run: use console, pycon or pkd, or title="FILE"')
+        pytest.fail(f'a block of kind {block.kind!r} is not run: use console, pycon, ipython or pkd, or title="FILE"')
 
 
 def _check_market(block, later):

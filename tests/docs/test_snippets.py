@@ -62,6 +62,7 @@ def test_a_true_page_passes(page):
         ("```console\n$ pkdsl check nothing.pkd\n...\n```", "exits with 2"),
         ("```console\npkdsl check one.pkd\n```", "starts with"),
         ("```pycon\n>>> 1 + 1\n3\n```", "Got:"),
+        ("```ipython\n1 / 0\n```", "ZeroDivisionError"),
         ("```pycon\nprint(1)\n```", "needs"),
         ("```pkd\nitem A\nbuyer x: B = 3\n```", "unknown item B"),
         ("```pkd invalid\nitem A\nbuyer x: A = 3\n```", "DID NOT RAISE"),
