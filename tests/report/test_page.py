@@ -81,7 +81,7 @@ def test_random_markets(family):
         check_steps(page, spec, result)
         if result.prices is None:
             check_conflict(page, spec, result)
-        elif "~" not in page.says("prices"):
+        elif "≈" not in page.says("prices"):
             rows = page.table("Prices")
             assert {package(row["Package"]): number(row["Price"]) for row in rows} == oracle.prices_of(result)
             assert ("Nested sum" in rows[0]) == (result.equilibrium.reason == "lp_tight")

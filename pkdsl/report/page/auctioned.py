@@ -23,12 +23,15 @@ def auctioned(result: AuctionResult, sales: Sales, style: Style) -> dict[str, An
     if any(award.buyer not in result.payments for award in result.allocation):
         raise misfit("a winner has no payment")
     step = f"each package with more demand than supply rises by {style.amount(result.increment)} a round"
+    seller = _SELLERS[result.rule]
+    if result.rule == "finster" and sales.market.reserves:
+        seller += ", and bids her reserves like a buyer"
     return {
         "kind": "Ascending auction report",
         "verdict": auction.conclusion(result, style).splitlines(),
         "tone": "good" if result.is_equilibrium else "doubt",
         "caveat": "Unfinished" if stopped else None,
-        "rules": [("Seller", _SELLERS[result.rule]), ("Prices", step), ("Payments", "the final prices")],
+        "rules": [("Seller", seller), ("Prices", step), ("Payments", "the final prices")],
         "paths": price_paths(result.rounds, sales),
         "rounds": page_table(auction.rounds_grid(rounds, style), style) if rounds else None,
         "winners": page_table(auction.awards_grid(result, style), style),

@@ -71,6 +71,7 @@ class CostFunctions(NamedTuple):
     ticks: list[Tick]
     table: PageTable
     nodes: int
+    shared_colours: bool
 
 
 def cost_functions(sales: Sales, style: Style) -> CostFunctions:
@@ -80,16 +81,16 @@ def cost_functions(sales: Sales, style: Style) -> CostFunctions:
     chosen = set(nsmallest(_MOST_FUNCTIONS, nodes, key=lambda node: (node not in costs, -costs.get(node, 0))))
     drawn = [node for node in nodes if node in chosen]
     amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _horizon(node, sales)]
-    # A price far above every cost is left off the scale, or it would flatten the steps.
+    # Prices far above every cost are left off the scale, or they would flatten the steps.
     reach = 3 * max(map(abs, amounts), default=0)
     prices = [] if sales.step_prices is None else [sales.step_prices[node] for node in drawn]
-    heights = [Fraction(), *amounts, *(price for price in prices if abs(price) <= reach)]
+    heights = [Fraction(), *amounts, *(prices if all(abs(price) <= reach for price in prices) else [])]
     scale, ticks = upright_axis(min(heights), max(heights), 4)
     few = len(sales.partition) <= COLOURS
     colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
     staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
     table = page_table(_grid(sales), style, _MOST_ROWS)
-    return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes))
+    return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes), few)
 
 
 def _horizon(node: Package, sales: Sales) -> int:

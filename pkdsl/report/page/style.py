@@ -23,10 +23,10 @@ class PageStyle(Style):
 
 
 def typeset(number: str) -> str:
-    """With a true minus, and commas between thousands."""
+    """With a true minus, commas between thousands, and no tilde, which in small type passes for a minus."""
     if len(number) > 3:
         number = _WHOLE_PART.sub(lambda digits: ",".join(re.findall("..?.?", digits[0][::-1]))[::-1], number)
-    return number.replace("-", "−")
+    return number.replace("-", "−").replace("~", "≈")
 
 
 def inert(text: str) -> str:

@@ -51,7 +51,7 @@ def _number(cell: Cell, places: int, style: Style) -> str:
         text = f"{cell.numerator:,}".replace("-", "−")
     else:
         text = style.amount(Fraction(cell))
-        if text.startswith("~"):
+        if text.startswith("≈"):
             return f'<td class="n" data-exact="{(exact := format_amount(Fraction(cell)))}" title="{exact}">{text}</td>'
         if "/" in text:
             return f'<td class="n" title="{typeset(approximate(Fraction(cell)))}">{text}</td>'
