@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import pkdsl
+from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.session import Session, status_after
@@ -17,7 +18,7 @@ Rule = Annotated[
     str | None,
     typer.Option(
         "--rule",
-        metavar="finster|sun-yang",
+        **one_of("finster", "sun-yang"),
         help="The seller maximises profit over her costs (the default), or revenue over her reserves.",
     ),
 ]

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, read_silently, tell_notes
@@ -16,7 +17,7 @@ Format = Annotated[
     Literal["full", "short"],
     typer.Option(
         "--format",
-        metavar="full|short",
+        **one_of("full", "short"),
         show_default=False,
         help="short prints only file:line:column: lines, one for each error or warning, for editors.",
     ),

@@ -3,9 +3,12 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 import typer
+
+from pkdsl.choices import TieRule
+from pkdsl.cli.completion import in_order, one_of
 
 _MOST_WORKERS = 1024
 
@@ -57,7 +60,8 @@ def reads_market(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
     _, *own = inspect.signature(command).parameters.values()
     parameters = [inspect.Parameter("files", kind, annotation=Files), *(each.replace(kind=kind) for each in own)]
     for name, (metavar, text) in _READING_FLAGS.items():
-        flag = Annotated[str | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
+        shown = one_of(*metavar.split("|")) if "|" in metavar else {"metavar": metavar}
+        flag = Annotated[str | None, typer.Option(f"--{name}", **shown, help=text)]
         parameters.append(inspect.Parameter(name, kind, default=None, annotation=flag))
     # Typer reads both.
     vars(run)["__signature__"] = inspect.Signature(parameters)
@@ -102,7 +106,7 @@ Prices = Annotated[
     str | None,
     typer.Option(
         "--prices",
-        metavar="dual|lowest|highest",
+        **one_of("dual", "lowest", "highest"),
         help="Which equilibrium prices: the duals (the default), or those of least or greatest revenue.",
     ),
 ]
@@ -117,6 +121,7 @@ TieBreak = Annotated[
     typer.Option(
         "--tie-break",
         metavar="RULES",
+        autocompletion=in_order(*get_args(TieRule)),
         help="Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
     ),
 ]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import pkdsl
+from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import (
     AllRows,
@@ -35,7 +36,7 @@ Payments = Annotated[
     str | None,
     typer.Option(
         "--payments",
-        metavar="equilibrium|vcg|core|bid",
+        **one_of("equilibrium", "vcg", "core", "bid"),
         help="What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids.",
     ),
 ]

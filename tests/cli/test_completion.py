@@ -57,6 +57,7 @@ def after_tab(home, typed):
         ("pkdsl so", "solve"),
         ("pkdsl solve one.pkd --allo", "--allocation-only"),
         ("pkdsl convert one.pkd --to m", "mps"),
+        ("pkdsl solve one.pkd --tie-break lottery,most-w", "lottery,most-winners"),
         ("pkdsl generate sp", "spectrum"),
         ("pkdsl schema ver", "verification"),
         ("pkdsl solve on", "one.pkd"),
@@ -90,3 +91,10 @@ def test_every_command_is_offered(offered):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_is_offered(offered, name):
     assert set(offered(name, "-")) == flags_of(COMMANDS[name]) | {"-h"}
+
+
+def test_every_choice_in_the_help_is_offered(offered):
+    flags = [(name, each) for name in COMMANDS for each in COMMANDS[name].params if "|" in (each.metavar or "")]
+    shown = {(name, flag.opts[0]): flag.metavar.split("|") for name, flag in flags if flag.opts[0].startswith("-")}
+    assert ("solve", "--payments") in shown
+    assert {words: offered(*words, "") for words in shown} == shown
