@@ -1,22 +1,19 @@
 """Errors and warnings about input: records that know their place and can show it."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, islice
 from typing import Literal
 
-# Invisible, but part of ordinary spelling in Persian and the Indic scripts.
-JOINERS = "\u200c\u200d"
+from pkdsl.phrasing import clip, counted, display_width, printable
 
 _SHOWN_ERRORS = 50
 _WINDOW = 100
 _BLOCK = 2**14
 _LINE = re.compile(".+")
 _LONGEST_MESSAGE = 500
-_ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t"}
 _STYLES = {"error": "1;31", "warning": "1;33", "note": "1;34", "hint": "1;36", "strong": "1", "margin": "2"}
 
 
@@ -152,44 +149,6 @@ def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]
 def headlines(warnings: Iterable[Diagnostic]) -> list[str]:
     """The first hundred, a line each, to be kept with a result."""
     return [f"{w.span}: {w.message}" if w.span else w.message for w in islice(warnings, 100)]
-
-
-def printable(text: str) -> str:
-    """The text with escapes for all that could steer a terminal, reorder a line or hide in it."""
-    if text.isprintable():
-        return text
-    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
-    return "".join(escape(c) if unicodedata.category(c) in hidden and c not in JOINERS else c for c in text)
-
-
-def escape(character: str) -> str:
-    code = ord(character)
-    return _ESCAPES.get(character) or (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}")
-
-
-def display_width(text: str) -> int:
-    """The terminal columns that printable text takes up."""
-    if text.isascii():
-        return len(text)
-    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in ("W", "F") else 1 for c in spacing)
-
-
-def clip(text: str, length: int = 60) -> str:
-    return text if len(text) <= length else text[: length - 3] + "..."
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def closest(word: str, candidates: Collection[str]) -> str | None:
-    """The candidate that the word is likeliest to be a slip for, if any is close."""
-    from difflib import get_close_matches  # Only input with mistakes pays for the import.
-
-    folded = {candidate[:100].casefold(): candidate for candidate in candidates}
-    matches = get_close_matches(word[:100].casefold(), folded, n=1, cutoff=0.65)
-    return folded[matches[0]] if matches else None
 
 
 def _section(kind: str, message: str, span: Span | None, margin: int, color: bool) -> list[str]:

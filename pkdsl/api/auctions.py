@@ -9,12 +9,13 @@ from pkdsl.ascending.clock import Clock
 from pkdsl.ascending.outcome import Reporter
 from pkdsl.ascending.setting import Setting
 from pkdsl.choices import AuctionRule
-from pkdsl.diagnostics import InputError, clip, closest
+from pkdsl.diagnostics import InputError
 from pkdsl.job import Job, TimeLimitReached
 from pkdsl.language import parse_package
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name, cite_package, write_package
 from pkdsl.market.numbers import Amount, NumberError, exact_amount
+from pkdsl.phrasing import clip, closest
 from pkdsl.results.auction import AuctionResult, Round
 from pkdsl.results.base import Stop
 

@@ -7,10 +7,11 @@ from pkdsl.api.terms import PackageLike, package_of, terms_of
 from pkdsl.choices import PriceRule, TieRule
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.explain.inquiry import Question, answer
-from pkdsl.diagnostics import InputError, closest
+from pkdsl.diagnostics import InputError
 from pkdsl.job import Job
 from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name, cite_package
+from pkdsl.phrasing import closest
 from pkdsl.results.explanation import Explanation
 
 

@@ -8,10 +8,11 @@ from pydantic import ValidationError
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.audit.auction import examine_auction
 from pkdsl.audit.claims import examine
-from pkdsl.diagnostics import Diagnostic, InputError, clip
+from pkdsl.diagnostics import Diagnostic, InputError
 from pkdsl.formats.content import read_content
 from pkdsl.formats.decoding import decode
 from pkdsl.job import Job
+from pkdsl.phrasing import clip
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification

@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import TypeVar
 
 from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import clip
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name
+from pkdsl.phrasing import clip
 from pkdsl.results.verification import Basis
 
 _NAMED_BUYERS = 10

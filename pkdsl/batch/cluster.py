@@ -10,7 +10,8 @@ from typing import Any
 
 from pkdsl.batch import work
 from pkdsl.batch.work import Row, Task
-from pkdsl.diagnostics import InputError, clip
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import clip
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0

@@ -6,9 +6,10 @@ from hashlib import sha256
 from typing import Any, Literal, NamedTuple
 
 import pkdsl
-from pkdsl.diagnostics import InputError, clip, printable
+from pkdsl.diagnostics import InputError
 from pkdsl.errors import EngineError
 from pkdsl.job import TimeLimitReached
+from pkdsl.phrasing import clip, printable
 
 Failure = Literal["input", "limit", "worker", "fault"]
 Row = dict[str, Any]

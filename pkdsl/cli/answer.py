@@ -7,7 +7,8 @@ from pkdsl.cli.output import OutputFile
 from pkdsl.cli.page import PAGE_SUFFIXES
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
-from pkdsl.diagnostics import InputError, printable
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import printable
 from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pkdsl
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market
-from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
 
@@ -55,15 +55,15 @@ def auction(
       pkdsl auction market.pkd --increment 50 --output auction.json
       pkdsl auction market.pkd --html report.html
     """
-    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
+    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
-    result = session.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)
+    result = run.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)
 
     from pkdsl.report.auction import conclusion, render_auction
 
-    if session.destination.file is not None:
+    if run.destination.file is not None:
         tell(conclusion(result, Style(stderr_has_color())))
-    with session.then_page(result):
-        session.destination.deliver(result, render_auction)
+    with run.then_page(result):
+        run.destination.deliver(result, render_auction)
     return status_after(result.stopped_by)

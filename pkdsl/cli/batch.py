@@ -1,7 +1,6 @@
 """`pkdsl batch`."""
 
 import inspect
-import os
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -16,7 +15,9 @@ from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.solve import AllocationOnly, Alternatives, Payments, RequireEquilibrium, check_verdict_flags
 from pkdsl.cli.streams import tell
-from pkdsl.diagnostics import InputError, counted, printable
+from pkdsl.diagnostics import InputError
+from pkdsl.job import usable_cores
+from pkdsl.phrasing import counted, printable
 
 if TYPE_CHECKING:
     from pkdsl.batch.journal import Journal
@@ -96,7 +97,7 @@ def batch(
     form, files = form_of(output), market_files(inputs.files, output)
     OutputFile(output, files)
     if scheduler is None:
-        jobs = min(jobs or _cores(), len(files))
+        jobs = min(jobs or usable_cores(), len(files))
     reading = _given(**{**inputs._asdict(), "files": None})
     solving = _given(
         allocation_only=allocation_only,
@@ -165,8 +166,3 @@ def _check(settings: "Settings") -> None:
 
 def _given(**flags: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
-
-
-def _cores() -> int:
-    """Those that this process may use, which on a shared machine can be few of those it has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -12,8 +12,9 @@ from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM, read_market
 from pkdsl.cli.streams import show, tell
-from pkdsl.diagnostics import InputError, printable
+from pkdsl.diagnostics import InputError
 from pkdsl.job import Job
+from pkdsl.phrasing import printable
 
 Target = Annotated[
     str | None,

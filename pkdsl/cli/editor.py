@@ -6,7 +6,7 @@ import typer
 
 from pkdsl.cli.exits import Status
 from pkdsl.cli.streams import show
-from pkdsl.diagnostics import counted, printable
+from pkdsl.phrasing import counted, printable
 
 Editor = Annotated[
     Literal["vscode", "vim", "neovim", "sublime", "jetbrains"],

@@ -8,7 +8,7 @@ import typer
 import pkdsl
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
-from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.run import Run, status_after
 
 _DEFAULT_BIDS = 20
 
@@ -64,8 +64,8 @@ def explain(
         max_bids = sys.maxsize if everything else _DEFAULT_BIDS
     from pkdsl.report.explanation import render_explanation
 
-    session = Session(inputs, output, as_json, everything, time_limit)
-    answer = session.ask(
+    run = Run(inputs, output, as_json, everything, time_limit)
+    answer = run.ask(
         lambda: pkdsl.explain,
         package=package,
         buyer=buyer,
@@ -76,5 +76,5 @@ def explain(
         workers=workers,
         seed=seed,
     )
-    session.destination.deliver(answer, render_explanation)
+    run.destination.deliver(answer, render_explanation)
     return status_after(answer.stopped_by)

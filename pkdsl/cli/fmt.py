@@ -11,8 +11,9 @@ from pkdsl.cli.exits import Status
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM, standard_input
 from pkdsl.cli.streams import cause_of, show, stderr_has_color, tell
-from pkdsl.diagnostics import InputError, printable
+from pkdsl.diagnostics import InputError
 from pkdsl.job import Job
+from pkdsl.phrasing import printable
 
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", show_default=False, help=".pkd files, or - for standard input.")

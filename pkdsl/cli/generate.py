@@ -11,7 +11,8 @@ from pkdsl.atomic import AtomicFile
 from pkdsl.cli.exits import Status
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import cause_of, show, tell
-from pkdsl.diagnostics import InputError, counted, printable
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import counted, printable
 
 
 def _kinds() -> list[str]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import tell
-from pkdsl.diagnostics import InputError, printable
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import printable
 
 if TYPE_CHECKING:
     from pkdsl.market import Market

@@ -8,7 +8,7 @@ import typer
 import pkdsl
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import AllRows, Inputs, Json, Output, Seed, TimeLimit, Workers, reads_market
-from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.run import Run, status_after
 
 Enumerate = Annotated[bool, typer.Option("--enumerate", help="Also list the whole-number price vectors.")]
 Limit = Annotated[
@@ -39,8 +39,8 @@ def prices(
 
     if limit is not None and not list_vectors:
         raise typer.BadParameter("--limit counts the vectors of --enumerate: give both.")
-    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True)
-    ranges = session.ask(lambda: pkdsl.price_ranges, enumerate=list_vectors, limit=limit, workers=workers, seed=seed)
-    render = partial(render_ranges, items=session.market.supply, vectors_asked=list_vectors)
-    session.destination.deliver(ranges, render)
+    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True)
+    ranges = run.ask(lambda: pkdsl.price_ranges, enumerate=list_vectors, limit=limit, workers=workers, seed=seed)
+    render = partial(render_ranges, items=run.market.supply, vectors_asked=list_vectors)
+    run.destination.deliver(ranges, render)
     return status_after(ranges.stopped_by)

@@ -8,7 +8,7 @@ import typer
 import pkdsl
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
-from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.run import Run, status_after
 
 PackageText = Annotated[
     str,
@@ -38,8 +38,8 @@ def quote(
     """
     from pkdsl.report.quote import render_quote
 
-    session = Session(inputs, output, as_json, False, time_limit)
-    answer = session.ask(
+    run = Run(inputs, output, as_json, False, time_limit)
+    answer = run.ask(
         lambda: pkdsl.quote,
         package,
         prices=prices,
@@ -48,5 +48,5 @@ def quote(
         workers=workers,
         seed=seed,
     )
-    session.destination.deliver(answer, partial(render_quote, items=session.market.supply))
+    run.destination.deliver(answer, partial(render_quote, items=run.market.supply))
     return status_after(answer.stopped_by)

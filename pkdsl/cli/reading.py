@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.streams import cause_of, stderr_has_color, tell
-from pkdsl.diagnostics import InputError, counted, printable
+from pkdsl.diagnostics import InputError
 from pkdsl.job import SETUP_GRACE, Job
+from pkdsl.phrasing import counted, printable
 
 if TYPE_CHECKING:
     from pkdsl.market import Market

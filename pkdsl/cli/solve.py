@@ -22,7 +22,7 @@ from pkdsl.cli.options import (
     Workers,
     reads_market,
 )
-from pkdsl.cli.session import Session, status_after
+from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
 
@@ -84,8 +84,8 @@ def solve(
       pkdsl solve market.pkd --html report.html
     """
     check_verdict_flags(allocation_only, require_equilibrium)
-    session = Session(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
-    result = session.ask(
+    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
+    result = run.ask(
         lambda: pkdsl.solve,
         allocation_only=allocation_only,
         prices=prices,
@@ -101,10 +101,10 @@ def solve(
     from pkdsl.report.verdict import Asked, verdict
 
     asked = Asked(prices, payments, tie_break is not None, alternatives is not None)
-    if session.destination.file is not None:
+    if run.destination.file is not None:
         tell(verdict(result, Style(stderr_has_color()), asked))
-    with session.then_page(result, asked):
-        session.destination.deliver(result, partial(render_result, asked=asked))
+    with run.then_page(result, asked):
+        run.destination.deliver(result, partial(render_result, asked=asked))
     if require_equilibrium and result.stopped_by is None and not result.equilibrium.exists:
         return Status.CHECK_FAILED
     return status_after(result.stopped_by)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Protocol
 
 from pkdsl import limits
-from pkdsl.diagnostics import InputError, clip, closest
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import clip, closest
 
 _CHUNK = 2**20
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from pkdsl.diagnostics import InputError, Source, closest
+from pkdsl.diagnostics import InputError, Source
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.checker import Checker
@@ -18,6 +18,7 @@ from pkdsl.market import Market, Package
 from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import Findings
+from pkdsl.phrasing import closest
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"

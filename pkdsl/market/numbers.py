@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from pkdsl.amounts import decimal_places, format_amount
-from pkdsl.diagnostics import clip
 from pkdsl.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
+from pkdsl.phrasing import clip
 
 Amount = int | str | float | Decimal | Fraction
 

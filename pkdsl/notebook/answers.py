@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from pkdsl.diagnostics import clip
 from pkdsl.market.collector import collector_paused
 from pkdsl.market.names import write_package
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import SHOWN_ROWS, Report, Section, View, remarks, section
+from pkdsl.phrasing import clip
 from pkdsl.report.auction import conclusion
 from pkdsl.report.explanation import render_explanation
 from pkdsl.report.quote import render_quote
@@ -19,7 +19,7 @@ from pkdsl.report.verdict import stop_cause, verdict
 from pkdsl.report.verification import render_verification
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
-from pkdsl.results.base import Document
+from pkdsl.results.base import Document, units_key
 from pkdsl.results.explanation import Explanation
 from pkdsl.results.prices import PriceRanges, Quote
 from pkdsl.results.verification import Verification
@@ -90,9 +90,9 @@ def _with_few_prices(result: Result | AuctionResult) -> Result | AuctionResult:
     """Only the prices of what is sold, which payments need, and enough others to fill the table."""
     if result.prices is None or len(result.prices) <= SHOWN_ROWS:
         return result
-    sold = {frozenset(award.package.items()) for award in result.allocation}
-    prices = [entry for entry in result.prices if frozenset(entry.package.items()) in sold]
-    others = (entry for entry in result.prices if frozenset(entry.package.items()) not in sold)
+    sold = {units_key(award.package) for award in result.allocation}
+    prices = [entry for entry in result.prices if units_key(entry.package) in sold]
+    others = (entry for entry in result.prices if units_key(entry.package) not in sold)
     return result.model_copy(update={"prices": [*prices, *islice(others, SHOWN_ROWS)]})
 
 

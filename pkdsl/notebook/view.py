@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import clip, counted, display_width, printable
+from pkdsl.phrasing import clip, counted, display_width, printable
 from pkdsl.report.sheets import Value
 from pkdsl.report.style import approximate
 

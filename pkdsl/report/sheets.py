@@ -10,7 +10,7 @@ from pkdsl.report.style import Style
 from pkdsl.report.verdict import verdict
 from pkdsl.results import Award, Result
 from pkdsl.results.auction import AuctionAward, AuctionResult
-from pkdsl.results.base import Document, Units
+from pkdsl.results.base import Document, UnitsKey, units_key
 from pkdsl.results.prices import PriceRanges
 
 Value = str | int | Fraction | None
@@ -56,7 +56,7 @@ def _solved(result: Result) -> list[Table]:
     if payments is None and result.prices is not None and result.stopped_by is None:
         prices, payments, rule = _price_list(result), defaultdict(Fraction), "equilibrium"
         for award in result.allocation:
-            payments[award.buyer] += prices[_key(award.package)] * award.quantity
+            payments[award.buyer] += prices[units_key(award.package)] * award.quantity
     revenue = None if payments is None else sum(payments.values(), Fraction())
     kept = result.kept.value if result.kept else 0
     summary: dict[str, Value] = {
@@ -104,16 +104,16 @@ def _trade(
     """Prices stand beside the winners only if they are what the winners pay."""
     awards: Sequence[Award | AuctionAward] = result.allocation
     prices = _price_list(result) if pays_prices else {}
-    sold: Counter[frozenset[tuple[str, int]]] = Counter()
+    sold: Counter[UnitsKey] = Counter()
     values: dict[str, Fraction | None] = {}
     winners: list[list[Value]] = []
     for award in awards:
-        sold[_key(award.package)] += award.quantity
+        sold[units_key(award.package)] += award.quantity
         so_far = values.get(award.buyer, Fraction())
         values[award.buyer] = None if so_far is None or award.value is None else so_far + award.value * award.quantity
         package = write_package(award.package, items)
-        winners.append([award.buyer, package, award.quantity, award.value, prices.get(_key(award.package))])
-    listed = [(write_package(p.package, items), p.price, sold[_key(p.package)]) for p in result.prices or ()]
+        winners.append([award.buyer, package, award.quantity, award.value, prices.get(units_key(award.package))])
+    listed = [(write_package(p.package, items), p.price, sold[units_key(p.package)]) for p in result.prices or ()]
     bills: list[list[Value]] = []
     for buyer, paid in payments.items():
         value = values.get(buyer, Fraction())
@@ -158,9 +158,5 @@ def _summary(fields: Mapping[str, Value]) -> Table:
     return Table("Summary", "summary", list(fields), [list(fields.values())])
 
 
-def _price_list(result: Result | AuctionResult) -> dict[frozenset[tuple[str, int]], Fraction]:
-    return {_key(entry.package): entry.price for entry in result.prices or ()}
-
-
-def _key(package: Units) -> frozenset[tuple[str, int]]:
-    return frozenset(package.items())
+def _price_list(result: Result | AuctionResult) -> dict[UnitsKey, Fraction]:
+    return {units_key(entry.package): entry.price for entry in result.prices or ()}

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import escape, printable
+from pkdsl.phrasing import escape, printable
 
 # A spreadsheet keeps 15 significant digits, and shows at most 30 decimals.
 _DIGITS = 15

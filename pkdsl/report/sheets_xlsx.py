@@ -10,8 +10,9 @@ from openpyxl.cell import WriteOnlyCell  # type: ignore[import-untyped,unused-ig
 from openpyxl.styles import Alignment, Font  # type: ignore[import-untyped,unused-ignore]
 from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unused-ignore]
 
-from pkdsl.diagnostics import InputError, display_width
+from pkdsl.diagnostics import InputError
 from pkdsl.limits import MAX_SHEET_ROWS
+from pkdsl.phrasing import display_width
 from pkdsl.report.sheets import Table, Value
 from pkdsl.report.sheets_cells import visible, written_number
 

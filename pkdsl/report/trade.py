@@ -4,16 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from pkdsl.diagnostics import counted
+from pkdsl.phrasing import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, figures, section, table
 from pkdsl.report.style import Style
 from pkdsl.results import Award, Result
 from pkdsl.results.auction import AuctionResult
+from pkdsl.results.base import UnitsKey, units_key
 
 BUYER = Column("Buyer", width=24)
 PACKAGE = Column("Package")
-
-_PackageKey = frozenset[tuple[str, int]]
 
 
 def winners_section(result: Result, style: Style) -> str:
@@ -31,7 +30,7 @@ def no_winners(result: Result) -> str:
 
 def winners_grid(result: Result, style: Style) -> Grid:
     awards = result.allocation
-    prices = {} if pays_otherwise(result) else {_key(entry.package): entry.price for entry in result.prices or ()}
+    prices = {} if pays_otherwise(result) else {units_key(entry.package): entry.price for entry in result.prices or ()}
     several = any(award.quantity != 1 for award in awards)
     if several:
         titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
@@ -39,7 +38,7 @@ def winners_grid(result: Result, style: Style) -> Grid:
         titles = ["Value", *(["Price", "Surplus"] if prices else [])]
 
     def cells(award: Award) -> list[Cell]:
-        price, quantity = prices.get(_key(award.package), Fraction()), award.quantity
+        price, quantity = prices.get(units_key(award.package), Fraction()), award.quantity
         numbers: dict[str, Cell] = {
             "Quantity": quantity,
             "Value each": award.value,
@@ -52,7 +51,7 @@ def winners_grid(result: Result, style: Style) -> Grid:
         return [style.name(award.buyer), style.package(award.package), *(numbers[title] for title in titles)]
 
     value = sum((award.value * award.quantity for award in awards), Fraction())
-    paid = sum((prices.get(_key(award.package), 0) * award.quantity for award in awards), Fraction())
+    paid = sum((prices.get(units_key(award.package), 0) * award.quantity for award in awards), Fraction())
     totals: dict[str, Cell] = {"Value": value, "Price": paid, "Pays": paid, "Surplus": value - paid}
     totals["Quantity"] = sum(award.quantity for award in awards)
     total = ["Total", counted(len({award.buyer for award in awards}), "winner"), *(totals.get(t, "") for t in titles)]
@@ -81,14 +80,19 @@ def payments_grid(result: Result, payments: Mapping[str, Fraction], style: Style
 def prices_section(result: Result, style: Style) -> str | None:
     if not result.prices:
         return None
-    sold: Counter[_PackageKey] = Counter()
+    sold: Counter[UnitsKey] = Counter()
     for award in result.allocation:
-        sold[_key(award.package)] += award.quantity
+        sold[units_key(award.package)] += award.quantity
     title, prices = "Prices", result.prices
     if len(prices) > SHOWN_ROWS and not style.complete:
-        title, prices = "Prices (packages sold come first)", sorted(prices, key=lambda p: _key(p.package) not in sold)
+        title, prices = (
+            "Prices (packages sold come first)",
+            sorted(prices, key=lambda p: units_key(p.package) not in sold),
+        )
     columns = [PACKAGE, Column("Price", numeric=True), Column("Sold", numeric=True)]
-    lines = table(columns, prices, lambda p: [style.package(p.package), p.price, sold[_key(p.package)] or "-"], style)
+    lines = table(
+        columns, prices, lambda p: [style.package(p.package), p.price, sold[units_key(p.package)] or "-"], style
+    )
     return section(title, lines, style)
 
 
@@ -131,7 +135,3 @@ def unsold_grid(result: Result | AuctionResult, style: Style) -> Grid:
 
 def pays_otherwise(result: Result) -> bool:
     return result.payment_rule not in (None, "equilibrium")
-
-
-def _key(package: dict[str, int]) -> _PackageKey:
-    return frozenset(package.items())

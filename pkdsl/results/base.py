@@ -34,7 +34,12 @@ Amount = Annotated[
     WithJsonSchema({"type": "string", "pattern": _AMOUNT}),
 ]
 Units = dict[str, int]
+UnitsKey = frozenset[tuple[str, int]]
 Stop = Literal["time_limit", "interrupt"]
+
+
+def units_key(units: Units) -> UnitsKey:
+    return frozenset(units.items())
 
 
 class Record(BaseModel):

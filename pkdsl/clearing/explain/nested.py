@@ -5,7 +5,7 @@ from fractions import Fraction
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.errors import EngineError
-from pkdsl.market import Market, Package
+from pkdsl.market.margins import marginal_step, step_cost
 from pkdsl.results.explanation import NestedSum, NodePart
 
 
@@ -19,10 +19,8 @@ def nested_sum(
     position = {node: number for number, node in enumerate(supply.nodes)}
     parts = []
     for node, steps in sorted(market.steps(supply.packages[package]), key=lambda s: (s[0].size, position[s[0]])):
-        step, next_cost = max(used[node], 1), _step_cost(market, node, used[node] + 1)
-        cost = _step_cost(market, node, step)
-        if next_cost == own[node] != cost:
-            step, cost = used[node] + 1, next_cost
+        step = marginal_step(market, node, used[node], own[node])
+        cost = step_cost(market, node, step)
         parts.append(
             NodePart(
                 node=market.units(node),
@@ -32,7 +30,7 @@ def nested_sum(
                 step_cost=cost or Fraction(),
                 rent=own[node] - (cost or 0),
                 own=own[node],
-                next_cost=next_cost,
+                next_cost=step_cost(market, node, used[node] + 1),
                 nested=sum((own[inner] * times for inner, times in market.steps(node)), Fraction()),
             )
         )
@@ -44,13 +42,3 @@ def nested_sum(
     if price < total or supply.most[package]:
         raise EngineError("a dual price is not its nested sum")
     return NestedSum(parts=parts, total=total, adjustment=price - total, adjusted="cannot_be_supplied")
-
-
-def _step_cost(market: Market, node: Package, step: int) -> Fraction | None:
-    """None for a step that the supply or a cap forbids."""
-    if node.is_item and step > market.supply[node[0][0]]:
-        return None
-    if (schedule := market.schedules.get(node)) is None:
-        return Fraction()
-    through, before = schedule.total(step), schedule.total(step - 1)
-    return None if through is None or before is None else through - before

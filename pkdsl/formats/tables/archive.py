@@ -5,9 +5,10 @@ import re
 from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from pkdsl.diagnostics import InputError, clip
+from pkdsl.diagnostics import InputError
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_PARTS, MAX_WORKBOOK_RATIO, MAX_WORKBOOK_STRETCH
+from pkdsl.phrasing import clip
 
 SAVE_AS = "save it as .xlsx or .csv"
 

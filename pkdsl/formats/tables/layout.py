@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from pkdsl.diagnostics import Diagnostic, InputError, Place, clip, closest
+from pkdsl.diagnostics import Diagnostic, InputError, Place
 from pkdsl.formats.tables import headings
 from pkdsl.formats.tables.figures import readings
 from pkdsl.formats.tables.grid import Complaints, Grid, Row, tidy
@@ -12,6 +12,7 @@ from pkdsl.formats.tables.options import TableOptions
 from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.limits import MAX_TABLE_COLUMNS
 from pkdsl.market.names import cite_name
+from pkdsl.phrasing import clip, closest
 
 # What people put in an item's column instead of a number.
 TICKS = {"": 0, "-": 0, "–": 0, "no": 0, "false": 0, "x": 1, "✓": 1, "✔": 1, "yes": 1, "true": 1}

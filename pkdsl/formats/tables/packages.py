@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection, Iterable
 
-from pkdsl.diagnostics import Place, clip, closest
+from pkdsl.diagnostics import Place
 from pkdsl.formats.tables.grid import Complaints, PackageCell, tidy
 from pkdsl.market.names import cite_name, is_run
 from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.package import Package
+from pkdsl.phrasing import clip, closest
 
 _PART = re.compile(r'(?:"[^"]*"|[^+,;|\n])+')
 _COUNTED = re.compile(r"([0-9]+)(?: *[*×] *| *x +)(.+)")

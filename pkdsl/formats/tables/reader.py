@@ -6,7 +6,7 @@ from fractions import Fraction
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
-from pkdsl.diagnostics import Place, clip, counted
+from pkdsl.diagnostics import Place
 from pkdsl.formats.tables import headings
 from pkdsl.formats.tables.agents import Agents
 from pkdsl.formats.tables.figures import Figures, currency_code
@@ -18,6 +18,7 @@ from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.names import cite_name
 from pkdsl.market.numbers import NumberError, whole_quantity
+from pkdsl.phrasing import clip, counted
 
 _TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
 _CACHED = 100_000

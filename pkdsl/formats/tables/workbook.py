@@ -11,7 +11,7 @@ from typing import Any
 from openpyxl import load_workbook  # type: ignore[import-untyped,unused-ignore]
 from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unused-ignore]
 
-from pkdsl.diagnostics import InputError, Span, clip
+from pkdsl.diagnostics import InputError, Span
 from pkdsl.formats.tables.archive import SAVE_AS, Contents, inspect
 from pkdsl.formats.tables.figures import currency_code
 from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable, cell_span
@@ -20,6 +20,7 @@ from pkdsl.formats.tables.layout import listing
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.job import SETUP_GRACE, TimeLimitReached, current_job
 from pkdsl.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS
+from pkdsl.phrasing import clip
 
 _UNCALCULATED = Unusable("a formula with no stored result (open the workbook and save it again)")
 _FORMAT_SIGN = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')

@@ -5,7 +5,7 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import display_width
+from pkdsl.phrasing import display_width
 from pkdsl.report.page.style import typeset
 
 # As many as the style sheet has.

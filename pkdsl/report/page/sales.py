@@ -7,6 +7,7 @@ from fractions import Fraction
 from pkdsl.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.market.costs import CostRun
+from pkdsl.market.margins import marginal_step, step_cost
 from pkdsl.results import Price, Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Units
@@ -68,11 +69,7 @@ class Sales:
         return sum((self.cost(node, used + steps) - self.cost(node, used) for node, used, steps in moved), Fraction())
 
     def marginal_cost(self, node: Package, price: Fraction) -> Fraction:
-        """The cost of the last step used, or of the next if that equals the node's price, as `explain` has it."""
-        used, available = self.used[node], self.available(node)
-        steps = [step for step in (max(used, 1), used + 1) if step <= available]
-        costs = [self.cost(node, step) - self.cost(node, step - 1) for step in steps] or [Fraction()]
-        return price if price in costs else costs[0]
+        return step_cost(self.market, node, marginal_step(self.market, node, self.used[node], price)) or Fraction()
 
     def label(self, package: Package) -> str:
         return self.market.label(package)

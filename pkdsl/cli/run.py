@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Answer = TypeVar("Answer")
 
 
-class Session:
+class Run:
     """Making one starts the clock, checks the destinations and reads the market."""
 
     def __init__(
