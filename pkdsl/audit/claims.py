@@ -98,7 +98,8 @@ def checks_of(result: Result, digest: str) -> Iterator[Check]:
         yield Check("lottery", "The lottery is feasible and beats the allocation", mixtures.check_lottery)
     if priced:
         yield Check("prices", "Each package has one price, of 0 or more", equilibrium.check_prices, ())
-    yield Check("account", "The seller's account at the prices is as stated", payments.check_account, at_prices)
+    account = "The seller's account at the prices is as stated" if priced else "With no prices, no revenue is stated"
+    yield Check("account", account, payments.check_account, at_prices)
     if result.ties is not None:
         yield Check("alternatives", "The alternatives are feasible, tied and distinct", allocation.check_alternatives)
     if priced:

@@ -44,6 +44,12 @@ Scheduler = Annotated[
 ]
 Redo = Annotated[bool, typer.Option("--redo", help="Solve again the markets that failed or whose files have changed.")]
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_TABLES_ALONE = (
+    "note: each table is a market by itself, with one unit of each item and no costs. "
+    "To clear it under a seller's file, use `pkdsl solve`, or join the two with `pkdsl convert`."
+)
+
 
 def _a_market_a_file(command: Callable[..., Status]) -> Callable[..., Status]:
     """Reword the help of FILE..., which for the other commands is one market."""
@@ -118,6 +124,8 @@ def batch(
             tell(f"Resuming {printable(output)}: {len(plan.done):,} of {counted(len(files), 'market')} already done.")
         if plan.others:
             tell(f"note: {printable(output)} also holds {counted(plan.others, 'row')} of files not given now")
+        if any(file.lower().endswith(_TABLE_SUFFIXES) for file in files):
+            tell(_TABLES_ALONE)
         tally = Tally(len(files), plan.done)
         try:
             if plan.to_do:

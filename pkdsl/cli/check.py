@@ -1,6 +1,6 @@
 """`pkdsl check`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -15,7 +15,7 @@ from pkdsl.phrasing import counted, printable
 from pkdsl.report.style import Style
 
 Format = Annotated[
-    Literal["full", "short"],
+    str,
     typer.Option(
         "--format",
         **one_of("full", "short"),
@@ -41,6 +41,8 @@ def check(
       pkdsl check market.pkd
       pkdsl check --format short seller.pkd bids.csv
     """
+    if form not in ("full", "short"):
+        raise typer.BadParameter("--format is full or short.")
     if form == "short":
         return _check_for_editors(inputs)
     from pkdsl.report.guarantee import render_guarantee

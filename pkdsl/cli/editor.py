@@ -1,16 +1,24 @@
 """`pkdsl editor`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from pkdsl.cli.exits import Status
 from pkdsl.cli.streams import show
-from pkdsl.phrasing import counted, printable
+from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import clip, counted, printable
+
+_EDITORS = ("vscode", "vim", "neovim", "sublime", "jetbrains")
 
 Editor = Annotated[
-    Literal["vscode", "vim", "neovim", "sublime", "jetbrains"],
-    typer.Argument(metavar="EDITOR", show_default=False, help="The editor to set up."),
+    str,
+    typer.Argument(
+        metavar="EDITOR",
+        autocompletion=lambda: list(_EDITORS),
+        show_default=False,
+        help=f"One of {', '.join(_EDITORS)}.",
+    ),
 ]
 Destination = Annotated[
     str | None, typer.Option("--to", metavar="FOLDER", help="Write into FOLDER instead of the editor's usual place.")
@@ -30,6 +38,8 @@ def editor(name: Editor, destination: Destination = None, force: Force = False) 
     """
     from pkdsl.editors.install import install, plan
 
+    if name not in _EDITORS:
+        raise InputError.about(f"there are no files for the editor {clip(name)}", f"choose from {', '.join(_EDITORS)}")
     installation = plan(name, destination)
     written = install(installation, force)
     folder, files = installation.folder, installation.files

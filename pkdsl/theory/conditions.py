@@ -180,7 +180,9 @@ class _Survey:
     def _completion_hint(self) -> str | None:
         if 1 << self.count > MAX_COMPLETED_PACKAGES:
             return None
-        return f"replace `values {self._completion}` with {_COMPLETION}" if self._completion else f"add {_COMPLETION}"
+        if self._completion:
+            return f"replace `values {self._completion}` with {_COMPLETION}"
+        return f"where the items are declared, in the seller's .pkd file, add {_COMPLETION}"
 
     def _cost_breaches(self) -> Iterator[Breach]:
         if all(schedule.package.is_item for schedule in self.market.costs):

@@ -162,3 +162,12 @@ def test_the_status_covers_the_rows_of_earlier_runs(study, here):
     for _ in range(2):
         assert study.run("batch", none, "-o", "r.csv", "--time-limit", "0") == 3
     assert len(here) == 2
+
+
+def test_a_table_is_said_to_be_a_market_by_itself(study, here):
+    Path("seller.pkd").write_text("item A\ncost A = 10")
+    assert study.run("batch", "seller.pkd", *OUT) == 0
+    assert "by itself" not in study.err
+    Path("bids.csv").write_text("buyer,package,value\nx,A,7\n")
+    assert study.run("batch", "seller.pkd", "bids.csv", *OUT) == 0
+    assert "each table is a market by itself" in study.err

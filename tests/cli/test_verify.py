@@ -50,3 +50,12 @@ def test_bad_input(run, arguments, message):
     status, out, err = run("verify", *arguments)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_a_stopped_result_holds_but_is_called_unproven(run):
+    saved = json.loads(run("solve", "one.pkd", "--allocation-only", "--json").out)
+    assert "unproven" not in run("verify", "one.pkd", "--result", "-", stdin=json.dumps(saved)).out
+    saved |= {"status": "stopped", "stopped_by": "time_limit", "welfare_bound": "1000"}
+    status, out, _ = run("verify", "one.pkd", "--result", "-", stdin=json.dumps(saved))
+    assert status == 0
+    assert "Its allocation is unproven" in out.splitlines()[0]

@@ -258,3 +258,14 @@ def test_a_result_that_does_not_belong_is_refused():
         pkdsl.html_report(NO_EQUILIBRIUM, altered)
     with pytest.raises(TypeError, match="not Explanation"):
         pkdsl.html_report(EXAMPLE_1, pkdsl.explain(EXAMPLE_1))
+
+
+def test_the_headline_shows_what_the_seller_keeps():
+    _, page = solved("items A, B\nreserve AB = 25\nbuyer x: A = 10")
+    assert re.search(r"Kept by the seller, worth\s*25", page.says("headline"))
+
+
+def test_price_paths_favour_the_prices_that_rose():
+    market = "items A, B, C, D, E, F, G, H, I\nvalues superadditive\nbuyer x: HI = 9\nbuyer y: GH = 7"
+    page = Page(pkdsl.html_report(market, pkdsl.auction(market)))
+    assert "G + H" in page.says("paths")

@@ -1,6 +1,7 @@
 """Rows of cells, wherever they come from, and the bounded list of what is wrong with them."""
 
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -62,7 +63,7 @@ def cell_span(file: str, line: int, cells: Sequence[str], column: int, address: 
     return _CellSpan(file, line, before + 1, max(1, length), " | ".join(shown), address)
 
 
-class Grid(Source):
+class Grid(Source, ABC):
     """A table as a source of places: `(grid, key, column)` is a cell, which is looked up only if it is cited."""
 
     # Whether commas separate the cells, which makes `1.234` a decimal and an unquoted `1,234` two cells.
@@ -72,13 +73,13 @@ class Grid(Source):
         super().__init__(name, "")
         self.title = name
 
+    @abstractmethod
     def rows(self) -> Iterator[Row]:
         """Every row from the top, each time it is called."""
-        raise NotImplementedError
 
+    @abstractmethod
     def span(self, start: int, end: int) -> Span:
         """The cell in column `end`, from 0, of the row whose key is `start`."""
-        raise NotImplementedError
 
 
 class Complaints:

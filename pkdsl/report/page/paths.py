@@ -39,12 +39,13 @@ def sampled(rounds: Sequence[Round], most: int) -> list[Round]:
 
 
 def price_paths(all_rounds: Sequence[Round], sales: Sales) -> PricePaths | None:
-    """The packages sold, then the smallest. None if there is nothing to draw."""
+    """The packages sold, then those whose prices rose most for their size. None if there is nothing to draw."""
     rounds = sampled(all_rounds, _MOST_POINTS)
     if len(rounds) < 2 or not rounds[-1].prices:
         return None
     last = {sales.package(entry.package): (place, entry) for place, entry in enumerate(rounds[-1].prices)}
-    chosen = sorted(last, key=lambda p: (p not in sales.partition, p.size, -last[p][1].price))[:COLOURS]
+    rises = {package: entry.price - rounds[0].prices[place].price for package, (place, entry) in last.items()}
+    chosen = sorted(last, key=lambda p: (p not in sales.partition, -rises[p] / p.size, p.size))[:COLOURS]
     colours = {package: f"c{number}" for number, package in enumerate(dict.fromkeys([*sales.partition, *chosen]))}
     if len(colours) > COLOURS:
         colours = {package: f"c{number}" for number, package in enumerate(chosen)}
