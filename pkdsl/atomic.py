@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import cause_of
 
 
 def cannot_write(name: str, cause: str, hint: str | None = None) -> InputError:
@@ -20,7 +21,7 @@ def write_errors(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise cannot_write(name, (error.strerror or str(error)).lower()) from None
+        raise cannot_write(name, cause_of(error)) from None
 
 
 class AtomicFile:

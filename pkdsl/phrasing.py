@@ -38,6 +38,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def cause_of(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
 def closest(word: str, candidates: Collection[str]) -> str | None:
     """The candidate that the word is likeliest to be a slip for, if any is close."""
     from difflib import get_close_matches  # Only input with mistakes pays for the import.

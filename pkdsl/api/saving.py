@@ -2,8 +2,7 @@
 
 import os
 
-from pkdsl.atomic import AtomicFile
-from pkdsl.diagnostics import InputError
+from pkdsl.atomic import AtomicFile, cannot_write
 from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
 from pkdsl.results.base import Document
 
@@ -17,7 +16,7 @@ def save(result: Document, path: str | os.PathLike[str], *, overwrite: bool = Fa
         raise TypeError(f"save takes a result, such as that of pkdsl.solve, not {type(result).__name__}")
     file = AtomicFile(os.fspath(path), [])
     if file.suffix not in (".json", *SHEET_SUFFIXES):
-        raise InputError.about(f"cannot write {file.name}: the name must end in .json, .csv, .tsv or .xlsx")
+        raise cannot_write(file.name, "the name must end in .json, .csv, .tsv or .xlsx")
     if not overwrite and os.path.lexists(path):
-        raise InputError.about(f"cannot write {file.name}: it exists", "to replace it, pass overwrite=True")
+        raise cannot_write(file.name, "it exists", "to replace it, pass overwrite=True")
     file.write(f"{result.to_json()}\n".encode() if file.suffix == ".json" else spreadsheet(result, file.suffix))

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
+from pkdsl.atomic import cannot_write
 from pkdsl.batch.work import Row
-from pkdsl.diagnostics import InputError
 from pkdsl.report.sheets_csv import _field
 
 _COLUMNS = (
@@ -91,4 +91,4 @@ def form_of(name: str) -> Form:
     if name.lower().endswith((".csv", ".tsv")):
         return Delimited("," if name.lower().endswith(".csv") else "\t")
     hint = "end the name in .jsonl for whole results, or in .csv or .tsv for a summary"
-    raise InputError.about(f"cannot write {name}: a batch is written a line at a time", hint)
+    raise cannot_write(name, "a batch is written a line at a time", hint)

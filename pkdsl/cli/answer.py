@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
+from pkdsl.atomic import cannot_write
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.page import PAGE_SUFFIXES
 from pkdsl.cli.reading import STANDARD_STREAM
@@ -77,4 +78,4 @@ def _check_form(file: OutputFile, as_json: bool, tabular: bool) -> None:
         cause, hint = f"--json asks for JSON, but the name ends in {suffix}", "drop --json, or end the name in .json"
     else:
         return
-    raise InputError.about(f"cannot write {file.name}: {cause}", hint)
+    raise cannot_write(file.name, cause, hint)

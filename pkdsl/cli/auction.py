@@ -1,10 +1,11 @@
 """`pkdsl auction`."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
 import pkdsl
+from pkdsl.choices import AuctionRule
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market
@@ -18,7 +19,7 @@ Rule = Annotated[
     str | None,
     typer.Option(
         "--rule",
-        **one_of("finster", "sun-yang"),
+        **one_of(*get_args(AuctionRule)),
         help="The seller maximises profit over her costs (the default), or revenue over her reserves.",
     ),
 ]

@@ -9,11 +9,11 @@ import typer
 
 from pkdsl.cli.exits import Status
 from pkdsl.cli.output import OutputFile
-from pkdsl.cli.reading import STANDARD_STREAM, standard_input
-from pkdsl.cli.streams import cause_of, show, stderr_has_color, tell
+from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, standard_input
+from pkdsl.cli.streams import show, stderr_has_color, tell
 from pkdsl.diagnostics import InputError
 from pkdsl.job import Job
-from pkdsl.phrasing import printable
+from pkdsl.phrasing import cause_of, printable
 
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", show_default=False, help=".pkd files, or - for standard input.")
@@ -52,7 +52,7 @@ def _format_file(file: str, check: bool, diff: bool, encoding: str | None) -> bo
     from pkdsl.formats.reformat import reformat
 
     is_piped = file == STANDARD_STREAM
-    name = "<stdin>" if is_piped else file
+    name = STANDARD_INPUT_NAME if is_piped else file
     old, new, content = reformat(standard_input(Job()) if is_piped else _read(file), name, encoding)
     if old != new and diff:
         _show_changes(old, new, name)

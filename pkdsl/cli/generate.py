@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 import pkdsl
-from pkdsl.atomic import AtomicFile
+from pkdsl.atomic import AtomicFile, cannot_write
 from pkdsl.cli.exits import Status
 from pkdsl.cli.reading import STANDARD_STREAM
-from pkdsl.cli.streams import cause_of, show, tell
+from pkdsl.cli.streams import show, tell
 from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import counted, printable
+from pkdsl.phrasing import cause_of, counted, printable
 
 
 def _kinds() -> list[str]:
@@ -79,4 +79,4 @@ def _write(name: str, text: str) -> None:
     if not (Path(name).is_file() and Path(name).stat().st_size):
         file.write(text.encode())
     elif read_content(name) != text.encode():
-        raise InputError.about(f"cannot write {name}: it exists, and differs", "delete it, or choose another --output")
+        raise cannot_write(name, "it exists, and differs", "delete it, or choose another --output")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 import typer
 
-from pkdsl.choices import TieRule
+from pkdsl.choices import PriceRule, TieRule
 from pkdsl.cli.completion import in_order, one_of
 
 _MOST_WORKERS = 1024
@@ -106,7 +106,7 @@ Prices = Annotated[
     str | None,
     typer.Option(
         "--prices",
-        **one_of("dual", "lowest", "highest"),
+        **one_of(*get_args(PriceRule)),
         help="Which equilibrium prices: the duals (the default), or those of least or greatest revenue.",
     ),
 ]

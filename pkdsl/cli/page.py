@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pkdsl.atomic import cannot_write
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import tell
@@ -28,10 +29,10 @@ class PageFile:
             raise InputError.about("--html needs a file: standard output has the answer", "try --html report.html")
         self._file = OutputFile(name, inputs)
         if output is not None and _same_file(name, output.name):
-            raise InputError.about(f"cannot write {name}: --output names the same file", "give each its own")
+            raise cannot_write(name, "--output names the same file", "give each its own")
         # This also saves the market in `pkdsl solve --html market.pkd bids.csv`.
         if self._file.suffix not in PAGE_SUFFIXES:
-            raise InputError.about(f"cannot write {name}: --html writes a web page", "end the name in .html")
+            raise cannot_write(name, "--html writes a web page", "end the name in .html")
         self._sources = [Path(source).name for source in inputs if source != STANDARD_STREAM]
 
     def deliver(self, market: "Market", result: "Result | AuctionResult", asked: "Asked | None") -> None:

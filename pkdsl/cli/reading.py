@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.streams import cause_of, stderr_has_color, tell
+from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.diagnostics import InputError
 from pkdsl.job import SETUP_GRACE, Job
-from pkdsl.phrasing import counted, printable
+from pkdsl.phrasing import cause_of, counted, printable
 
 if TYPE_CHECKING:
     from pkdsl.market import Market

@@ -1,11 +1,12 @@
 """`pkdsl solve`."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
 import pkdsl
+from pkdsl.choices import PaymentRule
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import (
@@ -36,7 +37,7 @@ Payments = Annotated[
     str | None,
     typer.Option(
         "--payments",
-        **one_of("equilibrium", "vcg", "core", "bid"),
+        **one_of(*get_args(PaymentRule)),
         help="What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids.",
     ),
 ]

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from pkdsl.diagnostics import InputError
+from pkdsl.phrasing import cause_of
 
 
 def prepare_streams() -> None:
@@ -49,10 +50,6 @@ def tell(text: str, end: str = "\n") -> None:
     """Print a message. Failing to must not cost the answer."""
     with suppress(OSError):
         _write(sys.stderr, text + end)
-
-
-def cause_of(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()
 
 
 def _has_color(stream: TextIO | None) -> bool:

@@ -9,7 +9,7 @@ from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.reading import STANDARD_STREAM, read_market, standard_input, time_left
+from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.job import Job
 from pkdsl.report.style import Style
@@ -43,7 +43,7 @@ def verify(
     from pkdsl.report.verification import conclusion, render_verification
 
     if result == STANDARD_STREAM:
-        stated = verification.read_result(standard_input(job), "<stdin>")
+        stated = verification.read_result(standard_input(job), STANDARD_INPUT_NAME)
     else:
         stated = verification.as_result(Path(result))
     market = read_market(inputs, job)

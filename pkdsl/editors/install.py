@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from pkdsl.atomic import AtomicFile
+from pkdsl.atomic import AtomicFile, cannot_write
 from pkdsl.diagnostics import InputError
 from pkdsl.editors.bundles import Files, sublime_package, textmate_bundle, vim_package
 from pkdsl.editors.vsix import vsix
+from pkdsl.phrasing import cause_of
 
 _VSIX = "pkdsl.vsix"
 _VIM_PACKAGE = "pack/pkdsl/start/pkdsl"
@@ -65,8 +66,8 @@ def install(installation: Installation, force: bool) -> int:
         for path in due:
             path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        cause = "it is not a folder" if isinstance(error, FileExistsError) else (error.strerror or str(error)).lower()
-        raise InputError.about(f"cannot write {error.filename or installation.folder}: {cause}") from None
+        cause = "it is not a folder" if isinstance(error, FileExistsError) else cause_of(error)
+        raise cannot_write(str(error.filename or installation.folder), cause) from None
     for file, content in [(AtomicFile(str(path), []), content) for path, content in due.items()]:
         file.write(content)
     return len(due)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from pkdsl import limits
 from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import clip, closest
+from pkdsl.phrasing import cause_of, clip, closest
 
 _CHUNK = 2**20
 
@@ -31,7 +31,7 @@ def read_content(name: str) -> bytes:
     except OSError as error:
         if os.path.isdir(name):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
             raise _refusal(name, "it is a folder") from None
-        raise _refusal(name, (error.strerror or str(error)).lower()) from None
+        raise _refusal(name, cause_of(error)) from None
     except ValueError:
         raise _refusal(name, "that is not a valid path") from None
 

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unus
 
 from pkdsl.diagnostics import InputError
 from pkdsl.limits import MAX_SHEET_ROWS
-from pkdsl.phrasing import display_width
+from pkdsl.phrasing import cause_of, display_width
 from pkdsl.report.sheets import Table, Value
 from pkdsl.report.sheets_cells import visible, written_number
 
@@ -37,7 +37,7 @@ def workbook(tables: Sequence[Table]) -> bytes:
             book.add(table.name + mark, table.columns, table.rows)
         book.save(content)
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
+        cause = cause_of(error)
         raise InputError.about(f"cannot build the workbook in the folder for temporary files: {cause}") from None
     return content.getvalue()
 
