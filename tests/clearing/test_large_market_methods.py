@@ -1,13 +1,14 @@
 """The methods that only large markets call for, forced on small ones and held against the oracle or a peer."""
 
 from collections import Counter
+from contextlib import closing
 from random import Random
 
 import pytest
 
 import pkdsl
-from benchmarks import large_market, plain
-from benchmarks.peers import PEERS
+from benchmarks import large_market
+from benchmarks.contestants import Contestant
 from pkdsl.clearing import seller, support
 from pkdsl.engine import integer, ladder, sifting, thinning
 from pkdsl.engine.packing import Packing
@@ -106,7 +107,7 @@ def test_workers_change_nothing_and_the_optimum_is_a_peers(monkeypatch, tmp_path
     path.write_text(small_generated(monkeypatch, 120, seed))
     first, *others = (pkdsl.solve(path, payments="core", workers=workers) for workers in (1, 2, 8))
     assert all(other == first for other in others)
-    program = plain.read(path)
-    x, finished = PEERS["HiGHS"](program, float("inf"))
-    assert finished
-    assert program.welfare(x) == first.welfare
+    with closing(Contestant("HiGHS")) as peer:
+        theirs = peer.run("allocation", path, 120)
+    assert theirs.finished
+    assert theirs.welfare == first.welfare
