@@ -9,6 +9,7 @@ import numpy as np
 from pkdsl.ascending import kernel
 from pkdsl.ascending.setting import Setting
 from pkdsl.job import current_job
+from pkdsl.native import compiled
 
 # Unless told how many rounds to keep, keep all while they hold this many prices and demands, and else a sample.
 _WHOLE_RECORD = 2_000_000
@@ -48,6 +49,8 @@ class Clock:
         weight[0] = 0
         block = [setting.rank_of_mask[mask] for mask in range(size)]
         self.board = kernel.Board(
+            items=items,
+            bidders=bidders,
             masks=setting.masks,
             prices=list(setting.floor),
             weight=weight,
@@ -56,14 +59,14 @@ class Clock:
             last_wanted_by=[-1] * size,
             best=[weight[rank] for rank in block],
             block=block,
-            values=setting.values,
+            values=[value for values in setting.values for value in values],
             surplus=[max(map(int.__sub__, values, setting.floor)) for values in setting.values],
             cursor=[1] * bidders,
             demand=[0] * bidders,
             supply=[0] * items,
-            on_sale=[setting.on_sale],
+            on_sale=setting.on_sale,
         )
-        self._play: kernel.Play = kernel.play
+        self._play = kernel.play
 
     @property
     def prices(self) -> list[int]:
@@ -80,12 +83,11 @@ class Clock:
     def supply(self) -> list[int]:
         """What the seller offers at the current prices."""
         offered = [0] * len(self.setting.items)
-        kernel.offer(self.setting.on_sale, self.board.masks, self.board.block, offered)
+        kernel.offer(self.board, offered)
         return sorted(int(rank) for rank in offered if rank)
 
     def straightforward(self, bidder: int) -> int:
-        board = self.board
-        return kernel.choose(board.values[bidder], board.prices, board.surplus[bidder], board.cursor[bidder])[0]
+        return kernel.choose(self.board, bidder)[0]
 
     def advance(self, rounds: int, demands: Mapping[int, int]) -> Snapshot:
         """Play so many rounds, or to the end. Bidders not in `demands` bid straightforwardly."""
@@ -93,7 +95,8 @@ class Clock:
         given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(len(board.demand))]
         if self._play is not kernel.play:
             given = np.array(given, dtype=np.int64)
-        played, ended = self._play(board, given, step, self.played, self.played + rounds)
+        signed = self._play(board, given, step, self.played, self.played + rounds)
+        played, ended = abs(signed), signed < 0
         prices, demand = self.prices, _listed(board.demand)
         raised = sorted({rank for rank in demand if board.raised_in[rank] == played - 1})
         for rank in raised:
@@ -129,9 +132,9 @@ class Clock:
         if max(max(map(abs, table)) for table in tables) + setting.step >= _LARGEST_COMPILED or not setting.values:
             return
         current_job().enter("compiling")
-        play, board = kernel.compiled_play(), kernel.Board(*(np.array(part, dtype=np.int64) for part in self.board))
-        play(board, board.demand, setting.step, 0, 0)
-        self.board, self._play = board, play
+        if (play := compiled(kernel.play)) is not None:
+            parts = (np.array(part, dtype=np.int64) if isinstance(part, list) else part for part in self.board)
+            self.board, self._play = kernel.Board._make(parts), play
 
 
 def _listed(numbers: Any) -> list[int]:

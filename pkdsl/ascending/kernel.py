@@ -1,51 +1,54 @@
 """The rounds of Algorithm 2, in whole numbers.
 
-An auction of twelve items takes hundreds of thousands of rounds. So these functions keep to the Python that numba
-compiles: they run as they stand on lists, with amounts of any size, and compiled on arrays once an auction is long.
+An auction of twelve items takes hundreds of thousands of rounds. So these functions are a kernel:
+they run as they stand on lists, with amounts of any size, and compiled on arrays once an auction is long.
 
 A package is known by its rank in the order of `Market.packages`, with 0 for nothing, or by the bitmask of its items.
 """
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
+
+from pkdsl.native import Int64s
 
 STRAIGHTFORWARD = -1
 
 
 class Board(NamedTuple):
-    """All that changes in an auction, and the tables that it needs. Each is a list or an array."""
+    """All that changes in an auction, and the tables that it needs. A table is a list or an array."""
 
+    items: int
+    bidders: int
     # By rank. `weight` is the seller's margin times (items + 1), less 1, so that fewer packages win a tie.
-    masks: Any
-    prices: Any
-    weight: Any
-    raised_in: Any  # the last round in which it was overdemanded
-    last_wanted_in: Any
-    last_wanted_by: Any
+    masks: Int64s
+    prices: Int64s
+    weight: Int64s
+    raised_in: Int64s  # the last round in which it was overdemanded
+    last_wanted_in: Int64s
+    last_wanted_by: Int64s
     # By bitmask: the weight of the best partition of those items, and the least rank in any such partition.
-    best: Any
-    block: Any
+    best: Int64s
+    block: Int64s
     # By bidder. No package gives him more than `surplus`, and none before `cursor` gives that much.
-    values: Any
-    surplus: Any
-    cursor: Any
-    demand: Any
+    values: Int64s  # by rank, one bidder after another
+    surplus: Int64s
+    cursor: Int64s
+    demand: Int64s
     # The ranks that the seller offered in the round last played, then zeros.
-    supply: Any
-    on_sale: Any  # one bitmask: the items that no cap keeps off the market
+    supply: Int64s
+    on_sale: int  # a bitmask: the items that no cap keeps off the market
 
 
-def choose(values: Any, prices: Any, surplus: int, cursor: int) -> tuple[int, int]:
+def choose(board: Board, bidder: int) -> tuple[int, int]:
     """The first package of greatest surplus, and that surplus. Prices only rise, so the search resumes at `cursor`."""
+    values, prices, surplus, size = board.values, board.prices, board.surplus[bidder], 1 << board.items
     if surplus <= 0:
         return 0, 0
-    for rank in range(cursor, len(prices)):
-        if values[rank] - prices[rank] == surplus:
+    for rank in range(board.cursor[bidder], size):
+        if values[bidder * size + rank] - prices[rank] == surplus:
             return rank, surplus
     first, most = 0, 0
-    for rank in range(1, len(prices)):
-        gain = values[rank] - prices[rank]
+    for rank in range(1, size):
+        gain = values[bidder * size + rank] - prices[rank]
         if gain > most:
             first, most = rank, gain
             if gain == surplus - 1:
@@ -53,19 +56,20 @@ def choose(values: Any, prices: Any, surplus: int, cursor: int) -> tuple[int, in
     return first, most
 
 
-def offer(on_sale: int, masks: Any, block: Any, supply: Any) -> None:
+def offer(board: Board, supply: Any) -> None:
     """Write out the seller's best partition. No margin is negative, so it takes every item."""
-    left = on_sale
-    for place in range(len(supply)):
+    left, masks, block = board.on_sale, board.masks, board.block
+    for place in range(board.items):
         supply[place] = block[left]
         left ^= masks[block[left]]
 
 
-def reconsider(rank: int, mask: int, weight: int, best: Any, block: Any) -> None:
+def reconsider(board: Board, rank: int) -> None:
     """Bring the best partitions up to date after one package has gained weight. Only its supersets can change."""
+    mask, weight, best, block = board.masks[rank], board.weight[rank], board.best, board.block
     if weight < best[mask]:
         return
-    others = (len(best) - 1) ^ mask
+    others = ((1 << board.items) - 1) ^ mask
     rest = others
     while True:
         whole, total = rest | mask, weight + best[rest]
@@ -78,52 +82,34 @@ def reconsider(rank: int, mask: int, weight: int, best: Any, block: Any) -> None
         rest = (rest - 1) & others
 
 
-def play(board: Board, given: Any, step: int, first: int, stop: int) -> tuple[int, bool]:
-    """Play the rounds from `first` until `stop` or the end. Gives the number of the next, and whether it has ended."""
-    masks, prices, weight, raised_in, last_wanted_in, last_wanted_by, best, block = board[:8]
-    values, surplus, cursor, demand, supply, on_sale = board[8:]
+def play(board: Board, given: Int64s, step: int, first: int, stop: int) -> int:
+    """Play the rounds from `first` until `stop` or the end. Gives the number of the next, negated at the end."""
+    prices, weight, raised_in, last_wanted_in, last_wanted_by = board[3:8]
+    surplus, cursor, demand, supply = board[11:15]
     for now in range(first, stop):
-        offer(on_sale[0], masks, block, supply)
-        for bidder in range(len(demand)):
+        offer(board, supply)
+        for bidder in range(board.bidders):
             if given[bidder] == STRAIGHTFORWARD:
-                cursor[bidder], surplus[bidder] = choose(values[bidder], prices, surplus[bidder], cursor[bidder])
+                cursor[bidder], surplus[bidder] = choose(board, bidder)
                 demand[bidder] = cursor[bidder]
             else:
                 demand[bidder] = given[bidder]
         ended = True
-        for bidder in range(len(demand)):
+        for bidder in range(board.bidders):
             rank = demand[bidder]
             if rank == 0 or raised_in[rank] == now:
                 continue
             if last_wanted_in[rank] != now:
                 last_wanted_in[rank], last_wanted_by[rank] = now, bidder
                 supplied = False
-                for place in range(len(supply)):
+                for place in range(board.items):
                     supplied |= supply[place] == rank
                 if supplied:
                     continue
             ended, raised_in[rank] = False, now
             prices[rank] += step
-            weight[rank] += step * (len(supply) + 1)
-            reconsider(rank, masks[rank], weight[rank], best, block)
+            weight[rank] += step * (board.items + 1)
+            reconsider(board, rank)
         if ended:
-            return now + 1, True
-    return stop, False
-
-
-Play = Callable[[Board, Any, int, int, int], tuple[int, bool]]
-
-
-@cache
-def compiled_play() -> Play:
-    import numba
-    from numba.extending import register_jitable
-
-    for helper in (choose, offer, reconsider):
-        register_jitable(helper)
-    compiled: Play
-    try:
-        compiled = numba.njit(cache=True, nogil=True)(play)
-    except RuntimeError:  # no folder to keep the machine code in
-        compiled = numba.njit(nogil=True)(play)
-    return compiled
+            return -now - 1
+    return stop

@@ -3,11 +3,11 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from threading import Event, Thread
 from types import TracebackType
 from typing import Self
 
-from pkdsl.engine.annealing import anneal
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.packing import Packing
 from pkdsl.job import current_job
@@ -39,11 +39,11 @@ class Annealer:
 
     def __enter__(self) -> Self:
         if self._job.workers > 1 or math.isfinite(self._job.deadline):
-            self._thread.start()
+            with suppress(RuntimeError):  # no memory for a thread
+                self._thread.start()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
-        # Compiling cannot be interrupted, so the thread is left to end by itself.
         self._stop.set()
 
     def _run(self) -> None:
@@ -51,12 +51,14 @@ class Annealer:
             return
         _at_work.add(self._thread)
         try:
-            self._improve()
+            # The search does not depend on it, so it gives way when memory is short.
+            with suppress(MemoryError):
+                self._improve()
         finally:
             _at_work.discard(self._thread)
 
     def _improve(self) -> None:
-        from pkdsl.engine.annealing_kernel import compiled
+        from pkdsl.engine.annealing import anneal  # only a long search needs it
 
         greedy = self._program.greedy()  # something to show while the kernel compiles
         if self._program.allows(greedy) and self._program.value(greedy) > self._program.value(self._incumbent()):
@@ -66,7 +68,7 @@ class Annealer:
         if math.isfinite(allowed):
             patience = min(max(patience, allowed / 3), _MOST_PATIENCE_SECONDS)
         rest_at = None
-        for better in anneal(self._program, self._incumbent, self._job.seed, compiled()):
+        for better in anneal(self._program, self._incumbent, self._job.seed):
             if self._stop.is_set():
                 return
             if better is not None:

@@ -3,15 +3,13 @@
 import random
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pkdsl.engine.annealing_kernel import Landscape, Walk, wander
 from pkdsl.engine.arrays import Floats, Integers, starts_of
 from pkdsl.engine.packing import Packing
-
-if TYPE_CHECKING:
-    from pkdsl.engine.annealing_kernel import Kernel, Landscape
+from pkdsl.native import compiled
 
 # A few milliseconds of work, between which a stop is heard.
 _SLICE = 400_000
@@ -24,19 +22,17 @@ _PRICING_STEPS = 150
 
 
 def anneal(
-    program: Packing, incumbent: Callable[[], Integers], seed: int, kernel: "Kernel", effort: int = _SLICE
+    program: Packing, incumbent: Callable[[], Integers], seed: int, effort: int = _SLICE
 ) -> Iterator[Integers | None]:
     """After each slice of work, a solution that beats the incumbent and all earlier ones, or None."""
-    from pkdsl.engine.annealing_kernel import Walk
-
-    if (land := _landscape(program)) is None:
+    if (land := _landscape(program)) is None or (kernel := compiled(wander)) is None:
         return
     offers, height, size = program.offers, program.matrix.height, len(land.rows)
     lengths = (offers, height, height, size, size, offers, offers, offers)
     taken, used, held, holders, places, moved, changes, best = (np.zeros(n, dtype=np.int64) for n in lengths)
     walk = Walk(taken, used, held, holders, places, moved, changes, best, np.zeros(2))
     draw, record = random.Random(seed), 0
-    best[:], onward = program.greedy()[:offers], np.zeros(0, dtype=np.int64)
+    best[:] = program.greedy()[:offers]
     rents, checked = np.zeros(offers), 0.0
     for number in count():
         if number == 1:
@@ -52,7 +48,7 @@ def anneal(
         heat, share = _ROUNDS[stage]
         while heat > _LAST_HEAT:
             made = kernel(
-                land, walk, onward, share * rents, heat * typical * (1 - share), effort, draw.randrange(1, 2**31 - 1)
+                land, walk, best, share * rents, heat * typical * (1 - share), effort, draw.randrange(1, 2**31 - 1)
             )
             if made < _FROZEN * effort:
                 # Cool fast, and let offers that could not pay their rent fill the holes.
@@ -67,7 +63,7 @@ def anneal(
             yield better
 
 
-def _rents(land: "Landscape") -> Iterator[Floats]:
+def _rents(land: Landscape) -> Iterator[Floats]:
     """Ever better guesses at what each offer's rows are worth: the price of a row rises while it is overdemanded."""
     offers, capacity = len(land.gains), np.maximum(land.capacity, 1)
     sizes = np.bincount(land.columns, land.entries / capacity[land.rows], offers)
@@ -80,10 +76,8 @@ def _rents(land: "Landscape") -> Iterator[Floats]:
         yield rents
 
 
-def _landscape(program: Packing) -> "Landscape | None":
+def _landscape(program: Packing) -> Landscape | None:
     """None if nothing can be gained, or if the quantities are too large for machine integers."""
-    from pkdsl.engine.annealing_kernel import Landscape
-
     matrix, offers = program.matrix, program.offers
     size = int(matrix.starts[offers])
     quantities = (program.most, matrix.entries[:size], program.limits, program.upper[offers:])
@@ -97,6 +91,8 @@ def _landscape(program: Packing) -> "Landscape | None":
     costs, run_starts = -gains[offers:], starts_of(np.bincount(run_rows, minlength=matrix.height))
     steps, totals = starts_of(room), np.concatenate([[0.0], np.cumsum(costs * room)])
     return Landscape(
+        offers,
+        len(costs),
         gains[:offers],
         np.where(gains[:offers] > 0, most, 0),
         matrix.starts.astype(np.int64),

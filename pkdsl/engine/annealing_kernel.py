@@ -1,49 +1,45 @@
 """The moves of the annealer: take more of one offer, and evict winners from the rows that it overfills.
 
-Millions are tried in a second, so these functions keep to the Python that numba compiles. Money is approximate here.
+Millions are tried in a second, so these functions are a compiled kernel. Money is approximate here.
 """
 
-import atexit
-import sys
-from collections.abc import Callable
-from functools import cache
-from threading import Lock
+from math import log
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from pkdsl.engine.arrays import Floats, Integers
+from pkdsl.native import Float64s, Int64s
 
 
 class Landscape(NamedTuple):
     """The offers' columns and the rows' costs. Row r's runs are `run_starts[r]:run_starts[r + 1]`."""
 
-    gains: Floats
-    most: Integers
-    starts: Integers
-    rows: Integers
-    entries: Integers
-    columns: Integers
-    capacity: Integers
-    row_starts: Integers
-    run_starts: Integers
-    run_floors: Integers  # the use of the row beyond which the run is paid for
-    run_costs: Floats  # of each step
-    run_totals: Floats  # of all the row's earlier runs
+    offers: int
+    runs: int
+    gains: Float64s
+    most: Int64s
+    starts: Int64s
+    rows: Int64s
+    entries: Int64s
+    columns: Int64s
+    capacity: Int64s
+    row_starts: Int64s
+    run_starts: Int64s
+    run_floors: Int64s  # the use of the row beyond which the run is paid for
+    run_costs: Float64s  # of each step
+    run_totals: Float64s  # of all the row's earlier runs
 
 
 class Walk(NamedTuple):
     """Where the search stands. Row r's winners are the first `held[r]` entries in `holders[row_starts[r]:]`."""
 
-    taken: Integers
-    used: Integers
-    held: Integers
-    holders: Integers
-    places: Integers  # of each entry in `holders`
-    moved: Integers  # the offers that the move under way changes
-    changes: Integers  # by offer
-    best: Integers
-    worth: Floats  # of `taken`, then of `best`
+    taken: Int64s
+    used: Int64s
+    held: Int64s
+    holders: Int64s
+    places: Int64s  # of each entry in `holders`
+    moved: Int64s  # the offers that the move under way changes
+    changes: Int64s  # by offer
+    best: Int64s
+    worth: Float64s  # of `taken`, then of `best`
 
 
 def row_cost(land: Landscape, row: int, used: int) -> Any:
@@ -82,25 +78,25 @@ def shift(land: Landscape, walk: Walk, offer: int, copies: int) -> Any:
     return gain
 
 
-def wander(land: Landscape, walk: Walk, start: Integers, rents: Floats, heat: float, effort: int, seed: int) -> int:
+def wander(land: Landscape, walk: Walk, start: Int64s, rents: Float64s, heat: float, effort: int, seed: int) -> int:
     """Try moves at one temperature for about `effort` elementary steps. Returns the number made.
 
-    The walk first jumps to `start`, unless that is empty: a second entry point would take long to compile.
+    With no effort, the walk jumps to `start` instead.
     A move is judged as if each offer paid its rent. That makes the holes which it leaves count for less.
     """
     gains, starts, rows, entries, columns = land.gains, land.starts, land.rows, land.entries, land.columns
     taken, holders, moved, changes = walk.taken, walk.holders, walk.moved, walk.changes
-    costly, made = len(land.run_costs) > 0, 0
-    for offer in range(len(start)):
+    costly, made = land.runs > 0, 0
+    for offer in range(land.offers if effort == 0 else 0):
         if start[offer] != taken[offer]:
             walk.worth[0] += shift(land, walk, offer, start[offer] - taken[offer])
     while effort > 0:
         effort -= 4
         # Park and Miller's generator: it needs no state but `seed`, and cannot overflow.
         seed = seed * 48271 % 2147483647
-        offer = seed % len(gains)
+        offer = seed % land.offers
         seed = seed * 48271 % 2147483647
-        least = heat * np.log(seed / 2147483647)
+        least = heat * log(seed / 2147483647)
         seed = seed * 48271 % 2147483647
         # Where steps cost money it may pay to drop an offer, or to evict from a row that still has room.
         dropping, swapping = costly and seed % 4 == 0, costly and seed % 4 == 1
@@ -159,44 +155,9 @@ def wander(land: Landscape, walk: Walk, start: Integers, rents: Floats, heat: fl
                 walk.worth[0] += gain
                 if walk.worth[0] > walk.worth[1] + 1e-9:
                     walk.worth[1] = walk.worth[0]
-                    for index in range(len(taken)):
+                    for index in range(land.offers):
                         walk.best[index] = taken[index]
-                    effort -= len(taken) // 8
+                    effort -= land.offers // 8
         for index in range(count):
             changes[moved[index]] = 0
     return made
-
-
-Kernel = Callable[[Landscape, Walk, Integers, Floats, float, int, int], int]
-
-_loading = Lock()
-
-
-def compiled() -> Kernel:
-    with _loading:
-        return _compiled()
-
-
-@cache
-def _compiled() -> Kernel:
-    atexit.register(_shut_out_compiler)
-    import numba
-    from numba.extending import register_jitable
-
-    # Nothing is allocated, and counting references to the arrays would take most of the time.
-    for helper in (row_cost, shift):
-        register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(helper)
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    kernel: Kernel
-    try:
-        kernel = numba.njit(cache=True, **options)(wander)
-    except RuntimeError:  # no folder to keep the machine code in
-        kernel = numba.njit(**options)(wander)
-    return kernel
-
-
-def _shut_out_compiler() -> None:
-    """A thread that is inside LLVM while the process ends can crash it. Wait for that one call, and allow no more."""
-    library = getattr(sys.modules.get("llvmlite.binding.ffi"), "lib", None)
-    if (lock := getattr(library, "_lock", None)) is not None:
-        lock.__enter__()

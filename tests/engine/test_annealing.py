@@ -1,8 +1,6 @@
 """The annealer finds good, valid solutions, improves only what a stop returns, and knows when to rest."""
 
 import random
-import subprocess
-import sys
 from itertools import islice
 from threading import Event
 
@@ -14,7 +12,6 @@ from pkdsl.clearing import allocation
 from pkdsl.engine import annealer
 from pkdsl.engine.annealer import Annealer
 from pkdsl.engine.annealing import anneal
-from pkdsl.engine.annealing_kernel import compiled
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.job import Job
 
@@ -48,7 +45,7 @@ def nothing(program):
 
 def annealed(text, slices=400):
     program = WelfareModel(pkdsl.parse(text)).program
-    search = anneal(program, nothing(program), 0, compiled(), effort=5_000)
+    search = anneal(program, nothing(program), 0, effort=5_000)
     return program, [x for x in islice(search, slices) if x is not None]
 
 
@@ -120,26 +117,3 @@ def test_it_needs_a_spare_worker_and_rests_by_itself(monkeypatch, at_once, worke
             beside._thread.join(120)
         assert not beside._thread.is_alive()
     assert bool(found) == (workers > 1)
-
-
-def test_the_process_can_end_while_it_compiles(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    script = f"""
-import threading, numba.core.event as events, pkdsl
-from pkdsl.engine import annealer, welfare
-from pkdsl.job import Job
-
-compiling = threading.Event()
-class Listener(events.Listener):
-    def on_start(self, event):
-        if "lowering" in event.data["name"]:
-            compiling.set()
-    def on_end(self, event): ...
-events.register("numba:run_pass", Listener())
-annealer._START_AFTER_SECONDS = 0
-program = welfare.WelfareModel(pkdsl.parse({TRAP!r})).program
-with Job(workers=2).running(), annealer.Annealer(program, program.greedy, print):
-    assert compiling.wait(60)
-"""
-    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
-    assert (ended.returncode, ended.stderr) == (0, "")
