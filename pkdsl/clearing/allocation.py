@@ -12,6 +12,7 @@ from pkdsl.engine.arrays import Integers
 from pkdsl.engine.integer import Relaxation, maximise, plain_bound
 from pkdsl.engine.watcher import Watcher
 from pkdsl.engine.welfare import WelfareModel
+from pkdsl.errors import EngineError
 from pkdsl.job import current_job
 
 
@@ -60,6 +61,8 @@ class Allocation:
         with self._lock:
             self.x = optimum  # even if another of equal worth came first, since that is a matter of timing
         self._consider(optimum)
+        if self.bound < self.welfare:
+            raise EngineError("a bound on the welfare failed its exact check")
         self._tighten(self.welfare)
         self.proven = True
 

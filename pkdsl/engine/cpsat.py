@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat  # cp_model would load pandas, and builds ten times slower
 
-from pkdsl.engine.arrays import Integers, dot
+from pkdsl.engine.arrays import Integers, dot, largest
 from pkdsl.engine.background import POLL_SECONDS, Background
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
@@ -26,6 +26,10 @@ _LEAN = (
 )
 _PRESOLVE_FROM_COLUMNS = 400
 _LARGEST_SLACK = 2**60
+# Presolve substitutes rows into the objective, which then overflows unless both have room to spare.
+_LARGEST_PRESOLVED_OBJECTIVE, _LARGEST_PRESOLVED_ENTRY = 2**48, 2**20
+# The bound comes as a double that presolve has shifted and scaled, so only this many bits of the objective are sure.
+_BOUND_BITS = 40
 
 
 class Attempt(NamedTuple):
@@ -43,11 +47,11 @@ def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | Non
     return x
 
 
-def attempt(program: Program, floor: int, watcher: Watcher, effort: float) -> Attempt:
+def attempt(program: Program, floor: int, watcher: Watcher, effort: float, presolve: bool = True) -> Attempt:
     """A search that ends after `effort` units of CP-SAT's deterministic time, so at the same point on every run."""
     job = current_job()
     job.checkpoint()
-    presolve = "true" if program.matrix.width >= _PRESOLVE_FROM_COLUMNS else "false"
+    presolve = presolve and program.matrix.width >= _PRESOLVE_FROM_COLUMNS and _safe_to_presolve(program)
     settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{effort}"
     search = _Search(program, _model(program, floor), f"{_EXACT} {_LEAN} {settings}")
     try:
@@ -59,10 +63,17 @@ def attempt(program: Program, floor: int, watcher: Watcher, effort: float) -> At
         search.tell(watcher)
     response = search.background.wait()
     if response.status == sat.MODEL_INVALID:
-        raise EngineError(f"CP-SAT could not solve the program: {response.solution_info}")
+        if presolve:
+            return attempt(program, floor, watcher, effort, presolve=False)
+        raise EngineError(f"CP-SAT refused the program: {response.solution_info or 'its numbers could overflow'}")
     if response.status == sat.OPTIMAL and program.value(np.array(list(response.solution))) != search.value:
         raise EngineError("CP-SAT did not report the solution that it proved optimal")
     return Attempt(search.best, response.status in (sat.OPTIMAL, sat.INFEASIBLE))
+
+
+def _safe_to_presolve(program: Program) -> bool:
+    small_rows = largest(program.matrix.entries) <= _LARGEST_PRESOLVED_ENTRY
+    return small_rows and dot(np.abs(program.gains), program.upper) <= _LARGEST_PRESOLVED_OBJECTIVE
 
 
 class _Search:
@@ -72,6 +83,7 @@ class _Search:
         self.value: int | None = None
         self._solutions: SimpleQueue[list[int]] = SimpleQueue()
         self._bound = math.inf
+        self._bound_error = dot(np.abs(program.gains), program.upper) >> _BOUND_BITS
         parameters = sat.SatParameters()
         if not parameters.parse_text_format(settings):
             raise EngineError(f"CP-SAT does not know these settings: {settings}")
@@ -91,8 +103,7 @@ class _Search:
                 self.best, self.value = x, self._program.value(x)
                 watcher.found(x)
         if math.isfinite(self._bound):
-            # The bound comes as a double, which past 2^53 may have been rounded down.
-            watcher.bounded(math.floor(self._bound + math.ulp(self._bound)))
+            watcher.bounded(math.floor(self._bound + 0.5) + 2 * self._bound_error)
 
     def _hear_bound(self, bound: float) -> None:
         self._bound = -bound
