@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import pkdsl
 from pkdsl.diagnostics import InputError
-from pkdsl.errors import EngineError
+from pkdsl.errors import EngineError, is_out_of_memory
 from pkdsl.job import TimeLimitReached
 from pkdsl.phrasing import clip, printable
 
@@ -74,9 +74,9 @@ def answer(task: Task) -> Row:
         return task.failed("input", error.render())
     except TimeLimitReached as error:
         return task.failed("limit", str(error))
-    except MemoryError:
-        return task.failed("limit", "there is not enough memory for this market")
     except EngineError as error:
         return task.failed("fault", f"the solver failed: {error}")
     except Exception as error:
+        if is_out_of_memory(error):
+            return task.failed("limit", "there is not enough memory for this market")
         return task.failed("fault", f"this is a bug in pkdsl: {error!r}")

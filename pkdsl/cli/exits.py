@@ -10,7 +10,7 @@ import typer
 
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.diagnostics import Diagnostic, InputError
-from pkdsl.errors import EngineError
+from pkdsl.errors import EngineError, is_out_of_memory
 from pkdsl.job import TimeLimitReached
 
 Flags = ParamSpec("Flags")
@@ -53,8 +53,8 @@ def _explain(failure: BaseException) -> Status:
         case TimeLimitReached():
             _error(str(failure), "there is no answer yet; allow more time with --time-limit")
             return Status.LIMIT
-        case MemoryError():
-            _error("there is not enough memory for this market")
+        case _ if is_out_of_memory(failure):
+            _error("there is not enough memory for this market", "free some, or raise the limit that `ulimit -v` shows")
             return Status.LIMIT
         case EngineError():
             _error(f"the solver failed: {failure}", "this is no fault of the input; please report it with the market")
