@@ -1,13 +1,14 @@
 """The one question that every search asks: can these agents and the seller together reach a target?"""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor, lcm
 from typing import NamedTuple
 
 from pkdsl.audit.books import Demand, Who
 from pkdsl.audit.findings import paced
+from pkdsl.audit.program import Program, Terms
 from pkdsl.audit.tariff import Tariff
 from pkdsl.market import Package
 
@@ -35,7 +36,8 @@ class Problem:
     """Worth is the bids filled, less the seller's cost, less a charge for each buyer who takes part.
 
     Amounts are in units of 1/`unit`, and every worth is a multiple of `grain`. The search is for a worth above
-    `target`, and with `or_equal` also for one that just reaches it. `needed` is the least that would be news.
+    `target`, and with `or_equal` also for one that just reaches it. `needed` is the least that would be news, and
+    `enough` is the least number of grains above the target.
     """
 
     def __init__(
@@ -57,20 +59,54 @@ class Problem:
         self.cost_unit = self.unit // self.books.scale
         self.charges: dict[str | None, int] = {buyer: int(c * self.unit) for buyer, c in charges.items() if c}
         self.needed = (ceil(target * scale) if or_equal else floor(target * scale) + 1) * self.grain
+        self.enough = floor(target * scale) + 1
         self.margin = floor(tariff.margin * (self.unit // tariff.scale))
         self.found: Choice | None = None
         self.offers = self._promising(
             [offer for who in paced(agents) for offer in self._offers(tariff, who, agents[who])]
         )
-        self.consider({})
+        self.consider([])
 
     @property
     def settled(self) -> bool:
         """Whether the target is beaten, or the tariff shows that there is no more to find."""
         return self.bound < self.needed or (self.found is not None and self.found.worth > self.target)
 
-    def consider(self, copies: Mapping[int, int]) -> None:
-        """Take note of so many copies of each offer, by its number. Raises Fault if they cannot be supplied."""
+    def program(self) -> Program:
+        """The problem as an integer program, with gains in grains. Its first columns are the copies of each offer."""
+        books, program = self.books, Program()
+        by_agent: defaultdict[tuple[Who, int], Terms] = defaultdict(list)
+        by_node: defaultdict[int, Terms] = defaultdict(list)
+        for offer in paced(self.offers):
+            recipe = books.offered[offer.package]
+            first_costs = sum(books.nodes[node].first * each for node, each in recipe.steps)
+            gain = (offer.value - first_costs * self.cost_unit) // self.grain
+            column = program.add_column(gain, 0, min(offer.copies, recipe.most))
+            by_agent[offer.who, offer.copies].append((column, 1))
+            for number, each in recipe.steps:
+                by_node[number].append((column, each))
+        takes_part = {buyer: program.add_column(-charge // self.grain, 0, 1) for buyer, charge in self.charges.items()}
+        for ((buyer, _), copies), terms in paced(by_agent.items()):
+            if buyer in takes_part:
+                most = min(copies, sum(program.columns[column].upper for column, _ in terms))
+                program.add_row([*terms, (takes_part[buyer], -most)], upper=0)
+            elif len(terms) > 1:
+                program.add_row(terms, upper=copies)
+        for number, terms in paced(by_node.items()):
+            node = books.nodes[number]
+            limit = int(node.limit)
+            rises = [(after, rise) for after, rise in node.rises if after < limit]
+            # A column for each run of dearer steps. Steps only get dearer, so the cheaper runs are used first.
+            extra, ends = 0, [*(after for after, _ in rises), limit]
+            for (after, rise), end in paced(zip(rises, ends[1:], strict=True)):
+                extra += rise * self.cost_unit // self.grain
+                terms.append((program.add_column(-extra, 0, end - after), -1))
+            program.add_row(terms, upper=ends[0])
+        return program
+
+    def consider(self, point: Sequence[int]) -> None:
+        """Take note of a feasible point of the program. Its worth is worked out afresh from the market."""
+        copies = {number: n for number, n in enumerate(point[: len(self.offers)]) if n}
         partition: Counter[Package] = Counter()
         for number, n in copies.items():
             partition[self.offers[number].package] += n

@@ -1,16 +1,15 @@
-"""Settles a problem by the surest means that is quick enough: a bound, then enumeration, then SCIP."""
+"""Settles a problem by the surest means that is quick enough: a bound, then an exact search, then SCIP."""
 
-from pkdsl.audit.enumeration import Enumeration
 from pkdsl.audit.findings import Undecided
 from pkdsl.audit.problem import Problem
+from pkdsl.audit.program import Program
 from pkdsl.results.verification import Basis
 
-ENUMERATION_BUDGET = 50_000
+ENUMERATION_BUDGET = 10_000
 
-# A double has 16 digits, and SCIP's tolerances use up some of them.
-_MOST_GRAINS = 10**12
-_MOST_UNITS = 10**9
-_BEYOND_DOUBLES = 10**200
+# SCIP's tolerances are 10^-9 on the objective and 10^-6 on rows, both relative. These limits keep them far from 1.
+_MOST_GRAINS = 10**6
+_MOST_UNITS = 10**4
 _SURENESS: list[Basis] = ["arithmetic", "enumeration", "scip"]
 
 
@@ -26,21 +25,35 @@ class Searcher:
         """What the answer rests on, which is then in `problem.found`. Raises Undecided."""
         if problem.settled:
             return "arithmetic"
-        largest = max([abs(problem.needed), *(offer.value for offer in problem.offers), *problem.charges.values()])
-        units = max(
-            (problem.books.offered[offer.package].most * offer.package.size for offer in problem.offers), default=0
-        )
-        too_fine = largest > _MOST_GRAINS * problem.grain or units > _MOST_UNITS
-        if Enumeration(problem, 20 * ENUMERATION_BUDGET if too_fine else self._budget).run():
+        from pkdsl.audit.branch_and_bound import BranchAndBound, BudgetSpent
+        from pkdsl.audit.solvers import search_with_scip
+
+        program, needed = problem.program(), problem.needed // problem.grain
+        scip_will_do = _suits_scip(program, needed)
+        budget = self._budget if scip_will_do else 100 * ENUMERATION_BUDGET
+        try:
+            for point in BranchAndBound(program, budget).improvements(needed):
+                problem.consider(point)
+                if problem.settled:
+                    break
             return "enumeration"
+        except BudgetSpent:
+            if not scip_will_do:
+                raise Undecided(
+                    f"nothing was found against it in {budget:,} nodes of exact search, "
+                    "and the numbers have too many digits for SCIP to prove it"
+                ) from None
         # The market's other searches will be about as large.
         self._budget = ENUMERATION_BUDGET // 20
-        if largest < _BEYOND_DOUBLES * problem.grain:
-            from pkdsl.audit.scip import search_with_scip
+        if (best := search_with_scip(program, problem.needed // problem.grain, problem.enough)) is not None:
+            problem.consider(best)
+        return "arithmetic" if problem.found is not None and problem.found.worth > problem.target else "scip"
 
-            search_with_scip(problem)
-        if problem.found is not None and problem.found.worth > problem.target:
-            return "arithmetic"
-        if too_fine:
-            raise Undecided("nothing was found against it, but the numbers have too many digits for SCIP to prove it")
-        return "scip"
+
+def _suits_scip(program: Program, needed: int) -> bool:
+    """Whether one grain of money and one unit of an item are far above SCIP's tolerances."""
+    reach = [max(-column.lower, column.upper, 1) for column in program.columns]
+    amounts = [needed, *(column.gain * most for column, most in zip(program.columns, reach, strict=True))]
+    units = [*reach, *(limit or 0 for row in program.rows for limit in (row.lower, row.upper))]
+    units += [coefficient * reach[column] for row in program.rows for column, coefficient in row.terms]
+    return max(map(abs, amounts)) <= _MOST_GRAINS and max(map(abs, units), default=0) <= _MOST_UNITS

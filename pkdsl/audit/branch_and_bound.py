@@ -1,0 +1,158 @@
+"""Exact branch and bound. An LP in floating point suggests duals and branches; integers decide what is ruled out.
+
+Any duals give a valid bound (Neumaier and Shcherbina's safe bounds), so a poor LP answer costs time and nothing else.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pkdsl.audit.program import Program
+from pkdsl.audit.solvers import Estimate, Relaxation
+from pkdsl.audit.subproblem import Array, Box, Subproblem, dot, holding, largest
+from pkdsl.job import current_job
+
+_INTEGRALITY = 1e-6
+# A node gets a smaller LP of its own once this share of the columns or less is free.
+_FREE_SHARE = 0.4
+# A gap this many bits below the gains is close enough to GLOP's tolerances to call for refined duals.
+_NEAR_TIE_BITS = 16
+
+
+class BudgetSpent(Exception):
+    """The search has used all of its nodes."""
+
+
+class _Relaxed:
+    """A subproblem, with the LPs that the nodes within it share."""
+
+    def __init__(self, subproblem: Subproblem) -> None:
+        self.subproblem = subproblem
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self.subproblem)
+
+    @cached_property
+    def elastic(self) -> Relaxation:
+        return Relaxation(self.subproblem, elastic=True)
+
+    def is_infeasible(self, box: Box) -> bool:
+        """By Farkas' lemma: a sum that is 0 at every feasible point is negative throughout the box."""
+        estimate = self.elastic.estimate(box)
+        return estimate is not None and _maximum(self.subproblem.reduced_costs(estimate.duals, gains=False), box) < 0
+
+
+_Node = tuple[_Relaxed, Box]
+
+
+class BranchAndBound:
+    """`budget` is the number of nodes that are left."""
+
+    def __init__(self, program: Program, budget: int) -> None:
+        self.budget = budget
+        whole = Subproblem.of(program)
+        # Gains are scaled up so that rounding the duals to whole numbers moves a bound by less than half a unit.
+        ranges = np.abs(whole.box.upper - whole.box.lower)
+        self._unit = 4 << dot(np.abs(whole.entries), ranges[whole.columns]).bit_length()
+        self._whole = replace(whole, gains=whole.gains * self._unit)
+        self._job = current_job()
+
+    def improvements(self, needed: int) -> Iterator[list[int]]:
+        """Ever better points whose objective is `needed` or more. The last is optimal. Raises BudgetSpent."""
+        if (self._whole.box.lower <= self._whole.box.upper).all():
+            for point in self._search(self._whole, needed * self._unit):
+                yield point.tolist()
+
+    def _search(self, root: Subproblem, needed: int) -> Iterator[Array]:
+        """Depth first."""
+        stack = self._entered(root.restricted(root.box))
+        while stack:
+            self._job.checkpoint()
+            if self.budget <= 0:
+                raise BudgetSpent
+            self.budget -= 1
+            relaxed, box = stack.pop()
+            problem = relaxed.subproblem
+            if not problem.propagate(box):
+                continue
+            free = np.count_nonzero((box.lower < box.upper)[: problem.width])
+            if 0 < free <= _FREE_SHARE * problem.width:
+                stack += self._entered(problem.restricted(box))
+                continue
+            estimate = relaxed.relaxation.estimate(box) if free else None
+            point = _nearest(estimate, box, problem.width)
+            if (objective := problem.objective(point)) >= needed and problem.is_feasible(point):
+                needed = objective + self._unit
+                yield problem.lifted(point, root)
+            if free and (estimate is not None or not relaxed.is_infeasible(box)):
+                stack += self._successors(relaxed, box, estimate, needed)
+
+    def _entered(self, problem: Subproblem) -> list[_Node]:
+        """The first node of a subproblem, if any. Independent parts are solved apart, or their trees would multiply."""
+        box = problem.box.copy()
+        if (box.lower > box.upper).any():
+            return []
+        alone = np.flatnonzero(np.bincount(problem.columns, minlength=problem.width) == 0)
+        box.lower[alone] = box.upper[alone] = np.where(problem.gains[alone] > 0, box.upper[alone], box.lower[alone])
+        for columns, part in problem.lesser_components():
+            worst = dot(np.minimum(part.gains, 0), part.box.upper[: part.width])
+            if not (points := list(self._search(part, worst))):
+                return []
+            box.lower[columns] = box.upper[columns] = points[-1]
+        return [(_Relaxed(problem), box)]
+
+    def _successors(self, relaxed: _Relaxed, box: Box, estimate: Estimate | None, needed: int) -> list[_Node]:
+        """Nodes that hold every point of the box that could reach what is needed, the most promising last."""
+        problem = relaxed.subproblem
+        duals = np.zeros(problem.height, dtype=np.int64) if estimate is None else estimate.duals
+        costs = problem.reduced_costs(duals)
+        gap = problem.constant + _maximum(costs, box) - needed
+        if gap < 0:
+            return []
+        _fix_by_reduced_costs(costs, gap, box)
+        ranges = (box.upper - box.lower)[: problem.width]
+        if not ranges.any():
+            return [(relaxed, box)]
+        if gap << _NEAR_TIE_BITS < problem.largest_gain * largest(ranges):
+            refined = problem.restricted(box, duals)
+            if 2 * refined.largest_gain < problem.largest_gain:
+                return self._entered(refined)
+        column = int(ranges.argmax())
+        split = (int(box.lower[column]) + int(box.upper[column])) // 2
+        if estimate is not None:
+            distances = np.abs(estimate.point - np.rint(estimate.point))
+            scores = np.where((distances > _INTEGRALITY) & (ranges > 0), distances * problem.weights, 0)
+            if scores.any():
+                column = int(scores.argmax())
+                split = min(max(int(estimate.point[column]), int(box.lower[column])), int(box.upper[column]) - 1)
+        above = box.copy()
+        box.upper[column], above.lower[column] = split, split + 1
+        return [(relaxed, box), (relaxed, above)]
+
+
+def _maximum(costs: Array, box: Box) -> int:
+    return dot(costs, np.where(costs > 0, box.upper, box.lower))
+
+
+def _nearest(estimate: Estimate | None, box: Box, width: int) -> Array:
+    lower, upper = box.lower[:width], box.upper[:width]
+    if estimate is None:
+        return lower
+    rounded = np.rint(estimate.point)
+    if lower.dtype == object:
+        rounded = np.array([int(value) for value in rounded], dtype=object)
+    else:
+        rounded = np.clip(rounded, -(2.0**62), 2.0**62).astype(np.int64)
+    return np.asarray(np.clip(rounded, lower, upper))
+
+
+def _fix_by_reduced_costs(costs: Array, gap: int, box: Box) -> None:
+    """Each step that a column or a row takes from its better bound lowers the bound by its reduced cost."""
+    priced = np.flatnonzero(costs)
+    costs, ranges = holding(max(gap, largest(costs)), costs[priced]), (box.upper - box.lower)[priced]
+    cuts = ranges - np.minimum(gap // np.abs(costs), ranges).astype(ranges.dtype)
+    box.lower[priced] += np.where(costs > 0, cuts, 0)
+    box.upper[priced] -= np.where(costs < 0, cuts, 0)

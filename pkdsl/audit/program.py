@@ -1,0 +1,49 @@
+"""An integer program in whole numbers of any size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+Terms = list[tuple[int, int]]
+
+
+class Column(NamedTuple):
+    gain: int
+    lower: int
+    upper: int
+
+
+class Row(NamedTuple):
+    """`terms` are pairs of a column's number and its coefficient. A limit of None is no limit."""
+
+    terms: Terms
+    lower: int | None
+    upper: int | None
+
+
+@dataclass
+class Program:
+    """The objective is to be maximised. Every column is an integer, and there need not be a feasible point."""
+
+    columns: list[Column] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+
+    def add_column(self, gain: int, lower: int, upper: int) -> int:
+        self.columns.append(Column(gain, lower, upper))
+        return len(self.columns) - 1
+
+    def add_row(self, terms: Terms, lower: int | None = None, upper: int | None = None) -> None:
+        merged: dict[int, int] = {}
+        for column, coefficient in terms:
+            merged[column] = merged.get(column, 0) + coefficient
+        self.rows.append(Row([term for term in merged.items() if term[1]], lower, upper))
+
+    def objective(self, point: Sequence[int]) -> int:
+        return sum(column.gain * value for column, value in zip(self.columns, point, strict=True))
+
+    def is_feasible(self, point: Sequence[int]) -> bool:
+        for terms, lower, upper in self.rows:
+            activity = sum(coefficient * point[column] for column, coefficient in terms)
+            if (lower is not None and activity < lower) or (upper is not None and activity > upper):
+                return False
+        return all(column.lower <= value <= column.upper for column, value in zip(self.columns, point, strict=True))
