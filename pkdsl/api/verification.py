@@ -1,5 +1,6 @@
 """Checking a saved result."""
 
+import json
 import os
 import re
 
@@ -11,8 +12,9 @@ from pkdsl.audit.claims import examine
 from pkdsl.diagnostics import Diagnostic, InputError
 from pkdsl.formats.content import read_content
 from pkdsl.formats.decoding import decode
+from pkdsl.formats.json_text import Path, Value, write_path
 from pkdsl.job import Job
-from pkdsl.phrasing import clip
+from pkdsl.phrasing import printable
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification
@@ -58,9 +60,30 @@ def read_result(data: bytes, name: str) -> Result | AuctionResult:
 
 
 def _parse(text: str, name: str, hint: str) -> Result | AuctionResult:
+    text = text.removeprefix("\ufeff")
+    result = _validate(text, name, hint)
+    # Readers of JSON differ on which of two values counts, so another reader could see a result that was not checked.
+    if (path := _repeated_key(json.loads(text, object_pairs_hook=tuple, parse_int=str.encode))) is not None:
+        message = f"in {name}, at {printable(write_path(path))}: this key is given more than once"
+        raise InputError.about(message, "pkdsl writes each key once; remove the value that is not meant")
+    return result
+
+
+def _repeated_key(value: Value) -> Path | None:
+    seen: set[str | int] = set()
+    for key, member in value if isinstance(value, tuple) else enumerate(value) if isinstance(value, list) else ():
+        if key in seen:
+            return (key,)
+        seen.add(key)
+        if isinstance(member, tuple | list) and (path := _repeated_key(member)) is not None:
+            return (key, *path)
+    return None
+
+
+def _validate(text: str, name: str, hint: str) -> Result | AuctionResult:
     of_auction = _AUCTION_KEY.search(text) is not None
     try:
-        return (AuctionResult if of_auction else Result).from_json(text.removeprefix("\ufeff"))
+        return (AuctionResult if of_auction else Result).from_json(text)
     except ValidationError as error:
         mistakes = error.errors(include_url=False, include_input=False)
     if not mistakes[0]["loc"]:
@@ -74,7 +97,7 @@ def _parse(text: str, name: str, hint: str) -> Result | AuctionResult:
         raise InputError.about(f"{name} is not a result of `{command}`: it lacks {', '.join(missing)}", _HOW_TO_SAVE)
     diagnostics = []
     for mistake in mistakes[:_SHOWN_MISTAKES]:
-        place = "".join(f"[{step}]" if isinstance(step, int) else f".{clip(step)}" for step in mistake["loc"])
+        place = write_path(mistake["loc"])
         cause = mistake["msg"].removeprefix("Value error, ")
-        diagnostics.append(Diagnostic("error", f"in {name}, at {place[1:]}: {cause[0].lower()}{cause[1:]}"))
+        diagnostics.append(Diagnostic("error", f"in {name}, at {place}: {cause[0].lower()}{cause[1:]}"))
     raise InputError(diagnostics)

@@ -1,11 +1,14 @@
 """What the outcome of an ascending auction claims. Its rounds are not replayed."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 
+from pkdsl.audit.books import package_of
 from pkdsl.audit.case import Case
 from pkdsl.audit.claims import Check, checks_of, examine
-from pkdsl.audit.findings import Fault, expect, figure, paced
+from pkdsl.audit.findings import Fault, NotChecked, expect, figure, paced
 from pkdsl.audit.trade import worth
 from pkdsl.diagnostics import InputError
 from pkdsl.market import Market
@@ -49,6 +52,12 @@ def examine_auction(market: Market, auction: AuctionResult) -> Verification:
                 yield check._replace(run=lambda case: _check_payments(case, auction))
             else:
                 yield check
+        yield Check("items", "The items are those of the market", lambda case: _check_items(case, auction), ())
+        yield Check("round_count", "The round count fits the rounds listed", lambda case: _check_count(auction), ())
+        statement = "The prices listed rise by the increment"
+        yield Check("increment", statement, lambda case: _check_increment(case, auction), ())
+        statement = "Each lot was demanded last or squeezed out"
+        yield Check("squeezed_out", statement, lambda case: _check_squeezed_out(case, auction))
 
     return examine(market, result, checks())
 
@@ -77,3 +86,70 @@ def _check_regrets(case: Case, regrets: Regrets) -> None:
     for buyer, regret in found.items():
         name = "the seller" if buyer is None else cite_name(buyer)
         expect(f"the regret of {name}", stated.get(buyer, Fraction(0)), regret)
+
+
+def _check_items(case: Case, auction: AuctionResult) -> None:
+    stated, actual = Counter(auction.items), Counter(case.books.supply.keys())
+    for item in actual - stated:
+        raise Fault(f"item {cite_name(item)} is left out")
+    for item in stated - actual:
+        raise Fault(f"item {cite_name(item)} is {'listed twice' if item in actual else 'not in the market'}")
+
+
+def _check_count(auction: AuctionResult) -> None:
+    """A sample of the rounds always has the last."""
+    if not auction.rounds:
+        raise NotChecked("no round is listed")
+    for earlier, later in pairwise([-1, *(listed.round for listed in auction.rounds)]):
+        if later <= earlier:
+            raise Fault(f"round {figure(later)} is listed out of order")
+    expect("by the last round listed, the number of rounds", auction.round_count, auction.rounds[-1].round + 1)
+
+
+def _check_increment(case: Case, auction: AuctionResult) -> None:
+    """A price rises by one increment after each round in which its package is overdemanded."""
+    increment, shown = auction.increment, auction.round_count == 1
+    if increment <= 0:
+        raise Fault(f"the increment is {figure(increment)}")
+    for earlier, later in pairwise(auction.rounds):
+        before = {package_of(entry.package): entry.price for entry in earlier.prices}
+        raised, unlisted = set(map(package_of, earlier.overdemanded)), max(later.round - earlier.round - 1, 0)
+        for entry in paced(later.prices):
+            if (package := package_of(entry.package)) not in before:
+                continue
+            rise, least = entry.price - before[package], int(package in raised)
+            if (rise or least) and (rise % increment or not least <= rise / increment <= least + unlisted):
+                rounds = f"from round {figure(earlier.round)} to round {figure(later.round)}"
+                change = f"the price of {case.books.cite(package)} rises by {figure(rise)}"
+                raise Fault(f"{rounds} {change}, which does not fit an increment of {figure(increment)}")
+            shown = shown or (package in raised and not unlisted)
+    if not shown:
+        raise NotChecked("the rounds listed do not show a single rise of a price")
+
+
+def _check_squeezed_out(case: Case, auction: AuctionResult) -> None:
+    """A bidder gets what he demanded in the last round, and what was squeezed out to him."""
+    if not auction.rounds:
+        raise NotChecked("no round is listed")
+    last = auction.rounds[-1]
+    due: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
+    for bidder, units in [*last.demand.items(), (None, last.seller_demand or {})]:
+        due[bidder].update(units)
+    for entry in auction.squeezed_out:
+        name = case.books.cite(package_of(entry.package))
+        if entry.package not in last.supply or entry.package in [*last.demand.values(), last.seller_demand]:
+            raise Fault(f"{name} was not squeezed out: in the last round it was demanded, or not offered")
+        if entry.buyer is None and last.seller_demand is None:
+            raise Fault(f"{name} is squeezed out to the seller, who did not bid")
+        due[entry.buyer].update(entry.package)
+    held: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
+    for award in auction.allocation:
+        held[award.buyer].update(award.package)
+    # Where the seller does not bid, she keeps what is still at her reserve.
+    if auction.kept is not None and last.seller_demand is not None:
+        held[None].update(auction.kept.package)
+    for bidder in due | held:
+        if due[bidder] != held[bidder]:
+            name = "the seller" if bidder is None else f"buyer {cite_name(bidder)}"
+            gets, owed = (case.books.cite(package_of(lots[bidder])) for lots in (held, due))
+            raise Fault(f"{name} gets {gets}, but the last demand and `squeezed_out` give {owed}", [bidder])

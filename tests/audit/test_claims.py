@@ -151,6 +151,47 @@ def test_a_malformed_result_is_bad_input(changes, message):
         pkdsl.verify(TRIANGLE, edited(pkdsl.solve(TRIANGLE), changes))
 
 
+@pytest.mark.parametrize(
+    ("key", "earlier", "place"),
+    [("welfare", '"welfare": "99"', "welfare"), ("agent", '"\\u0061gent": 1', r"allocation\[0\].agent")],
+)
+def test_a_repeated_key_is_bad_input(key, earlier, place):
+    text = pkdsl.solve(TRIANGLE).to_json().replace(f'"{key}":', f'{earlier}, "{key}":', 1)
+    with pytest.raises(pkdsl.InputError, match=f"at {place}: this key is given more than once"):
+        pkdsl.verify(TRIANGLE, text)
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "detail"),
+    [
+        ({"items": ["A"]}, "items", "item B is left out"),
+        ({"items": ["A", "B", "Z"]}, "items", "item Z is not in the market"),
+        ({"items": ["A", "B", "A"]}, "items", "item A is listed twice"),
+        ({"round_count": 999}, "round_count", "the result says 999"),
+        ({"rounds.1.round": 0}, "round_count", "round 0 is listed out of order"),
+        ({"increment": "0"}, "increment", "the increment is 0"),
+        ({"increment": "2"}, "increment", "does not fit an increment of 2"),
+        ({"increment": "0.5"}, "increment", "does not fit an increment of 0.5"),
+        ({"squeezed_out": []}, "squeezed_out", "gets A + B, but"),
+        ({"squeezed_out.0.buyer": "z"}, "squeezed_out", "gets A + B, but"),
+        ({"squeezed_out.0.package": {"B": 1}}, "squeezed_out", "B was not squeezed out"),
+    ],
+)
+def test_a_false_field_of_an_auction_is_named(changes, name, detail):
+    market = "items A, B\nvalues superadditive\nbuyer x: A = 3\nbuyer y: A = 3"
+    result = pkdsl.auction(market)
+    assert {claim.status for claim in claims(market, result).values()} == {"holds"}
+    claim = claims(market, edited(result, changes))[name]
+    assert claim.status == "fails"
+    assert detail in claim.detail
+
+
+def test_a_sample_of_rounds_leaves_the_increment_unchecked():
+    market = "item A\nbuyer x: A = 90\nbuyer y: A = 70"
+    found = claims(market, pkdsl.auction(market, rounds=4))
+    assert (found["increment"].status, found["round_count"].status) == ("not_checked", "holds")
+
+
 @pytest.mark.parametrize("text", ["", "result.json", "[]", "{}", "[" * 10_000, "\ud800"])
 def test_what_is_no_result_is_bad_input(text):
     with pytest.raises(pkdsl.InputError, match="is not a result"):
