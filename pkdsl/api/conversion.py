@@ -17,15 +17,19 @@ def convert(market: MarketLike, to: Format, *, relax: bool = False) -> str:
 
     The program is SWP, or SWLP with `relax`. Raises InputError for bad input.
     """
+    return convert_with_warnings(market, to, relax)[0]
+
+
+def convert_with_warnings(market: MarketLike, to: Format, relax: bool) -> tuple[str, list[str]]:
     to = checked_format(to, relax)
     if to == "pkd":
-        return print_market(as_market(market))
+        return print_market(as_market(market)), []
     if to == "json":
-        return write_json_market(as_market(market))
+        return write_json_market(as_market(market)), []
 
-    from pkdsl.formats.programs import write_lp, write_mps  # NumPy is slow to import
+    from pkdsl.formats.programs import write_program  # NumPy is slow to import
 
-    return (write_lp if to == "lp" else write_mps)(as_market(market), relax)
+    return write_program(as_market(market), to, relax)
 
 
 def checked_format(name: str, relax: bool) -> Format:

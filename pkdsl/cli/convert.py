@@ -55,7 +55,9 @@ def convert(
     if implied not in (None, chosen):
         raise InputError.about(f"--to asks for {chosen}, but the output's name ends in .{implied}", "leave out --to")
 
-    text = conversion.convert(read_market(inputs, Job(), every_warning), chosen, relax=relax)
+    text, warnings = conversion.convert_with_warnings(read_market(inputs, Job(), every_warning), chosen, relax)
+    for warning in warnings:
+        tell(f"warning: {warning}")
     if file is not None:
         file.write(text.encode())
         tell(f"Wrote {printable(file.name)}.")

@@ -13,7 +13,9 @@ from pkdsl.formats.content import check_size, read_content
 from pkdsl.formats.decoding import check_encoding
 from pkdsl.formats.decoding import decode as decode
 from pkdsl.formats.json_market import is_json_market, read_json_market
-from pkdsl.formats.lau_goh import is_lau_goh, read_lau_goh
+from pkdsl.formats.lau_goh import fits_lau_goh, is_lau_goh, read_lau_goh
+from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_packing, read_knapsack, read_set_packing
+from pkdsl.formats.sats import is_sats, read_sats
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
 from pkdsl.market.collector import collector_paused
@@ -65,8 +67,8 @@ def read_files(
     opened = [(name, content, _format(content)) for name, content in _open(files, encoding, draft)]
     kinds = {kind for _, _, kind in opened}
     for number, (name, content, kind) in enumerate(opened):
-        # With no seller's file, what the tables bid on is what is on sale.
-        first = number == 0 or kinds <= {"table", "unread"}
+        # With no seller's file, what the tables or SATS exports bid on is what is on sale.
+        first = number == 0 or kinds <= {"table", "sats", "unread"}
         draft.begin_file(name, sets_terms=first)
         with _collected(draft):
             _read(name, content, kind, draft, options, first)
@@ -120,7 +122,13 @@ def _format(content: Source | bytes | None) -> str:
         return "unread" if content is None else "table"
     text = content.text
     if is_json_market(text):
-        return "json"
+        return "sats" if is_sats(text) else "json"
+    if is_set_packing(content):
+        return "lau-goh or packing" if fits_lau_goh(text) else "packing"
+    if opens_as_set_packing(text):
+        return "packing"
+    if is_knapsack(text):
+        return "knapsack"
     if is_lau_goh(text):
         return "lau-goh"
     # A table's title can start like a CATS header: "Bids 2026".
@@ -142,8 +150,17 @@ def _read(
         read_json_market(content, draft)
     elif kind == "cats":
         read_cats(content, draft, options.decimal)
-    elif kind == "lau-goh":
+    elif kind == "sats":
+        read_sats(content, draft, first=first)
+    elif kind == "packing":
+        read_set_packing(content, draft)
+    elif kind == "knapsack":
+        read_knapsack(content, draft)
+    elif kind.startswith("lau-goh"):
         read_lau_goh(content, draft, options.decimal)
+        if kind != "lau-goh":
+            message = f"{name} is read in Lau and Goh's layout, a bid on each line, but it also fits set packing"
+            draft.findings.warn(message, None, "for set packing, put each row's size on a line of its own")
     else:
         read_source(content, draft, options.decimal)
 

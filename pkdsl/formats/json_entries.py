@@ -37,23 +37,23 @@ class Entries:
         self._values: dict[object, Fraction] = {}
 
     def item(self, entry: Value, start: int) -> None:
-        fields = _fields(entry, (), {"name"}, ("supply",))
-        supply = _quantity(fields.get("supply", b"1"), ("supply",), "a supply", least=0)
-        self._draft.add_item(_name(fields["name"], ("name",)), supply, self._text.place(start))
+        fields = fields_at(entry, (), {"name"}, ("supply",))
+        supply = quantity_at(fields.get("supply", b"1"), ("supply",), "a supply", least=0)
+        self._draft.add_item(name_at(fields["name"], ("name",)), supply, self._text.place(start))
 
     def cost(self, entry: Value, start: int) -> None:
-        fields = _fields(entry, (), {"package", "steps"})
+        fields = fields_at(entry, (), {"package", "steps"})
         package = _package(fields["package"], ("package",))
-        for index, run in enumerate(_filled(fields["steps"], ("steps",))):
+        for index, run in enumerate(list_at(fields["steps"], ("steps",))):
             path = ("steps", index)
-            steps = _fields(run, path, {"amount"}, ("first", "last"))
-            first = _quantity(steps.get("first", b"1"), (*path, "first"), "a step")
-            last = None if steps.get("last") is None else _quantity(steps["last"], (*path, "last"), "a step")
-            amount = None if steps["amount"] == "inf" else _amount(steps["amount"], (*path, "amount"))
+            steps = fields_at(run, path, {"amount"}, ("first", "last"))
+            first = quantity_at(steps.get("first", b"1"), (*path, "first"), "a step")
+            last = None if steps.get("last") is None else quantity_at(steps["last"], (*path, "last"), "a step")
+            amount = None if steps["amount"] == "inf" else amount_at(steps["amount"], (*path, "amount"))
             self._draft.add_steps(package, ListedSteps(first, last, amount, self._text.place(start, path)))
 
     def edge(self, entry: Value, start: int) -> None:
-        fields = _fields(entry, (), {"from", "to"})
+        fields = fields_at(entry, (), {"from", "to"})
         source, target = _package(fields["from"], ("from",)), _package(fields["to"], ("to",))
         self._draft.add_edge(source, target, self._text.place(start))
 
@@ -62,21 +62,21 @@ class Entries:
         self._draft.add_reserve(self._bid(entry, (), start, place), place)
 
     def buyer(self, entry: Value, start: int) -> None:
-        fields = _fields(entry, (), {"name", "agents"})
-        name, place = _name(fields["name"], ("name",)), self._text.place(start)
+        fields = fields_at(entry, (), {"name", "agents"})
+        name, place = name_at(fields["name"], ("name",)), self._text.place(start)
         self._draft.declare_buyer(name, place)
-        for number, listed in enumerate(_filled(fields["agents"], ("agents",))):
-            agent = _fields(listed, ("agents", number), {"bids"}, ("count",))
-            copies = _quantity(agent["count"], ("agents", number, "count"), "a count") if "count" in agent else 1
+        for number, listed in enumerate(list_at(fields["agents"], ("agents",))):
+            agent = fields_at(listed, ("agents", number), {"bids"}, ("count",))
+            copies = quantity_at(agent["count"], ("agents", number, "count"), "a count") if "count" in agent else 1
             path = ("agents", number, "bids")
-            bids = [self._bid(bid, (*path, n), start, place) for n, bid in enumerate(_filled(agent["bids"], path))]
+            bids = [self._bid(bid, (*path, n), start, place) for n, bid in enumerate(list_at(agent["bids"], path))]
             self._draft.add_agent(name, bids, copies, place)
 
     def _bid(self, bid: Value, path: Path, start: int, place: Place) -> Bid:
         if self._bids_read % 1024 == 0:
             self._job.checkpoint(SETUP_GRACE)
         self._bids_read += 1
-        fields = _fields(bid, path, _BID_KEYS)
+        fields = fields_at(bid, path, _BID_KEYS)
         units, amount = fields["package"], fields["value"]
         try:
             package, value = self._offered.get(units), self._values.get(amount)
@@ -88,7 +88,7 @@ class Entries:
             doubtful = any(count > self._draft.supply.get(item, 0) for item, count in package)
             self._draft.offer(package, self._text.place(start, (*path, "package")) if doubtful else place)
         if value is None:
-            value = _amount(amount, (*path, "value"))
+            value = amount_at(amount, (*path, "value"))
             if value.numerator < 0:
                 raise Misfit("a value cannot be negative", (*path, "value"))
             self._values[amount] = value
@@ -101,7 +101,7 @@ def unknown_key(key: str, known: Collection[str], path: Path) -> Misfit:
     return Misfit(f'unknown key "{clip(key)}"', path, hint)
 
 
-def _object(value: Value, path: Path, expected: str = "an object") -> dict[str, Value]:
+def object_at(value: Value, path: Path, expected: str = "an object") -> dict[str, Value]:
     if not isinstance(value, tuple):
         raise Misfit(f"expected {expected}, found {describe(value)}", path)
     fields = dict(value)
@@ -114,10 +114,10 @@ def _object(value: Value, path: Path, expected: str = "an object") -> dict[str, 
     return fields
 
 
-def _fields(
+def fields_at(
     value: Value, path: Path, required: set[str] | frozenset[str], optional: tuple[str, ...] = ()
 ) -> dict[str, Value]:
-    fields = _object(value, path)
+    fields = object_at(value, path)
     if fields.keys() != required:
         for key in fields:
             if key not in required and key not in optional:
@@ -127,15 +127,15 @@ def _fields(
     return fields
 
 
-def _filled(value: Value, path: Path) -> list[Value]:
+def list_at(value: Value, path: Path, may_be_empty: bool = False) -> list[Value]:
     if not isinstance(value, list):
         raise Misfit(f"expected a list, found {describe(value)}", path)
-    if not value:
+    if not value and not may_be_empty:
         raise Misfit("this list cannot be empty", path)
     return value
 
 
-def _name(value: Value, path: Path) -> str:
+def name_at(value: Value, path: Path) -> str:
     if not isinstance(value, str):
         raise Misfit(f"expected a name in double quotes, found {describe(value)}", path)
     if not value.isascii() and any("\ud800" <= character <= "\udfff" for character in value):
@@ -144,14 +144,14 @@ def _name(value: Value, path: Path) -> str:
 
 
 def _package(value: Value, path: Path) -> Package:
-    listed = _object(value, path, 'a package such as {"A": 2, "B": 1}').items()
-    units = [(item, _quantity(count, (*path, item), "a number of units", least=0)) for item, count in listed]
+    listed = object_at(value, path, 'a package such as {"A": 2, "B": 1}').items()
+    units = [(item, quantity_at(count, (*path, item), "a number of units", least=0)) for item, count in listed]
     if not (package := Package(sorted([pair for pair in units if pair[1]]))):
         raise Misfit("a package must hold at least one item", path)
     return package
 
 
-def _amount(value: Value, path: Path) -> Fraction:
+def amount_at(value: Value, path: Path) -> Fraction:
     if not isinstance(value, str | bytes):
         raise Misfit(f'expected an amount such as "10.25", found {describe(value)}', path)
     try:
@@ -160,7 +160,7 @@ def _amount(value: Value, path: Path) -> Fraction:
         raise Misfit(str(error), path, error.hint) from None
 
 
-def _quantity(value: Value, path: Path, what: str, least: int = 1) -> int:
+def quantity_at(value: Value, path: Path, what: str, least: int = 1) -> int:
     if value == b"1":
         return 1
     if not isinstance(value, bytes):

@@ -15,11 +15,22 @@ from pkdsl.phrasing import clip, counted
 _OPENING = re.compile(
     r"\s*+([0-9]{1,18})[^\S\n]++([0-9]{1,18})[^\S\n]*+(?=\n\s*+[^\s#]++[^\S\n]++[0-9][^#\n]*+$)", re.M
 )
+# A comma in the price is a decimal mark, and after it a separator.
+_FIELD = re.compile(r"^\s*+(\S+)|([^\s,]+)")
 _FORM = "a bid is written `price good...`, with goods numbered from 1"
 
 
 def is_lau_goh(text: str) -> bool:
     return _OPENING.match(text) is not None
+
+
+def fits_lau_goh(text: str) -> bool:
+    """Whether every line lists goods that exist, each of them once."""
+    if (header := _OPENING.match(text)) is None:
+        return False
+    goods = set(map(str, range(1, min(int(header[1]), MAX_CATS_GOODS) + 1)))
+    bids = (line.split() for _, line in lines_of(text, header.end()))
+    return all(0 < len(goods.intersection(fields[1:])) == len(fields) - 1 for fields in bids if fields)
 
 
 def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> None:
@@ -37,6 +48,8 @@ def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> No
         if len(line) > MAX_CATS_LINE:
             findings.error(f"a line can have at most {MAX_CATS_LINE:,} characters", place)
         elif fields := line.split():
+            if "," in line:
+                fields[1:] = " ".join(fields[1:]).replace(",", " ").split()
             number += 1
             if number % 512 == 0:
                 job.checkpoint(SETUP_GRACE)
@@ -68,5 +81,5 @@ def _mistake(fields: list[str], goods: int, unknown: set[str]) -> tuple[int, str
 
 
 def _field(source: Source, start: int, line: str, index: int) -> Place:
-    field = next(islice(re.finditer(r"\S+", line), index, None))
-    return source, start + field.start(), start + field.end()
+    field = next(islice(_FIELD.finditer(line), index, None))
+    return source, start + field.start(2 if index else 1), start + field.end()

@@ -15,6 +15,9 @@ from pkdsl.phrasing import clip
 # Some readers take no line of more than 255 characters.
 _WIDTH = 100
 _LONGEST_COMMENT = 250
+# Solvers let a row be off by a millionth of its size, which from here on is a whole unit.
+_MANY_UNITS = 10**6
+_LARGE_AMOUNT = 10**15
 
 
 class _Column(NamedTuple):
@@ -38,12 +41,22 @@ class _Program(NamedTuple):
     rows: dict[int, _Row]
 
 
-def write_lp(market: Market, relax: bool) -> str:
-    return "\n".join(_lp_lines(_named_program(market), relax)) + "\n"
+def write_program(market: Market, to: str, relax: bool) -> tuple[str, list[str]]:
+    """The text in the format "lp" or "mps", and the warnings, which its comments repeat."""
+    program = _named_program(market)
+    lines = _lp_lines(program, relax) if to == "lp" else _mps_lines(program, relax)
+    return "\n".join(lines) + "\n", list(_warnings(program))
 
 
-def write_mps(market: Market, relax: bool) -> str:
-    return "\n".join(_mps_lines(_named_program(market), relax)) + "\n"
+def _warnings(program: _Program) -> Iterator[str]:
+    columns, rows = program
+    entries = (abs(entry) for column in columns for _, entry in column.entries)
+    if (units := max(*entries, *(row.limit for row in rows.values()))) >= _MANY_UNITS:
+        yield f"the program counts up to {units:,} units; another solver may refuse it, or exceed a supply"
+    gains = {column.gain for column in columns}
+    decimals = max(len(gain.partition(".")[2]) for gain in gains)
+    if max(abs(Fraction(gain)) for gain in gains) * 10**decimals >= _LARGE_AMOUNT:
+        yield "the program has amounts of more than 15 digits; another solver may refuse it, or miss the optimum"
 
 
 def _named_program(market: Market) -> _Program:
@@ -89,6 +102,7 @@ def _comments(program: _Program, relax: bool, mark: str) -> Iterator[str]:
     yield f"{mark} {'SWLP, the linear relaxation' if relax else 'SWP, the welfare problem'}, written by pkdsl."
     yield f"{mark} x: copies of a bid that win, at its value less the first-step cost of all that it takes."
     yield f"{mark} y: dearer steps that are used, at their cost above that of the first step."
+    yield from (f"{mark} Warning: {warning}." for warning in _warnings(program))
     parts: list[_Column | _Row] = [*program.columns, *program.rows.values()]
     for part in parts:
         comment = f"{mark} {part.name}: {part.meaning}"
