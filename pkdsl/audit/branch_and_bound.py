@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pkdsl.audit.program import Program
+from pkdsl.audit.cuts import slack, violated_cuts
+from pkdsl.audit.program import Program, Row
 from pkdsl.audit.solvers import Estimate, Relaxation
 from pkdsl.audit.subproblem import Array, Box, Subproblem, dot, holding, largest
 from pkdsl.job import current_job
@@ -19,10 +20,16 @@ _INTEGRALITY = 1e-6
 _FREE_SHARE = 0.4
 # A gap this many bits below the gains is close enough to GLOP's tolerances to call for refined duals.
 _NEAR_TIE_BITS = 16
+_SIZE_PER_UNIT = 200
+_WORK_BEFORE_CUTS = 1000
+_CUT_ROUNDS = 40
+_NODES_PER_CUT_ROUND = 10
+# Beyond this a double cannot show which rows are tight.
+_LARGEST_FOR_CUTS = 10**12
 
 
 class BudgetSpent(Exception):
-    """The search has used all of its nodes."""
+    """The search has used all of its budget."""
 
 
 class _Relaxed:
@@ -49,33 +56,75 @@ _Node = tuple[_Relaxed, Box]
 
 
 class BranchAndBound:
-    """`budget` is the number of nodes that are left."""
+    """`budget` is the work that is left. A node takes one unit, and one more for each 200 columns and rows it has."""
 
     def __init__(self, program: Program, budget: int) -> None:
-        self.budget = budget
-        whole = Subproblem.of(program)
-        # Gains are scaled up so that rounding the duals to whole numbers moves a bound by less than half a unit.
-        ranges = np.abs(whole.box.upper - whole.box.lower)
-        self._unit = 4 << dot(np.abs(whole.entries), ranges[whole.columns]).bit_length()
-        self._whole = replace(whole, gains=whole.gains * self._unit)
+        self.budget, self._program = budget, program
+        self._unit, self._reserved = 1, 0
         self._job = current_job()
 
     def improvements(self, needed: int) -> Iterator[list[int]]:
         """Ever better points whose objective is `needed` or more. The last is optimal. Raises BudgetSpent."""
-        if (self._whole.box.lower <= self._whole.box.upper).all():
-            for point in self._search(self._whole, needed * self._unit):
-                yield point.tolist()
+        program = self._program
+        if any(column.lower > column.upper for column in program.columns):
+            return
+        # Most searches end sooner without cuts. The others start again with them.
+        self._reserved = max(self.budget - _WORK_BEFORE_CUTS, 0)
+        try:
+            for point in self._points(program, needed):
+                needed = program.objective(point) + 1
+                yield point
+        except BudgetSpent:
+            self._reserved = 0
+            yield from self._points(self._with_cuts(program, needed), needed)
+
+    def _points(self, program: Program, needed: int) -> Iterator[list[int]]:
+        whole = self._scaled(program)
+        return (point.tolist() for point in self._search(whole, needed * self._unit))
+
+    def _scaled(self, program: Program) -> Subproblem:
+        """Gains are scaled up so that rounding the duals to whole numbers moves a bound by less than half a unit."""
+        whole = Subproblem.of(program)
+        self._unit = 4 << dot(np.abs(whole.entries), (whole.box.upper - whole.box.lower)[whole.columns]).bit_length()
+        return replace(whole, gains=whole.gains * self._unit)
+
+    def _spend(self, problem: Subproblem, nodes: int = 1) -> None:
+        self._job.checkpoint()
+        if self.budget <= self._reserved:
+            raise BudgetSpent
+        self.budget -= nodes * (1 + len(problem.box.lower) // _SIZE_PER_UNIT)
+
+    def _with_cuts(self, program: Program, needed: int) -> Program:
+        """Rounds of cuts at the root, for as long as they narrow the gap. Cuts that become slack are dropped."""
+        cuts: list[Row] = []
+        gaps: list[int] = []
+        for _ in range(_CUT_ROUNDS):
+            strengthened = Program(program.columns, program.rows + cuts)
+            whole = self._scaled(strengthened)
+            root = whole.restricted(whole.box)
+            self._spend(root, _NODES_PER_CUT_ROUND)
+            if max(map(largest, (whole.entries, *(side[: whole.width] for side in whole.box)))) > _LARGEST_FOR_CUTS:
+                break
+            if (root.box.lower > root.box.upper).any() or not (estimate := Relaxation(root).estimate(root.box)):
+                break
+            assert root.origin is not None
+            point = root.origin.base.astype(np.float64)
+            point[root.origin.columns] += estimate.point
+            values = point.tolist()
+            cuts = [cut for cut in cuts if slack(cut.terms, cut.upper or 0, values) < _INTEGRALITY]
+            bound = root.constant + _maximum(root.reduced_costs(estimate.duals), root.box)
+            gaps.append(bound // self._unit - needed)
+            if gaps[-1] < 0 or (len(gaps) > 3 and 100 * gaps[-1] >= 97 * gaps[-4]):
+                break
+            cuts += violated_cuts(strengthened, values)
+        return Program(program.columns, program.rows + cuts)
 
     def _search(self, root: Subproblem, needed: int) -> Iterator[Array]:
         """Depth first."""
         stack = self._entered(root.restricted(root.box))
         while stack:
-            self._job.checkpoint()
-            if self.budget <= 0:
-                raise BudgetSpent
-            self.budget -= 1
             relaxed, box = stack.pop()
-            problem = relaxed.subproblem
+            self._spend(problem := relaxed.subproblem)
             if not problem.propagate(box):
                 continue
             free = np.count_nonzero((box.lower < box.upper)[: problem.width])

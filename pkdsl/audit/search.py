@@ -40,7 +40,7 @@ class Searcher:
         except BudgetSpent:
             if not scip_will_do:
                 raise Undecided(
-                    f"nothing was found against it in {budget:,} nodes of exact search, "
+                    "the exact search found nothing against it within its budget, "
                     "and the numbers have too many digits for SCIP to prove it"
                 ) from None
         # The market's other searches will be about as large.

@@ -6,7 +6,9 @@ from random import Random
 import numpy as np
 import pytest
 
+from pkdsl.audit import branch_and_bound
 from pkdsl.audit.branch_and_bound import BranchAndBound, BudgetSpent
+from pkdsl.audit.cuts import violated_cuts
 from pkdsl.audit.program import Program
 from pkdsl.audit.solvers import Estimate, Relaxation, search_with_scip
 
@@ -42,8 +44,10 @@ def check(program):
     return best
 
 
+@pytest.mark.parametrize("work_before_cuts", [0, 2, 1000])
 @pytest.mark.parametrize("digits", [0, 4, 9, 15, 18, 25, 400])
-def test_the_optimum_or_infeasibility_is_exact(digits):
+def test_the_optimum_or_infeasibility_is_exact(digits, work_before_cuts, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "_WORK_BEFORE_CUTS", work_before_cuts)
     optima = [check(random_program(Random(f"{digits} {seed}"), 10**digits)) for seed in range(80)]
     assert 5 < optima.count(None) < 60
 
@@ -58,6 +62,36 @@ def test_a_wrong_lp_answer_changes_no_result(monkeypatch):
     monkeypatch.setattr(Relaxation, "estimate", estimate)
     for seed in range(60):
         check(random_program(Random(seed), 1))
+
+
+def test_no_cut_removes_a_feasible_point():
+    count = 0
+    for seed in range(300):
+        rng, program = Random(seed), Program()
+        for _ in range(6):
+            program.add_column(0, *rng.choice([(0, 1), (0, 1), (0, 1), (-1, 1), (1, 2)]))
+        point = [(lower + upper) / 2 + rng.choice((0, 0, 0, 0.25, -0.5)) for _, lower, upper in program.columns]
+        for _ in range(6):
+            terms = [(column, rng.choice((1, 1, 1, 2, 3, -1))) for column in rng.sample(range(6), rng.randint(2, 3))]
+            level = int(sum(coefficient * point[column] for column, coefficient in terms))
+            program.add_row(terms, *rng.choice([(None, level), (None, level), (level, None)]))
+        cuts = Program(program.columns, violated_cuts(program, point))
+        points = product(*(range(lower, upper + 1) for _, lower, upper in program.columns))
+        feasible = list(filter(program.is_feasible, points))
+        assert all(map(cuts.is_feasible, feasible)), program
+        count += len(cuts.rows) * bool(feasible)
+    assert count > 100
+
+
+def test_cuts_settle_a_chain_of_odd_cycles():
+    program = Program()
+    for number in range(30):
+        ring = [program.add_column(2, 0, 1) for _ in range(5 if number % 2 else 3)]
+        for place in range(len(ring)):
+            program.add_row([(ring[place], 1), (ring[place - 1], 1)], upper=1)
+    # This row joins the cycles into one problem, and excludes no optimum.
+    program.add_row([(column, 1) for column in range(len(program.columns))], upper=100)
+    assert list(BranchAndBound(program, 1200).improvements(91)) == []
 
 
 def test_scip_reads_the_same_programs():
