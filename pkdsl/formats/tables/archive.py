@@ -2,7 +2,6 @@
 
 import io
 import re
-from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from pkdsl.diagnostics import InputError
@@ -13,18 +12,15 @@ from pkdsl.phrasing import clip
 SAVE_AS = "save it as .xlsx or .csv"
 
 _NEVER_READ = re.compile(r"xl/(?:media/|embeddings/|pivotCache/|calcChain\.xml$)")
-_FORMULA = re.compile(rb"[<:]f[\s>/]")
-_RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _CHUNK = 2**20
 
 
-class Contents(NamedTuple):
-    has_formulas: bool
-    # Some libraries store 0 as the result of every formula, and ask whoever opens the file to calculate.
-    uncalculated: bool
+def is_inspected(part: str) -> bool:
+    """Only such a part may be parsed."""
+    return part.lower().endswith((".xml", ".rels")) and not _NEVER_READ.match(part)
 
 
-def inspect(data: bytes, name: str) -> Contents:
+def inspect(data: bytes, name: str) -> None:
     """Raises InputError for an archive that is past a limit or is not an .xlsx workbook."""
     if not data.startswith(b"PK"):
         raise InputError.about(f"{name} is an old .xls file or has a password", f"{SAVE_AS}, without a password")
@@ -43,9 +39,8 @@ def inspect(data: bytes, name: str) -> Contents:
         if not packed or not any(re.match(r"xl/workbook.*\.xml", part.filename) for part in parts):
             raise InputError.about(f"{name} is a zip archive, but not an .xlsx workbook", SAVE_AS)
 
-        has_formulas = uncalculated = False
         for part in parts:
-            if _NEVER_READ.match(part.filename):
+            if not is_inspected(part.filename):
                 continue
             with archive.open(part) as stream:
                 stretch, tail = 0, b""
@@ -56,8 +51,5 @@ def inspect(data: bytes, name: str) -> Contents:
                     if stretch > MAX_WORKBOOK_STRETCH:
                         limit = f"{MAX_WORKBOOK_STRETCH >> 20} MiB"
                         raise InputError.about(f"{name} has over {limit} in one piece, in {clip(part.filename)}")
-                    if b"<!DOCTYPE" in text and part.filename.endswith((".xml", ".rels")):
+                    if b"<!DOCTYPE" in text.replace(b"\0", b""):  # A part may be in UTF-16.
                         raise InputError.about(f"{name} holds an XML document type, which no workbook needs", SAVE_AS)
-                    has_formulas = has_formulas or _FORMULA.search(text) is not None
-                    uncalculated = uncalculated or _RECALCULATE.search(text) is not None
-    return Contents(has_formulas, uncalculated)

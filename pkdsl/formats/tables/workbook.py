@@ -2,28 +2,23 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import repeat
-from typing import Any
-
-from openpyxl import load_workbook  # type: ignore[import-untyped,unused-ignore]
-from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unused-ignore]
+from zipfile import ZipFile
 
 from pkdsl.diagnostics import InputError, Span
-from pkdsl.formats.tables.archive import SAVE_AS, Contents, inspect
-from pkdsl.formats.tables.figures import currency_code
+from pkdsl.formats.tables.archive import SAVE_AS, inspect
+from pkdsl.formats.tables.columns.headings import candidates, find_header, likeliest_header, suggested
+from pkdsl.formats.tables.figures import currency_code, readings
+from pkdsl.formats.tables.formulas import check_zeros
 from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable, cell_span
-from pkdsl.formats.tables.headings import find_header
 from pkdsl.formats.tables.layout import listing
+from pkdsl.formats.tables.number_formats import SHARED_SIGNS
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.job import SETUP_GRACE, TimeLimitReached, current_job
-from pkdsl.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS
+from pkdsl.formats.tables.xlsx import Area, Sheet, Workbook, address
+from pkdsl.job import TimeLimitReached
+from pkdsl.market.findings import Findings
 from pkdsl.phrasing import clip
-
-_UNCALCULATED = Unusable("a formula with no stored result (open the workbook and save it again)")
-_FORMAT_SIGN = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
 
 
 class SheetGrid(Grid):
@@ -39,102 +34,147 @@ class SheetGrid(Grid):
         return iter(self._rows.items())
 
     def span(self, start: int, end: int) -> Span:
-        address = f"{self.name}:{self._sheet}!{get_column_letter(end + 1)}{start}"
-        return cell_span(self.name, start, self._rows[start], end, address)
+        where = f"{self.name}:{self._sheet}!{address(start, end)}"
+        return cell_span(self.name, start, self._rows.get(start, ()), end, where)
 
 
-def open_sheet(data: bytes, name: str, options: TableOptions) -> SheetGrid:
+def open_sheet(data: bytes, name: str, options: TableOptions, findings: Findings) -> SheetGrid:
     """The sheet that the options name, or else the only visible one that has a header of bids."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _open_sheet(data, name, options, inspect(data, name))
+        inspect(data, name)
+        with ZipFile(io.BytesIO(data)) as archive:
+            title, sheet, header = _choose(Workbook(archive, name), name, options)
     except (InputError, TimeLimitReached):
         raise
-    except Exception as error:  # A damaged file makes zipfile, zlib, expat and openpyxl raise nearly anything.
+    except Exception as error:  # A damaged file makes zipfile, zlib and expat raise nearly anything.
         cause = clip(str(error).partition("\n")[0] or type(error).__name__, 100)
         raise InputError.about(f"{name} is a damaged workbook: {cause}", f"open it and {SAVE_AS}") from None
-
-
-def _open_sheet(data: bytes, name: str, options: TableOptions, contents: Contents) -> SheetGrid:
-    def sheets(data_only: bool) -> dict[str, Any]:
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-        return {sheet.title: sheet for sheet in book.worksheets}
-
-    results = sheets(data_only=True)
-    title = _choose(results, name, options)
-    formulas = sheets(data_only=False)[title] if contents.has_formulas else None
-    rows = dict(_rows(results[title], name, formulas, contents.uncalculated))
+    if header is not None:
+        _spread_merged(sheet, header, options)
+    _name_currencies(sheet, " ".join(header[1]) if header else "")
     # A sheet stores no empty cells at the end of a row, so a short row is no sign of a slip.
-    width = max(map(len, rows.values()), default=0)
-    if width * len(rows) > MAX_SHEET_CELLS:
-        raise _too_large(name)
-    for cells in rows.values():
+    width = max(map(len, sheet.rows.values()), default=0)
+    for cells in sheet.rows.values():
+        sheet.count(width - len(cells))
         cells.extend(repeat("", width - len(cells)))
-    return SheetGrid(name, title, rows)
+    grid = SheetGrid(name, title, sheet.rows)
+    for message, row, column in sheet.warnings:
+        findings.warn(message, (grid, row, column))
+    return grid
 
 
-def _choose(sheets: dict[str, Any], name: str, options: TableOptions) -> str:
+def _choose(book: Workbook, name: str, options: TableOptions) -> tuple[str, Sheet, Row | None]:
+    titles = book.visible or book.titles
     if (wanted := options.sheet) is not None:
-        found = [title for title in sheets if title.strip().casefold() == wanted.strip().casefold()]
-        found = found or [title for number, title in enumerate(sheets, 1) if str(number) == wanted]
-        if not found:
-            raise InputError.about(f"{name} has no sheet `{clip(wanted)}`", f"its sheets are {listing(sheets)}")
-        return found[0]
-    visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"] or list(sheets)
-    if not visible:
+        titles = [title for title in book.titles if title.strip().casefold() == wanted.strip().casefold()][:1]
+        titles = titles or [title for number, title in enumerate(book.titles, 1) if str(number) == wanted]
+        if not titles:
+            raise InputError.about(f"{name} has no sheet `{clip(wanted)}`", f"its sheets are {listing(book.titles)}")
+    best, fits = None, dict[str, int]()
+    for title in titles:
+        sheet = book.sheet(title)
+        if book.asks_to_calculate:
+            check_zeros(sheet)
+        _clear_covered(sheet)
+        header = _header(sheet, options)
+        fits[title] = _fit(header, options)
+        if best is None or fits[title] > fits[best[0]]:
+            best = title, sheet, header
+    if best is None:
         raise InputError.about(f"{name} has no sheets")
-    found = [title for title in visible if find_header(_rows(sheets[title], name), options)]
-    if len(found) > 1:
+    if len(found := [title for title, fit in fits.items() if fit == fits[best[0]] > 1]) > 1:
         raise InputError.about(f"{name} has bids on several sheets: {listing(found)}", "choose one with --sheet")
-    return (found or [title for title in visible if any(_rows(sheets[title], name))] or visible)[0]
+    if best[2] and (others := [title for title, fit in fits.items() if fit > 2 and title != best[0]]):
+        best[1].warnings.append((f"only this sheet is read, but {listing(others)} may hold bids too", best[2][0], 0))
+    return best
 
 
-def _rows(sheet: Any, name: str, formulas: Any = None, uncalculated: bool = False) -> Iterator[tuple[int, list[str]]]:
-    job, size = current_job(), 0
-    sources = repeat(()) if formulas is None else formulas.iter_rows()
-    for number, (row, source) in enumerate(zip(sheet.iter_rows(), sources, strict=False), 1):
-        size += len(row)
-        if number > MAX_SHEET_ROWS or size > MAX_SHEET_CELLS:
-            raise _too_large(name)
-        if not number % 256:
-            job.checkpoint(SETUP_GRACE)
-        cells = ["" if cell.value is None else _text(cell) for cell in row]
-        for column, (cell, written) in enumerate(zip(row, source, strict=False)):
-            missing = (cell.value is None and cell.data_type != "str") or (uncalculated and cell.value == 0)
-            if written.data_type == "f" and missing:
-                cells[column] = _UNCALCULATED
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield number, cells
+def _covered(sheet: Sheet, area: Area) -> Iterator[tuple[int, int]]:
+    """The cells of a merged range but its first, in the rows that hold something."""
+    for row in range(area.top, area.bottom + 1):
+        if row in sheet.rows:
+            yield from ((row, column) for column in range(area.left + (row == area.top), area.right + 1))
 
 
-def _too_large(name: str) -> InputError:
-    return InputError.about(f"{name} has a sheet of over {MAX_SHEET_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells")
+def _clear_covered(sheet: Sheet) -> None:
+    """A merged range shows its first cell, whatever the others still store."""
+    for area in sheet.merged:
+        sheet.count(area.size)
+        for row, column in _covered(sheet, area):
+            if hidden := sheet.get(row, column):
+                if hidden != sheet.get(area.top, area.left):
+                    message = f"the merged cell {area} hides `{clip(hidden)}`, which is left out"
+                    sheet.warnings.append((message, area.top, area.left))
+                sheet.put(row, column, "")
+    if sheet.merged:
+        sheet.rows = {row: cells for row, cells in sheet.rows.items() if any(cells)}
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unusable(f"the error {clip(str(value))}")
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool):
-        return Unusable(f"the truth value {str(value).upper()}")
-    if isinstance(value, int | float):
-        return _number(value, cell.number_format or "")
-    return Unusable(f"the date or time {str(value).removesuffix(' 00:00:00')}")
+def _header(sheet: Sheet, options: TableOptions) -> Row | None:
+    """In a header of two rows, the headings that are merged downwards can belong to the lower."""
+
+    def find(rows: dict[int, list[str]]) -> Row | None:
+        return find_header(rows.items(), options) or likeliest_header(rows.items(), options)
+
+    if (header := find(sheet.rows)) is None:
+        return None
+    for row in (header[0], header[0] + 1):
+        lowered = Sheet(sheet.name, {row: list(sheet.rows.get(row, ()))})
+        for area in sheet.merged:
+            if area.top < row <= area.bottom:
+                lowered.put(row, area.left, sheet.get(area.top, area.left))
+        filled = row in sheet.rows and lowered.rows[row] != sheet.rows[row]
+        if filled and _fit((row, lowered.rows[row]), options) > _fit(header, options):
+            sheet.rows[row] = lowered.rows[row]
+            return find(sheet.rows)
+    return header
 
 
-@lru_cache(maxsize=4096, typed=True)
-def _number(value: int | float, style: str) -> Number:
-    text = repr(value).removesuffix(".0")
-    # The format `000` shows 7 as 007, which may be a name.
-    number = Number(text.zfill(len(style)) if text.isdigit() and set(style) == {"0"} else text)
-    for match in _FORMAT_SIGN.finditer(style):
-        if code := currency_code("".join(match.groups("")).strip()):
-            number.currency = code
-            break
-    return number
+def _fit(header: Row | None, options: TableOptions) -> int:
+    """From 0 for an empty sheet, through 2 for a buyer's column alone, to 4 for the very names of both columns."""
+    if header is None:
+        return 0
+    cells = header[1]
+    if not suggested("buyer", cells, options):
+        return 1
+    named = candidates("buyer", cells, options) and candidates("value", cells, options)
+    return 4 if named else 3 if suggested("value", cells, options) else 2
+
+
+def _spread_merged(sheet: Sheet, header: Row, options: TableOptions) -> None:
+    """A name holds for each row that it is merged over. An amount may be for each or for all, so it is unusable."""
+    first, headings = header[0], list(header[1])
+    buyer = min(suggested("buyer", headings, options), default=0)
+    named = {column for role in ("buyer", "group", "package") for column in suggested(role, headings, options)}
+    # A row with one cell is a subheading or a footnote.
+    lone = {area.top for area in sheet.merged if sum(map(bool, sheet.rows.get(area.top, ()))) == 1}
+    for area in sheet.merged:
+        if not (cell := sheet.get(area.top, area.left)) or area.bottom < first:
+            continue
+        if area.top <= first:
+            for column in range(area.left + 1, area.right + 1):
+                if any(sheet.get(row, column) for row in sheet.rows if row > first):
+                    sheet.put(first, column, cell)
+            continue
+        is_amount = area.left not in named and (isinstance(cell, Number) or bool(readings(cell)[0]))
+        is_label = not is_amount and (area.left <= buyer or area.top in lone)
+        shared = Unusable(f"part of the merged cell {area} (unmerge it, and fill in each cell or join the rows)")
+        for row, column in _covered(sheet, area):
+            if column == area.left:
+                sheet.put(row, column, shared if is_amount else cell)
+            elif not is_label and column < len(headings) and headings[column]:
+                sheet.put(row, column, shared)
+
+
+def _name_currencies(sheet: Sheet, headings: str) -> None:
+    """A bare `$` is the dollar that the header names, if it names one."""
+    words = set(re.findall("[A-Z]+", headings.upper()))
+    meant = {}
+    for sign, codes in SHARED_SIGNS.items():
+        named = words & codes.keys()
+        meant[sign] = named.pop() if len(named) == 1 else currency_code(sign)
+    for cells in sheet.rows.values():
+        for column, cell in enumerate(cells):
+            if type(cell) is Number and cell.currency in meant:
+                cells[column] = number = Number(cell)
+                number.currency = meant[cell.currency]
