@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _FRAME, _SELLER = "<frame>", "<seller>"
 # The advice of the table reader, put in the terms of this call.
 _ADVICE = {
+    r"`--columns ('[^`]*'|\"[^`]*\")`": r"`columns=\1`",
     r"`--columns ([^`]*)`": r'`columns="\1"`',
     r"--(combine|decimal) (or|point|comma)\b": r'\1="\2"',
     r"--(columns|combine|decimal)\b": r"`\1`",

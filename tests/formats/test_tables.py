@@ -51,13 +51,23 @@ def repacked(data, change):
 @pytest.mark.parametrize(
     ("table", "options", "bids", "note"),
     [
-        (HEAD + "x,A,1\nx,AB,2", {}, "A = 1 xor AB = 2", "are XOR"),
-        (HEAD + 'x,A,1\nx,"A, B",2', {"combine": "or"}, "A = 1 or AB = 2", "are OR"),
+        (HEAD + "x,A,1\nx,AB,2", {}, "A = 1 xor AB = 2", "at most one of a buyer's rows"),
+        (HEAD + 'x,A,1\nx,"A, B",2', {"combine": "or"}, "A = 1 or AB = 2", "rows can win together"),
         ("Bidder,b,Bid,a\nx,0,1,x\nx,1,2,2", {}, "A = 1 xor AAB = 2", "column of units"),
-        ("buyer,item,price,group\nx,A,1,g\nx,B,3,h\nx,B,2,g", {}, "(A = 1 xor B = 2) or B = 3", "groups are OR"),
-        ("buyer,item,price,group\nx,A,1,g\nx,B,3,h", {"combine": "xor"}, "A = 1 xor B = 3", "are XOR"),
+        (
+            "buyer,item,price,group\nx,A,1,g\nx,B,3,h\nx,B,2,g",
+            {},
+            "(A = 1 xor B = 2) or B = 3",
+            "groups can win together",
+        ),
+        (
+            "buyer,item,price,group\nx,A,1,g\nx,B,3,h",
+            {"combine": "xor"},
+            "A = 1 xor B = 3",
+            "at most one of a buyer's rows",
+        ),
         ("buyer,item,price,qty\nx,A,2,3\nx,A,1,4", {}, "3 of (A = 2) or 4 of (A = 1)", "demand schedule"),
-        ("buyer,item,price,qty,group\nx,A,2,3,1\nx,B,1,3,1", {}, "3 of (A = 2 xor B = 1)", "groups are OR"),
+        ("buyer,item,price,qty,group\nx,A,2,3,1\nx,B,1,3,1", {}, "3 of (A = 2 xor B = 1)", "groups can win together"),
         ("sep=;\nBids, May\n\nBUYER;Bundle;Price (EUR)\nx;A;1.234\n;;\nx;B;2,5 €", {}, "A = 1234 xor B = 2.5", "comma"),
         (HEAD + 'x,A,"1,234"', {"decimal": "comma"}, "A = 1.234", "decimal comma"),
         (HEAD + 'x,A,"$1,234"\nx,B,0.125', {}, "A = 1234 xor B = 0.125", "decimal point"),
@@ -101,7 +111,7 @@ def test_a_table_alone_implies_one_unit_of_each_item(read):
         ("buyer,price,amount\nx,1,2", None, "could each be the value"),
         ("buyer,item,value,quantty\nx,A,1,2", None, "--columns quantity=quantty"),
         ("buyer,item,value,qty,group\nx,A,1,2,g\nx,B,1,3,g", None, "share one quantity"),
-        ("bidder,pb\nx,1", None, "--columns value=HEADING"),
+        ("bidder,pb\nx,1", None, "--columns value=pb"),
         (HEAD + "x,A,?\n" * 1000, None, "151 more errors"),
     ],
     ids=lambda value: str(value)[-30:],
@@ -233,4 +243,4 @@ def test_published_item_columns(published_data):
 def test_names_that_are_nearly_the_same_get_a_warning(read, other):
     buyers, items = read(f"{HEAD}South,South,1\n{other},{other},2").warnings
     assert "two buyers" in buyers.message
-    assert "two unrelated items" in items.message
+    assert "one item" in items.message

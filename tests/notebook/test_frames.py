@@ -182,7 +182,7 @@ def test_errors_name_the_row_and_the_column(column, cell, message):
 
 
 def test_frames_of_the_wrong_shape():
-    assert 'columns="buyer=HEADING"' in mistakes(bids().rename(columns={"buyer": "who"}))
+    assert 'columns="buyer=who"' in mistakes(bids().rename(columns={"buyer": "who"}))
     assert "is empty" in mistakes(pd.DataFrame())
     assert "several levels" in mistakes(bids().groupby("buyer").agg({"value": ["min", "max"]}))
     assert "row (5, 'y')" in mistakes(bids(value=[1, -1]).set_axis(pd.MultiIndex.from_tuples([(4, "x"), (5, "y")])))

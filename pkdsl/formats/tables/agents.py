@@ -1,10 +1,13 @@
-"""How the rows of a buyer combine: which are XOR, and which OR."""
+"""How the rows of a buyer combine: which exclude each other, and which can win together."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import NamedTuple
 
-from pkdsl.diagnostics import Place
-from pkdsl.formats.tables.grid import Complaints, likeness
+from pkdsl.diagnostics import Place, locate
+from pkdsl.formats.tables.grid import Complaints, likeness, tidy
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
 from pkdsl.job import SETUP_GRACE, current_job
@@ -17,16 +20,26 @@ _ROUNDING = Fraction(1, 10**6)
 
 
 class _Agent(NamedTuple):
-    key: int
+    keys: list[int]
     copies: int
     bids: list[Bid]
+
+
+class _Part(NamedTuple):
+    key: int
+    cells: Sequence[str]
+    bid: Bid
 
 
 class Agents:
     def __init__(self, layout: Layout, combine: Combine | None, complaints: Complaints) -> None:
         self._layout, self._complaints, self._combine = layout, complaints, combine
-        self._separate = combine == "or" or (combine is None and "quantity" in layout.roles)
-        self._groups: dict[str | tuple[str, str], _Agent] = {}
+        self._id = layout.roles.get("bid", layout.roles.get("sum"))
+        self._divisible = not layout.total and self._id is None
+        self._separate = combine == "or" or (combine is None and "quantity" in layout.roles and self._divisible)
+        self._parts: dict[tuple[str, str | int], list[_Part]] = {}
+        self._could_combine = self._repeats = False
+        self._groups: dict[str | int | tuple[str, str], _Agent] = {}
         self._unsummed: list[Fraction] = []
         self._sum = Fraction(0)
         self.buyers: dict[str, list[_Agent]] = {}
@@ -34,27 +47,69 @@ class Agents:
 
     @property
     def reading(self) -> str:
-        if self._combine is None and "group" in self._layout.roles:
-            return "rows of a group are XOR and groups are OR"
-        if self._separate and "quantity" in self._layout.roles:
-            return "each row is a step of a demand schedule (OR), with a value for one copy"
-        return "rows of one buyer are OR" if self._separate else "rows of one buyer are XOR"
+        layout = self._layout
+        what = "prices" if layout.prices else "rows" if self._id is None else "bids"
+        if self._combine is None and "group" in layout.roles:
+            return f"at most one of a group's {what} wins, and groups can win together"
+        if self._separate and layout.prices and self._combine is None:
+            return "each row wins up to its quantity in all, at its price for one unit of each item"
+        if self._separate and "quantity" in layout.roles and self._divisible:
+            return "each row is a step of a demand schedule, with a value for one copy"
+        if self._separate:
+            return f"a buyer's {what} can win together"
+        advice = " (--combine or lets several win)" if self._could_combine else ""
+        return f"at most one of a buyer's {what} wins{advice}"
 
-    def add(self, key: int, buyer: str, group: str, bid: Bid, copies: int) -> None:
-        self.count += 1
+    def add(self, key: int, buyer: str, cells: Sequence[str], bid: Bid, copies: int) -> None:
         self._unsummed.append(bid.value)
-        name = (buyer, group) if group and self._combine is None else None if self._separate else buyer
+        if not self._divisible:
+            bid, copies = Bid(scaled(bid.package, copies), bid.value), 1
+        if self._id is None:
+            self._add(key, buyer, cells, bid, copies)
+        else:
+            self._parts.setdefault((buyer, tidy(cells[self._id]) or key), []).append(_Part(key, cells, bid))
+
+    def has_parts(self, buyer: str, cells: Sequence[str]) -> bool:
+        return self._id is not None and (buyer, tidy(cells[self._id])) in self._parts
+
+    def join_parts(self, draft: Draft) -> None:
+        """Make one bid of the rows that share an id."""
+        for (buyer, _), parts in self._parts.items():
+            key, cells, (_, value) = parts[0]
+            units: Counter[str] = Counter()
+            for part in parts:
+                units.update(dict(part.bid.package))
+            if "sum" in self._layout.roles:
+                value = sum((part.bid.value for part in parts), Fraction(0))
+            elif other := next((part for part in parts if part.bid.value not in (0, value)), None):
+                hint = "if they add up, give the id column the role `sum` in --columns"
+                self._complaints.error("the rows of one bid differ in value", self._place(other.key, "value"), hint)
+            draft.offer(package := Package.of(units), self._place(key, "buyer"))
+            self._add(key, buyer, cells, Bid(package, value), 1)
+
+    def _add(self, key: int, buyer: str, cells: Sequence[str], bid: Bid, copies: int) -> None:
+        self.count += 1
+        layout = self._layout
+        name: str | int | tuple[str, str] | None = None if self._separate else buyer
+        if self._combine is None:
+            if "group" in layout.roles and (group := tidy(cells[layout.roles["group"]])):
+                name = (buyer, group)
+            elif layout.prices and self._separate:
+                name = key
         if name is None or (agent := self._groups.get(name)) is None:
-            agent = _Agent(key, copies, [bid])
+            agent = _Agent([key], copies, [bid])
             self.buyers.setdefault(buyer, []).append(agent)
             if name is not None:
                 self._groups[name] = agent
         elif agent.copies == copies:
+            agent.keys.append(key)
             agent.bids.append(bid)
         else:
-            message = f"XOR rows of {cite_name(buyer)} must share one quantity, not {agent.copies:,} and {copies:,}"
+            message = (
+                f"alternative rows of {cite_name(buyer)} must share one quantity, not {agent.copies:,} and {copies:,}"
+            )
             hint = "put them in different groups, or write an all-or-nothing bid as a package such as `400*Beef`"
-            there = self._place(agent.key, "quantity")
+            there = self._place(agent.keys[0], "quantity")
             self._complaints.error(message, self._place(key, "quantity"), hint, there, "the other is here")
 
     def pass_over(self, value: Fraction) -> None:
@@ -65,7 +120,7 @@ class Agents:
         """Whether the values so far, two or more, have this sum."""
         self._sum += sum(self._unsummed)
         self._unsummed.clear()
-        return total is not None and self.count > 1 and abs(self._sum - total) <= _ROUNDING * total
+        return total is not None and self.count + len(self._parts) > 1 and abs(self._sum - total) <= _ROUNDING * total
 
     def add_to(self, draft: Draft) -> None:
         job, spellings = current_job(), dict[str, str]()
@@ -73,19 +128,29 @@ class Agents:
         for number, (buyer, agents) in enumerate(self.buyers.items()):
             if not number % 2048:
                 job.checkpoint(SETUP_GRACE)
-            place = self._place(agents[0].key, "buyer")
+            place = self._place(agents[0].keys[0], "buyer")
             draft.declare_buyer(buyer, place)
             if (other := spellings.setdefault(likeness(buyer), buyer)) != buyer:
                 message = f"{cite_name(other)} and {cite_name(buyer)} are read as two buyers"
                 self._complaints.warn("spelling", message, place, "if they are one, spell the name one way")
-            for key, copies, bids in agents:
-                if len(bids) > 1 and len(dict(bids)) < len(bids):
-                    message = f"{cite_name(buyer)} values a package more than once; only the highest amount counts"
-                    hint = "if the rows can win together, give --combine or"
-                    self._complaints.warn("repeat", message, self._place(key, "buyer"), hint)
-                    bids = _highest(bids)
+            for keys, copies, bids in agents:
+                if len(bids) > 1:
+                    if self._combine is None and not self._could_combine:
+                        self._could_combine = _two_fit(bids, draft.supply)
+                    if len(dict(bids)) < len(bids):
+                        self._warn_of_repeat(buyer, keys, bids, draft.supply)
+                        bids = _highest(bids)
                 draft.add_agent(buyer, bids, copies, place)
             agents.clear()
+
+    def _warn_of_repeat(self, buyer: str, keys: list[int], bids: list[Bid], supply: Mapping[str, int]) -> None:
+        firsts: dict[Package, int] = {}
+        n = next(n for n, bid in enumerate(bids) if firsts.setdefault(bid.package, n) != n)
+        there = locate(self._place(keys[firsts[bids[n].package]], "buyer")) if not self._repeats else None
+        self._repeats = True  # Only the first is shown, and finding a row can be slow.
+        message = f"{cite_name(buyer)} values a package more than once, here and at {there}; only the highest counts"
+        hint = "if the rows can win together, give --combine or" if _two_fit([bids[n]] * 2, supply) else None
+        self._complaints.warn("repeat", message, self._place(keys[n], "buyer"), hint)
 
     def _place(self, key: int, role: str) -> Place:
         return self._layout.grid, key, self._layout.roles[role]
@@ -97,3 +162,16 @@ def _highest(bids: list[Bid]) -> list[Bid]:
         if bid.package not in best or bid.value > best[bid.package].value:
             best[bid.package] = bid
     return list(best.values())
+
+
+def scaled(package: Package, copies: int) -> Package:
+    return Package((item, units * copies) for item, units in package)
+
+
+def _two_fit(bids: list[Bid], supply: Mapping[str, int]) -> bool:
+    """Whether the supply has room for two of the bids, among the first hundred."""
+    packages = [dict(bid.package) for bid in bids[:100]]
+    return any(
+        all(units + other.get(item, 0) <= supply.get(item, 0) for item, units in one.items())
+        for one, other in combinations(packages, 2)
+    )

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from pkdsl.diagnostics import Diagnostic, InputError, Source, Span
+from pkdsl.formats.tables.columns.headings import find_header, likeliest_header
 from pkdsl.formats.tables.grid import Grid, Row
-from pkdsl.formats.tables.headings import find_header
 from pkdsl.formats.tables.options import TableOptions
 
 _DELIMITERS = ",;\t|"
@@ -42,14 +42,20 @@ class DelimitedGrid(Grid):
         return self._source.span(start, stop)
 
     def _choose_delimiter(self, options: TableOptions) -> str:
-        """The one that shows a header; failing that the commonest, so that the message can list the headings."""
+        """The one that shows a header; failing that, the one that gives the most headings."""
         head = self._source.text[:100_000]
         ranked = sorted(_DELIMITERS, key=head.count, reverse=True)
         for delimiter in ranked:
             with suppress(InputError):
                 if find_header(self._split(delimiter), options):
                     return delimiter
-        return max(ranked, key=lambda mark: sum(mark in line for line in head.split("\n")[:20]))
+        return max(ranked, key=lambda mark: self._header_width(mark, options))
+
+    def _header_width(self, delimiter: str, options: TableOptions) -> int:
+        with suppress(InputError):
+            if header := likeliest_header(self._split(delimiter), options):
+                return sum(cell[:1].isalnum() and not re.search("[;\t]", cell) for cell in map(str.strip, header[1]))
+        return 0
 
     def _split(self, delimiter: str) -> Iterator[Row]:
         text, position = self._source.text, self._top

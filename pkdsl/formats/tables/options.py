@@ -11,7 +11,7 @@ from pkdsl.phrasing import clip, closest
 Combine = Literal["xor", "or"]
 DecimalMark = Literal["point", "comma"]
 
-ROLES = ("buyer", "value", "package", "quantity", "group", "ignore")
+ROLES = ("buyer", "value", "package", "quantity", "group", "total", "bid", "sum", "ignore")
 _FORM = "write it like `--columns buyer=bidder,value=pb,quantity=qb`"
 
 
@@ -26,6 +26,10 @@ class TableOptions:
     combine: Combine | None = None
     decimal: DecimalMark | None = None
     sheet: str | None = None
+
+    def heading(self, role: str) -> str | None:
+        """The heading given for a role. A `total` column takes the place of the value column."""
+        return self.columns.get(role, self.columns.get("total") if role == "value" else None)
 
     @classmethod
     def of(
@@ -67,8 +71,11 @@ def _columns(given: str | Mapping[str, str] | None) -> dict[str, str]:
         if role in columns:
             raise InputError.about(f"--columns gives the {role} column twice")
         columns[role] = str(heading).strip()
-        if not columns[role] and role in ("buyer", "value"):
+        if not columns[role] and role in ("buyer", "value", "total"):
             raise InputError.about(f"--columns gives no heading for the {role} column", _FORM)
+    for one, other in (("value", "total"), ("bid", "sum")):
+        if one in columns and other in columns:
+            raise InputError.about(f"--columns gives both a {one} and a {other} column", "give one of them")
     return columns
 
 

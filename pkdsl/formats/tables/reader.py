@@ -7,13 +7,14 @@ from operator import itemgetter
 from weakref import WeakKeyDictionary
 
 from pkdsl.diagnostics import Place
-from pkdsl.formats.tables import headings
-from pkdsl.formats.tables.agents import Agents
+from pkdsl.formats.tables.agents import Agents, scaled
+from pkdsl.formats.tables.columns import find_layout, headings
 from pkdsl.formats.tables.figures import Figures, currency_code
-from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, likeness, tidy
-from pkdsl.formats.tables.layout import TICKS, Layout, find_layout, listing
+from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, tidy
+from pkdsl.formats.tables.items.implied import DECLARE, implied_items
+from pkdsl.formats.tables.items.packages import PackageCells
+from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.formats.tables.packages import PackageCells, implied_items
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.names import cite_name
@@ -21,9 +22,16 @@ from pkdsl.market.numbers import NumberError, whole_quantity
 from pkdsl.phrasing import clip, counted
 
 _TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:grand |sub-?)?totals?:?|sum|average|max(?:imum)?|min(?:imum)?|supply"
+    r"|(?:highest|lowest|best|reserve|guide|asking)(?: (?:bid|offer|price)s?)?",
+    re.IGNORECASE,
+)
 _CACHED = 100_000
 # The tables of one market must agree on the currency too.
 _currencies: WeakKeyDictionary[Draft, tuple[str, Place] | None] = WeakKeyDictionary()
+# Where an earlier table bid on `All`, after which no table can imply another item.
+_wholes: WeakKeyDictionary[Draft, Place] = WeakKeyDictionary()
 
 
 def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -> None:
@@ -42,25 +50,21 @@ def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -
 
 def _imply_items(layout: Layout, draft: Draft, complaints: Complaints) -> list[str]:
     if "package" in layout.roles:
-        cells = (pair for pair in layout.cells([layout.roles["package"]]) if not isinstance(pair[0], Unusable))
-        names = implied_items(cells, draft.supply)
+        names = implied_items(layout.cells([layout.roles["package"]]), draft.supply, complaints)
+    elif layout.prices:
+        names = implied_items(((name, layout.place(n)) for n, name in layout.prices.items()), draft.supply, complaints)
     else:
         names = {item: layout.place(column) for column, item in layout.items.items() if item not in draft.supply}
         if not names and not draft.supply:
             names = {"item": layout.place(0)}
     for name, place in names.items():
+        if whole := _wholes.pop(draft, None):
+            complaints.error(
+                f"an earlier bid on all items lacks {cite_name(name)}", place, DECLARE, whole, "it is here"
+            )
         draft.add_item(name, 1, place)
-    if "package" in layout.roles and names:
-        hint = "write packages as `A + B`, or declare the items in a seller's file"
-        owners: dict[str, str] = {}
-        for name in draft.supply:
-            # Short names in capitals that share a letter were probably meant as runs.
-            marks = {*name} if name.isalpha() and name.isupper() and len(name) <= 4 else set()
-            for mark in sorted({likeness(name) + " ", *marks}):
-                if (other := owners.setdefault(mark, name)) != name and (name in names or other in names):
-                    message = f"{cite_name(other)} and {cite_name(name)} are read as two unrelated items"
-                    complaints.warn("alike", message, names.get(name) or names[other], hint)
-                    break
+    if complaints.failed:
+        draft.findings.raise_errors()
     return list(names)
 
 
@@ -68,11 +72,12 @@ class _Rows:
     def __init__(self, layout: Layout, draft: Draft, options: TableOptions, complaints: Complaints) -> None:
         self._layout, self._grid, self._roles = layout, layout.grid, layout.roles
         self._draft, self._complaints = draft, complaints
-        numeric = [*layout.items, *(layout.roles[role] for role in ("value", "quantity") if role in layout.roles)]
+        self._amounts = layout.amounts()
+        numeric = [*layout.items, *self._amounts, *(n for role, n in layout.roles.items() if role == "quantity")]
         self._figures = Figures(options.decimal, self._grid.comma_separated, lambda: layout.cells(numeric), complaints)
         self._figures.currency = _currencies.get(draft)
         self._agents = Agents(layout, options.combine, complaints)
-        self._package_cells = PackageCells(draft.supply, complaints)
+        self._package_cells = PackageCells(draft.supply)
         self._currency = next((n for n, cell in enumerate(layout.header) if headings.stem(cell) == "currency"), None)
         columns = [layout.roles["package"]] if "package" in layout.roles else list(layout.items)
         self._wanted = itemgetter(*columns) if columns else lambda cells: ""
@@ -83,26 +88,30 @@ class _Rows:
         self._split_numbers: list[tuple[int, Place]] = []
 
     def read(self, implied: list[str]) -> None:
-        layout, value = self._layout, self._roles["value"]
-        self._figures.use_currency(currency_code(headings.unit(layout.header[value])), layout.place(value))
+        layout = self._layout
+        for column in self._amounts:
+            self._figures.use_currency(headings.currency(layout.header[column]), layout.place(column))
+        read_row = self._read_prices if layout.prices else self._read_row
         width, narrowest = len(layout.header), 1 << 30
         for key, cells in layout.body():
             if len(cells) < narrowest and sum(map(bool, cells)) > 1:
                 narrowest = len(cells)
             if len(cells) == width or (cells := self._fit(key, cells)):
-                self._read_row(key, cells)
+                read_row(key, cells)
         for length, place in self._split_numbers:
             if length > narrowest:
                 self._too_wide(place)
+        self._agents.join_parts(self._draft)
         if not self._agents.count and not self._complaints.failed:
             self._complaints.warn("empty", "the table has no bids", layout.place(0))
         self._agents.add_to(self._draft)
         _currencies[self._draft] = self._figures.currency
+        _wholes[self._draft] = _wholes.get(self._draft) or self._package_cells.whole
         self._draft.note(self._describe(implied))
 
     def _fit(self, key: int, cells: Sequence[str]) -> Sequence[str]:
         """The row at the header's width, or nothing if it spills over."""
-        width, value = len(self._layout.header), self._roles["value"]
+        width, value = len(self._layout.header), self._amounts[-1]
         if len(cells) < width:
             if len(cells) <= max(self._layout.items, default=-1) and sum(map(bool, cells)) > 1:
                 message = "this row is shorter than the header; the missing cells are read as empty"
@@ -128,14 +137,13 @@ class _Rows:
             if type(cells[column]) is Unusable:
                 self._complaints.error(f"expected a {role}, found {cells[column]}", (grid, key, column))
                 return
-        if (value := self._values.get(written) if type(written) is str else None) is None:
+        if not written and "bid" in roles and self._agents.has_parts(buyer, cells):
+            value: Fraction | None = Fraction(0)
+        elif (value := self._values.get(written) if type(written) is str else None) is None:
             value = self._value(written, (grid, key, roles["value"]))
         if (not buyer or _TOTAL.fullmatch(buyer)) and self._is_total(key, cells, buyer, value):
             return
-        if not buyer:
-            self._complaints.error("this bid has no buyer", (grid, key, roles["buyer"]), "name him in every row")
-        if self._currency is not None and (code := tidy(cells[self._currency])):
-            self._figures.use_currency(currency_code(code) or code.upper(), (grid, key, self._currency))
+        self._check_row(key, cells, buyer)
         package = self._packages.get(wanted := self._wanted(cells))
         if package is None and (package := self._package(key, cells)) is not None:
             self._packages[wanted] = package
@@ -143,18 +151,47 @@ class _Rows:
         if not buyer or value is None or package is None or copies is None:
             return
         if package and copies:
-            self._agents.add(
-                key, buyer, tidy(cells[roles["group"]]) if "group" in roles else "", Bid(package, value), copies
-            )
+            self._agents.add(key, buyer, cells, Bid(package, value), copies)
+            if self._layout.total and copies > 1:
+                self._draft.offer(scaled(package, copies), (grid, key, roles["quantity"]))
         else:
             self._agents.pass_over(value)
             place = (grid, key, roles["quantity"] if package else self._package_column)
             self._complaints.warn("nothing", f"{cite_name(buyer)} bids on nothing; the row is left out", place)
 
+    def _read_prices(self, key: int, cells: Sequence[str]) -> None:
+        """A row of a price grid. A price of 0 is no bid."""
+        grid, buyer = self._grid, tidy(cells[self._roles["buyer"]])
+        if self._is_filler(key, cells):
+            return
+        if _SUMMARY.fullmatch(buyer):
+            message = f"the row {cite_name(buyer)} is no buyer's, and is left out"
+            self._complaints.warn("summary", message, (grid, key, self._roles["buyer"]))
+            return
+        self._check_row(key, cells, buyer)
+        copies = self._quantity(key, cells) if "quantity" in self._roles else 1
+        for column, name in self._layout.prices.items():
+            if tidy(cells[column]).casefold() in NO_BID:
+                continue
+            if name not in self._packages and (
+                package := self._package_cells.read(name, self._layout.place(column), self._complaints)
+            ):
+                self._packages[name] = package
+                self._draft.offer(package, self._layout.place(column))
+            if (value := self._value(cells[column], (grid, key, column))) and copies and name in self._packages:
+                self._agents.add(key, buyer, cells, Bid(self._packages[name], value), copies)
+
+    def _check_row(self, key: int, cells: Sequence[str], buyer: str) -> None:
+        if not buyer or type(cells[self._roles["buyer"]]) is Unusable:
+            place = (self._grid, key, self._roles["buyer"])
+            self._complaints.error("this bid has no buyer", place, "name the buyer in every row")
+        if self._currency is not None and (code := tidy(cells[self._currency])):
+            self._figures.use_currency(currency_code(code) or code.upper(), (self._grid, key, self._currency))
+
     def _is_filler(self, key: int, cells: Sequence[str]) -> bool:
         """Whether it is a row of spaces or a line of text, such as a footnote."""
         filled = [column for column, cell in enumerate(cells) if tidy(cell)]
-        if len(filled) == 1 and filled[0] != self._roles["value"] and type(cells[filled[0]]) is not Unusable:
+        if len(filled) == 1 and filled[0] not in self._amounts and type(cells[filled[0]]) is not Unusable:
             self._complaints.warn("filler", "this row holds no bid and is left out", (self._grid, key, filled[0]))
             return True
         return not filled
@@ -188,7 +225,7 @@ class _Rows:
     def _package(self, key: int, cells: Sequence[str]) -> Package | None:
         place = (self._grid, key, self._package_column)
         if "package" in self._roles:
-            package = self._package_cells.read(cells[self._package_column], place)
+            package = self._package_cells.read(cells[self._package_column], place, self._complaints)
         elif self._layout.items:
             units = {item: self._units(key, cells, n) for n, item in self._layout.items.items() if cells[n] != "0"}
             package = None if None in units.values() else Package(sorted((i, n) for i, n in units.items() if n))
@@ -229,11 +266,15 @@ class _Rows:
         layout = self._layout
         columns = ", ".join(f"{role}={layout.heading(column)}" for role, column in self._roles.items())
         parts = [f"{counted(self._agents.count, 'bid')} from the columns {columns}"]
-        if layout.items:
+        if layout.total:
+            parts[0] = parts[0].replace(" value=", " total=", 1)
+        if layout.prices:
+            parts[0] += f" and a column of prices for each of {listing(map(layout.heading, layout.prices))}"
+        elif layout.items:
             parts[0] += f" and a column of units for each of {counted(len(layout.items), 'item')}"
         elif "package" not in self._roles:
             parts[0] += f", all for {cite_name(next(iter(self._draft.supply)))}"
-        parts.append(self._agents.reading)
+        parts += filter(None, [self._agents.reading])
         if implied:
             parts.append(f"on sale is one unit each of {listing(clip(cite_name(name), 30) for name in implied)}")
         if self._figures.mark or self._figures.assumed_point:

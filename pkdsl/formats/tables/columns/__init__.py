@@ -1,0 +1,30 @@
+"""Which column holds what. Every column is used, or ignored and listed, or questioned."""
+
+from collections.abc import Mapping
+
+from pkdsl.diagnostics import InputError
+from pkdsl.formats.tables.columns import headings
+from pkdsl.formats.tables.columns.others import account_for_others
+from pkdsl.formats.tables.columns.roles import assign_roles
+from pkdsl.formats.tables.columns.survey import Survey
+from pkdsl.formats.tables.grid import Complaints, Grid
+from pkdsl.formats.tables.layout import Layout
+from pkdsl.formats.tables.options import TableOptions
+from pkdsl.limits import MAX_TABLE_COLUMNS
+
+
+def find_layout(
+    grid: Grid, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: Complaints
+) -> Layout:
+    """With `first`, no seller's file says what is on sale."""
+    header = headings.find_header(grid.rows(), options) or headings.likeliest_header(grid.rows(), options)
+    if header is None:
+        raise InputError.about(f"{grid.title} is empty", "a table starts with a header such as `buyer,package,value`")
+    if len(header[1]) > MAX_TABLE_COLUMNS:
+        raise InputError.about(f"{grid.title} has more than {MAX_TABLE_COLUMNS:,} columns")
+    survey = Survey(Layout(grid, *header, total="total" in options.columns), supply, options, first, complaints)
+    assign_roles(survey)
+    if not complaints.failed:
+        account_for_others(survey)
+    survey.report()
+    return survey.layout

@@ -1,0 +1,1 @@
+"""From the names in a table's cells to the items on sale."""
