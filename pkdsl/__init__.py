@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from pkdsl.api.running import Interrupted
     from pkdsl.api.saving import save
     from pkdsl.api.verification import verify
-    from pkdsl.diagnostics import Diagnostic, InputError
-    from pkdsl.errors import EngineError
+    from pkdsl.base.diagnostics import Diagnostic, InputError
+    from pkdsl.base.errors import EngineError
+    from pkdsl.base.job import Progress, TimeLimitReached
     from pkdsl.formats import load
     from pkdsl.generator import generate
-    from pkdsl.job import Progress, TimeLimitReached
     from pkdsl.language import MarketBuilder, parse
     from pkdsl.language.formatter import format_text
     from pkdsl.language.interpolation import interpolate
@@ -73,11 +73,11 @@ _HOMES = {
     "api.running": ["Interrupted"],
     "api.saving": ["save"],
     "api.verification": ["verify"],
-    "diagnostics": ["Diagnostic", "InputError"],
-    "errors": ["EngineError"],
+    "base.diagnostics": ["Diagnostic", "InputError"],
+    "base.errors": ["EngineError"],
     "formats": ["load"],
     "generator": ["generate"],
-    "job": ["Progress", "TimeLimitReached"],
+    "base.job": ["Progress", "TimeLimitReached"],
     "language": ["MarketBuilder", "parse"],
     "language.formatter": ["format_text"],
     "language.interpolation": ["interpolate"],

@@ -8,14 +8,14 @@ from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.ascending.clock import Clock
 from pkdsl.ascending.outcome import Reporter
 from pkdsl.ascending.setting import Setting
-from pkdsl.choices import AuctionRule
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job, TimeLimitReached
+from pkdsl.base.choices import AuctionRule
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job, TimeLimitReached
+from pkdsl.base.text import clip, closest
 from pkdsl.language import parse_package
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name, cite_package, write_package
 from pkdsl.market.numbers import Amount, NumberError, exact_amount
-from pkdsl.phrasing import clip, closest
 from pkdsl.results.auction import AuctionResult, Round
 from pkdsl.results.base import Stop
 

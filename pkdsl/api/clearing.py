@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, terms_of
-from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.job import Job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.outcome import result_of
-from pkdsl.job import Job
 from pkdsl.results import Result
 
 

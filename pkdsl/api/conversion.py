@@ -3,10 +3,10 @@
 from typing import Literal, get_args
 
 from pkdsl.api.running import MarketLike, as_market
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip
 from pkdsl.formats.json_writer import write_json_market
 from pkdsl.language.printer import print_market
-from pkdsl.phrasing import clip
 
 Format = Literal["pkd", "json", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)

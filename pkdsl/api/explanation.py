@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, package_of, terms_of
-from pkdsl.choices import PriceRule, TieRule
+from pkdsl.base.choices import PriceRule, TieRule
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job
+from pkdsl.base.text import closest
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.explain.inquiry import Question, answer
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job
 from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.phrasing import closest
 from pkdsl.results.explanation import Explanation
 
 

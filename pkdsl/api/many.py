@@ -10,9 +10,9 @@ from typing import Any
 from pkdsl.api.clearing import solve
 from pkdsl.api.running import Interrupted, MarketLike, as_market
 from pkdsl.api.terms import terms_of
+from pkdsl.base.job import Job
 from pkdsl.formats import read_files
 from pkdsl.formats.content import read_content
-from pkdsl.job import Job
 from pkdsl.results import Result
 
 # More than most executors run at once, and few enough that the markets waiting their turn fit in memory.

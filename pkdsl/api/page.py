@@ -4,7 +4,7 @@ import os
 
 from pkdsl.api.running import MarketLike, as_market
 from pkdsl.api.verification import as_result
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.report.page.render import render_page
 from pkdsl.results import Result

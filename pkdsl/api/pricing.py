@@ -6,15 +6,15 @@ from math import ceil
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, package_of, terms_of
-from pkdsl.choices import PriceRule, TieRule
+from pkdsl.base.choices import PriceRule, TieRule
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.outcome import equilibrium_of
 from pkdsl.clearing.price_rules import ranges, whole_vectors
 from pkdsl.clearing.quotation import quotation
 from pkdsl.clearing.terms import Terms
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
+from pkdsl.base.job import Progress
 from pkdsl.formats import load
-from pkdsl.job import Progress
 from pkdsl.language import parse
 from pkdsl.market import Market
 

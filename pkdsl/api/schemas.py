@@ -3,9 +3,9 @@
 import json
 from importlib import import_module
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip, closest
 from pkdsl.formats.json_schema import market_schema
-from pkdsl.phrasing import clip, closest
 
 # The module of pkdsl.results and the model of each answer.
 _MODELS = {

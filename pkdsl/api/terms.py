@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
-from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip, closest
 from pkdsl.clearing.terms import Terms
-from pkdsl.diagnostics import InputError
 from pkdsl.language import parse_package
 from pkdsl.market import Market, Package
 from pkdsl.market.names import split_list, write_package
-from pkdsl.phrasing import clip, closest
 
 PackageLike = str | Package | Mapping[str, int]
 

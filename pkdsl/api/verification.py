@@ -9,12 +9,12 @@ from pydantic import ValidationError
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.audit.auction import examine_auction
 from pkdsl.audit.claims import examine
-from pkdsl.diagnostics import Diagnostic, InputError
+from pkdsl.base.diagnostics import Diagnostic, InputError
+from pkdsl.base.job import Job
+from pkdsl.base.text import printable
 from pkdsl.formats.content import read_content
 from pkdsl.formats.decoding import decode
 from pkdsl.formats.json_text import Path, Value, write_path
-from pkdsl.job import Job
-from pkdsl.phrasing import printable
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification

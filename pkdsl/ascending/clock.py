@@ -8,8 +8,8 @@ import numpy as np
 
 from pkdsl.ascending import kernel
 from pkdsl.ascending.setting import Setting
-from pkdsl.job import current_job
-from pkdsl.native import compiled
+from pkdsl.base.job import current_job
+from pkdsl.base.native import compiled
 
 # Unless told how many rounds to keep, keep all while they hold this many prices and demands, and else a sample.
 _WHOLE_RECORD = 2_000_000

@@ -8,7 +8,7 @@ A package is known by its rank in the order of `Market.packages`, with 0 for not
 
 from typing import Any, NamedTuple
 
-from pkdsl.native import Int64s
+from pkdsl.base.native import Int64s
 
 STRAIGHTFORWARD = -1
 

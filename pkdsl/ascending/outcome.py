@@ -6,7 +6,7 @@ from typing import Any
 from pkdsl.ascending.clock import Clock, Snapshot
 from pkdsl.ascending.setting import Setting
 from pkdsl.ascending.settlement import Settlement
-from pkdsl.diagnostics import headlines
+from pkdsl.base.diagnostics import headlines
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Kept, Price, SellerAccount
 from pkdsl.results.auction import AuctionAward, AuctionResult, Regret, Regrets, Round, SqueezedOut

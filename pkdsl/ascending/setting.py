@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from pkdsl.amounts import decimal_places, format_amount
-from pkdsl.choices import AuctionRule
-from pkdsl.diagnostics import InputError
+from pkdsl.base.choices import AuctionRule
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.money import decimal_places, format_amount
 from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name
 from pkdsl.theory.conditions import auction_tables

@@ -10,7 +10,7 @@ from pkdsl.audit.case import Case
 from pkdsl.audit.claims import Check, checks_of, examine
 from pkdsl.audit.findings import Fault, NotChecked, expect, figure, paced
 from pkdsl.audit.trade import worth
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.market.names import cite_name

@@ -13,7 +13,7 @@ from pkdsl.audit.cuts import slack, violated_cuts
 from pkdsl.audit.program import Program, Row
 from pkdsl.audit.solvers import Estimate, Relaxation
 from pkdsl.audit.subproblem import Array, Box, Subproblem, dot, holding, largest
-from pkdsl.job import current_job
+from pkdsl.base.job import current_job
 
 _INTEGRALITY = 1e-6
 # A node gets a smaller LP of its own once this share of the columns or less is free.

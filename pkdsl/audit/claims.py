@@ -6,10 +6,10 @@ from typing import NamedTuple
 from pkdsl.audit import allocation, equilibrium, mixtures, payments
 from pkdsl.audit.case import Case
 from pkdsl.audit.findings import Fault, NotChecked, Undecided
-from pkdsl.job import TimeLimitReached, current_job
+from pkdsl.base.job import TimeLimitReached, current_job
+from pkdsl.base.text import clip, printable
 from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
-from pkdsl.phrasing import clip, printable
 from pkdsl.results import Lot, Result
 from pkdsl.results.base import Stop
 from pkdsl.results.verification import Basis, Claim, Verification

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from pkdsl.amounts import format_amount
-from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import clip
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name
-from pkdsl.phrasing import clip
 from pkdsl.results.verification import Basis
 
 _NAMED_BUYERS = 10

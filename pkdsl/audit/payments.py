@@ -9,7 +9,7 @@ from pkdsl.audit.findings import Fault, cite_buyers, expect, figure, paced
 from pkdsl.audit.problem import Problem
 from pkdsl.audit.search import least_sure
 from pkdsl.audit.trade import Trade, worth
-from pkdsl.job import current_job
+from pkdsl.base.job import current_job
 from pkdsl.market.names import cite_name
 from pkdsl.results import Coalition
 from pkdsl.results.verification import Basis

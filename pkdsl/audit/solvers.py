@@ -12,7 +12,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 from pkdsl.audit.findings import Undecided, paced
 from pkdsl.audit.program import Program
 from pkdsl.audit.subproblem import Array, Box, Subproblem, largest
-from pkdsl.job import current_job
+from pkdsl.base.job import current_job
 
 _POLL_SECONDS = 0.05
 # A program with fewer entries is solved before a thread could hear of a stop.

@@ -8,10 +8,10 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip
 from pkdsl.batch import work
 from pkdsl.batch.work import Row, Task
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import clip
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0

@@ -7,10 +7,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Self
 
-from pkdsl.atomic import cannot_write, write_errors
+from pkdsl.base.atomic_write import cannot_write, write_errors
+from pkdsl.base.diagnostics import InputError
 from pkdsl.batch.rows import Entry, Form
 from pkdsl.batch.work import Row
-from pkdsl.diagnostics import InputError
 
 
 class Journal:

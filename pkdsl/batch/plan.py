@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from pkdsl.base.diagnostics import InputError
 from pkdsl.batch.journal import Journal
 from pkdsl.batch.rows import Entry
 from pkdsl.batch.work import Row, Settings, Task, digest
-from pkdsl.diagnostics import InputError
 from pkdsl.formats.content import read_content
 from pkdsl.report.sheets_cells import visible
 

@@ -13,9 +13,9 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from threading import Thread
 
+from pkdsl.base.errors import EngineError
 from pkdsl.batch import work
 from pkdsl.batch.work import Row, Task
-from pkdsl.errors import EngineError
 
 _MOST_FALSE_STARTS = 3
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from pkdsl.atomic import cannot_write
+from pkdsl.base.atomic_write import cannot_write
 from pkdsl.batch.work import Row
 from pkdsl.report.sheets_csv import _field
 

@@ -6,10 +6,10 @@ from hashlib import sha256
 from typing import Any, Literal, NamedTuple
 
 import pkdsl
-from pkdsl.diagnostics import InputError
-from pkdsl.errors import EngineError, is_out_of_memory
-from pkdsl.job import TimeLimitReached
-from pkdsl.phrasing import clip, printable
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.errors import EngineError, is_out_of_memory
+from pkdsl.base.job import TimeLimitReached
+from pkdsl.base.text import clip, printable
 
 Failure = Literal["input", "limit", "worker", "fault"]
 Row = dict[str, Any]

@@ -7,13 +7,13 @@ from threading import RLock
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import current_job
 from pkdsl.engine.annealer import Annealer
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.integer import Relaxation, maximise, plain_bound
 from pkdsl.engine.watcher import Watcher
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
 
 
 class Allocation:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.face import Face, optimal_face
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
-from pkdsl.job import current_job
 
 
 class _Box(NamedTuple):

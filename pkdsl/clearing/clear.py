@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.lottery import Conflict, ImprovingLottery, lottery_from
 from pkdsl.clearing.price_rules import LOWER, RAISE, lexicographic
@@ -14,8 +16,6 @@ from pkdsl.clearing.terms import Terms
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
-from pkdsl.job import TimeLimitReached, current_job
 from pkdsl.market import Market, Package
 from pkdsl.results import Reason
 from pkdsl.results.base import Stop

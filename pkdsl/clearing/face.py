@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.program import Program, Restriction
-from pkdsl.errors import EngineError
 
 
 class Face(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
 
 
 class Conflict(NamedTuple):

@@ -4,14 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from pkdsl.base.diagnostics import headlines
+from pkdsl.base.errors import EngineError
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.job import current_job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.naming import Namer
-from pkdsl.diagnostics import headlines
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
 

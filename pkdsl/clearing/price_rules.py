@@ -7,10 +7,10 @@ from math import ceil, floor
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.clearing.price_program import Face
 from pkdsl.clearing.support import WHOLE, SupportingPrices, value_at
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.job import current_job
 
 LOWER, RAISE = -1, 1
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.clearing.exchanges import exchanges
 from pkdsl.clearing.groups import linked_groups
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.integer import Relaxation, maximise
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.supply import Supply
-from pkdsl.errors import EngineError
 
 
 class Deviation(NamedTuple):

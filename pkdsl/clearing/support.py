@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.price_program import Face, Objective, PriceProgram
@@ -16,7 +17,6 @@ from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
 from pkdsl.engine.linear import solve_exactly
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
 
 WHOLE = Face()
 

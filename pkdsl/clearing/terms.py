@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.market import Package
 
 

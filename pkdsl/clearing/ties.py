@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pkdsl.choices import TieRule
+from pkdsl.base.choices import TieRule
+from pkdsl.base.job import current_job
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.alternatives import is_unique
 from pkdsl.clearing.face import Face, optimal_face
@@ -16,7 +17,6 @@ from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.job import current_job
 
 
 def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> Integers:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from pkdsl.atomic import cannot_write
+from pkdsl.base.atomic_write import cannot_write
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import printable
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.page import PAGE_SUFFIXES
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import printable
 from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Annotated, get_args
 import typer
 
 import pkdsl
-from pkdsl.choices import AuctionRule
+from pkdsl.base.choices import AuctionRule
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import usable_cores
+from pkdsl.base.text import counted, printable
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
 from pkdsl.cli.output import OutputFile
@@ -15,9 +18,6 @@ from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.solve import AllocationOnly, Alternatives, Payments, RequireEquilibrium, check_verdict_flags
 from pkdsl.cli.streams import tell
-from pkdsl.diagnostics import InputError
-from pkdsl.job import usable_cores
-from pkdsl.phrasing import counted, printable
 
 if TYPE_CHECKING:
     from pkdsl.batch.journal import Journal

@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
+from pkdsl.base.job import Progress
+from pkdsl.base.text import clip, counted, printable
 from pkdsl.batch.rows import Entry
 from pkdsl.batch.work import Row
 from pkdsl.cli.exits import Status
 from pkdsl.cli.streams import is_terminal, tell
-from pkdsl.job import Progress
-from pkdsl.phrasing import clip, counted, printable
 
 _SHOWN_FAILURES = 10
 _LOG_SECONDS = 10

@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job
+from pkdsl.base.text import counted, printable
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, read_silently, tell_notes
 from pkdsl.cli.streams import show, stdout_has_color
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job
-from pkdsl.phrasing import counted, printable
 from pkdsl.report.style import Style
 
 Format = Annotated[

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job
+from pkdsl.base.text import printable
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM, read_market
 from pkdsl.cli.streams import show, tell
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job
-from pkdsl.phrasing import printable
 
 Target = Annotated[
     str | None,

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip, counted, printable
 from pkdsl.cli.exits import Status
 from pkdsl.cli.streams import show
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import clip, counted, printable
 
 _EDITORS = ("vscode", "vim", "neovim", "sublime", "jetbrains")
 

@@ -8,10 +8,10 @@ from typing import ParamSpec
 
 import typer
 
+from pkdsl.base.diagnostics import Diagnostic, InputError
+from pkdsl.base.errors import EngineError, is_out_of_memory
+from pkdsl.base.job import TimeLimitReached
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.diagnostics import Diagnostic, InputError
-from pkdsl.errors import EngineError, is_out_of_memory
-from pkdsl.job import TimeLimitReached
 
 Flags = ParamSpec("Flags")
 

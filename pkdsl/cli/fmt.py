@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import Job
+from pkdsl.base.text import cause_of, printable
 from pkdsl.cli.exits import Status
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, standard_input
 from pkdsl.cli.streams import show, stderr_has_color, tell
-from pkdsl.diagnostics import InputError
-from pkdsl.job import Job
-from pkdsl.phrasing import cause_of, printable
 
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", show_default=False, help=".pkd files, or - for standard input.")

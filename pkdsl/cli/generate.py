@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 import pkdsl
-from pkdsl.atomic import AtomicFile, cannot_write
+from pkdsl.base.atomic_write import AtomicFile, cannot_write
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import cause_of, counted, printable
 from pkdsl.cli.exits import Status
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, tell
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import cause_of, counted, printable
 
 
 def _kinds() -> list[str]:

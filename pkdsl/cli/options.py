@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 import typer
 
-from pkdsl.choices import PriceRule, TieRule
+from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.cli.completion import in_order, one_of
 
 _MOST_WORKERS = 1024

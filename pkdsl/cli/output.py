@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pkdsl.atomic import AtomicFile
+from pkdsl.base.atomic_write import AtomicFile
 from pkdsl.cli.reading import STANDARD_STREAM
 
 

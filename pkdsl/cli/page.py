@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pkdsl.atomic import cannot_write
+from pkdsl.base.atomic_write import cannot_write
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import printable
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import tell
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import printable
 
 if TYPE_CHECKING:
     from pkdsl.market import Market

@@ -7,8 +7,8 @@ from fractions import Fraction
 from threading import Event, Thread
 from typing import Self
 
+from pkdsl.base.job import Progress
 from pkdsl.cli.streams import is_terminal, tell
-from pkdsl.job import Progress
 from pkdsl.report.style import Style, percentage
 
 _QUIET_SECONDS = 0.7

@@ -6,12 +6,12 @@ from concurrent.futures import Future
 from threading import Thread
 from typing import TYPE_CHECKING
 
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import SETUP_GRACE, Job
+from pkdsl.base.text import cause_of, counted, printable
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.diagnostics import InputError
-from pkdsl.job import SETUP_GRACE, Job
-from pkdsl.phrasing import cause_of, counted, printable
 
 if TYPE_CHECKING:
     from pkdsl.market import Market

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from pkdsl.base.job import Job
 from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.page import PageFile
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import read_market, time_left
-from pkdsl.job import Job
 
 if TYPE_CHECKING:
     from pkdsl.report.verdict import Asked

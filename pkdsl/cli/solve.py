@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 import typer
 
 import pkdsl
-from pkdsl.choices import PaymentRule
+from pkdsl.base.choices import PaymentRule
 from pkdsl.cli.completion import one_of
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import (

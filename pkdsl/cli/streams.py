@@ -8,8 +8,8 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import cause_of
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import cause_of
 
 
 def prepare_streams() -> None:

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
+from pkdsl.base.job import Job
 from pkdsl.cli.answer import Destination
 from pkdsl.cli.exits import Status
 from pkdsl.cli.options import Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.job import Job
 from pkdsl.report.style import Style
 
 ResultFile = Annotated[

@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from pkdsl.atomic import AtomicFile, cannot_write
-from pkdsl.diagnostics import InputError
+from pkdsl.base.atomic_write import AtomicFile, cannot_write
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import cause_of
 from pkdsl.editors.bundles import Files, sublime_package, textmate_bundle, vim_package
 from pkdsl.editors.vsix import vsix
-from pkdsl.phrasing import cause_of
 
 _VSIX = "pkdsl.vsix"
 _VIM_PACKAGE = "pack/pkdsl/start/pkdsl"

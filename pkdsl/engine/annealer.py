@@ -8,9 +8,9 @@ from threading import Event, Thread
 from types import TracebackType
 from typing import Self
 
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.packing import Packing
-from pkdsl.job import current_job
 
 # It takes a core from the proof, so it waits this long, or for this share of a time limit if that is sooner.
 _START_AFTER_SECONDS, _START_AFTER_SHARE = 6.0, 0.08

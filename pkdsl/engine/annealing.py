@@ -6,10 +6,10 @@ from itertools import count
 
 import numpy as np
 
+from pkdsl.base.native import compiled
 from pkdsl.engine.annealing_kernel import Landscape, Walk, wander
 from pkdsl.engine.arrays import Floats, Integers, starts_of
 from pkdsl.engine.packing import Packing
-from pkdsl.native import compiled
 
 # A few milliseconds of work, between which a stop is heard.
 _SLICE = 400_000

@@ -6,7 +6,7 @@ Millions are tried in a second, so these functions are a compiled kernel. Money 
 from math import log
 from typing import Any, NamedTuple
 
-from pkdsl.native import Float64s, Int64s
+from pkdsl.base.native import Float64s, Int64s
 
 
 class Landscape(NamedTuple):

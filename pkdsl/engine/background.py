@@ -5,7 +5,7 @@ from threading import Event, Thread
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
-from pkdsl.job import current_job
+from pkdsl.base.job import current_job
 
 POLL_SECONDS = 0.02
 

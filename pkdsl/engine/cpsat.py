@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat  # cp_model would load pandas, and builds ten times slower
 
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, dot, largest
 from pkdsl.engine.background import POLL_SECONDS, Background
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
 
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"

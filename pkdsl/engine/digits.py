@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, dot, integers
 from pkdsl.engine.cpsat import Attempt, attempt, best_point
 from pkdsl.engine.program import Program
 from pkdsl.engine.watcher import Watcher
-from pkdsl.errors import EngineError
 
 # CP-SAT refuses sums that could reach 2^62.
 _LARGEST_SUM = 2**59

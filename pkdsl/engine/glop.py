@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Floats, Rationals, approximate, largest, rounded, scaled
 from pkdsl.engine.background import Background
 from pkdsl.engine.program import Basis, Program
-from pkdsl.job import current_job
 
 # GLOP's tolerances are absolute, so larger numbers are scaled down to this many bits.
 _BITS = 20

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, Rationals, approximate, largest
 from pkdsl.engine.bounds import DualBound
 from pkdsl.engine.glop import Estimate
@@ -13,7 +14,6 @@ from pkdsl.engine.sifting import Sieve, worth_sifting
 from pkdsl.engine.simplex import Optimum
 from pkdsl.engine.thinning import thinned_estimate
 from pkdsl.engine.watcher import Watcher
-from pkdsl.errors import EngineError
 
 
 class Relaxation:

@@ -12,6 +12,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from pkdsl.base.job import Job, current_job
 from pkdsl.engine.annealer import busy_workers
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.background import POLL_SECONDS, Background
@@ -19,7 +20,6 @@ from pkdsl.engine.bounds import DualBound
 from pkdsl.engine.digits import explore, search
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.watcher import Watcher
-from pkdsl.job import Job, current_job
 
 # Counts of columns, beside those that the relaxation is indifferent to.
 _FIRST_CORE, _ONE_RUNG = 90, 190

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from pkdsl.base.job import Job, current_job
 from pkdsl.engine.background import POLL_SECONDS
-from pkdsl.job import Job, current_job
 
 Answer = TypeVar("Answer")
 

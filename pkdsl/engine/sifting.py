@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
 from pkdsl.engine.glop import Estimate, estimate
 from pkdsl.engine.linear import solve_exactly, verify_optimum
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.program import Restriction
 from pkdsl.engine.simplex import Optimum
-from pkdsl.job import current_job
 
 _FEWEST_COLUMNS = 15_000
 _FEWEST_AGENTS_A_ROW = 8

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, Rationals, integers, scaled
 from pkdsl.engine.equations import solve_equations
 from pkdsl.engine.program import Basis, Program
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
 
 
 class Optimum(NamedTuple):

@@ -5,12 +5,12 @@ from math import lcm
 
 import numpy as np
 
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, starts_of
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.supply import Supply
-from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market import Agent, Market, Package
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.market import bid_table
 
 

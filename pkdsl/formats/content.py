@@ -5,9 +5,9 @@ import stat
 from pathlib import Path
 from typing import Protocol
 
-from pkdsl import limits
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import cause_of, clip, closest
+from pkdsl.base import limits
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import cause_of, clip, closest
 
 _CHUNK = 2**20
 

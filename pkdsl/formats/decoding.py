@@ -5,9 +5,9 @@ import re
 import unicodedata
 from itertools import islice, pairwise
 
-from pkdsl.diagnostics import Diagnostic, InputError, Source
+from pkdsl.base.diagnostics import Diagnostic, InputError, Source
+from pkdsl.base.text import clip
 from pkdsl.market.draft import Draft
-from pkdsl.phrasing import clip
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {

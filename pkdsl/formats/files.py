@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pkdsl import limits
-from pkdsl.diagnostics import InputError, Source
+from pkdsl.base import limits
+from pkdsl.base.diagnostics import InputError, Source
+from pkdsl.base.gc import collector_paused
 from pkdsl.formats import tables
 from pkdsl.formats.cats import has_cats_bid, is_cats, read_cats
 from pkdsl.formats.content import check_size, read_content
@@ -18,7 +19,6 @@ from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_pac
 from pkdsl.formats.sats import is_sats, read_sats
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import TooManyErrors
 

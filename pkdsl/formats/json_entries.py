@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from fractions import Fraction
 
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.text import clip, closest
 from pkdsl.formats.json_text import JsonText, Path, Value, describe
-from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.steps import ListedSteps
-from pkdsl.phrasing import clip, closest
 
 _BID_KEYS = frozenset({"package", "value"})
 

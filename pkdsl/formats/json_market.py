@@ -5,11 +5,11 @@ from collections.abc import Callable
 from json import JSONDecodeError
 from typing import NoReturn
 
-from pkdsl.diagnostics import Diagnostic, InputError, Place, Source, locate
+from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
+from pkdsl.base.text import clip
 from pkdsl.formats.json_entries import Entries, Misfit, unknown_key
 from pkdsl.formats.json_text import JsonText, Path, Value, describe, write_path
 from pkdsl.market.draft import Draft
-from pkdsl.phrasing import clip
 
 SCHEMA_VERSION = 1
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from pkdsl.base.limits import MAX_QUANTITY
 from pkdsl.formats.json_market import SCHEMA_VERSION
-from pkdsl.limits import MAX_QUANTITY
 
 Schema = dict[str, Any]
 

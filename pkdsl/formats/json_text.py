@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from pkdsl.diagnostics import Place, Source
-from pkdsl.phrasing import clip
+from pkdsl.base.diagnostics import Place, Source
+from pkdsl.base.text import clip
 
 # An object is a tuple of its (key, value) pairs, so a repeated key shows. A number is the bytes that spell it.
 Value = tuple[tuple[str, "Value"], ...] | list["Value"] | str | bytes | bool | None

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
 
-from pkdsl.diagnostics import Diagnostic, InputError, Place, Source, locate
-from pkdsl.job import SETUP_GRACE, current_job
-from pkdsl.limits import MAX_CATS_GOODS, MAX_QUANTITY
+from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.limits import MAX_CATS_GOODS, MAX_QUANTITY
+from pkdsl.base.text import clip, counted
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.numbers import NumberError, read_amount
-from pkdsl.phrasing import clip, counted
 
 _COUNTS = r"\s*+[0-9]{1,18}+[^\S\n]++([0-9]{1,18}+)"
 _PACKING = re.compile(rf"{_COUNTS}[^\S\n]*+\n(?=\s*+[0-9])")

@@ -5,12 +5,12 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from pkdsl.amounts import format_amount
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import clip
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.market import Market
 from pkdsl.market.names import cite_name
 from pkdsl.market.steps import write_steps
-from pkdsl.phrasing import clip
 
 # Some readers take no line of more than 255 characters.
 _WIDTH = 100

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pkdsl.diagnostics import InputError, Source
+from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.formats.cats import is_cats
 from pkdsl.formats.decoding import check_encoding, decode
 from pkdsl.language.formatter import format_text

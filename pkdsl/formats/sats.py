@@ -4,14 +4,14 @@ import re
 from json import JSONDecodeError
 from pathlib import PurePath
 
-from pkdsl.diagnostics import Place, Source
+from pkdsl.base.diagnostics import Place, Source
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.text import clip
 from pkdsl.formats.json_entries import Misfit, amount_at, fields_at, list_at, name_at, object_at, quantity_at
 from pkdsl.formats.json_text import JsonText, Path, Value, write_path
-from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.names import cite_name
-from pkdsl.phrasing import clip
 
 _OPENING = re.compile(
     r'\s*+\[\s*+\{\s*+(?:"(?:bidder|value)"\s*+:[^,{}]*+,\s*+)?"(bids|licenses|quantities)"\s*+:\s*+\['

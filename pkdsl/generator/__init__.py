@@ -1,9 +1,9 @@
 """Seeded random markets of realistic kinds, as .pkd text."""
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip, closest
 from pkdsl.generator.dice import Dice
 from pkdsl.generator.kinds import KINDS, Size
-from pkdsl.phrasing import clip, closest
 
 _MOST = Size(items=10**5, buyers=10**6, bids=1000, supply=10**6)
 _MOST_BIDS = 2 * 10**6

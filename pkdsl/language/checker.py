@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from pkdsl.diagnostics import Place, Source
+from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language import syntax
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.packages import PackageReader

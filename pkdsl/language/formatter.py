@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pkdsl.diagnostics import InputError, Source
+from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.language.formatter_layout import lay_out
 from pkdsl.language.formatter_tokens import meaning, tokens_of
 from pkdsl.language.statements import split_statements

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from pkdsl.base.text import display_width
 from pkdsl.language.formatter_tokens import Token
 from pkdsl.language.statements import KEYWORDS
-from pkdsl.phrasing import display_width
 
 WIDTH = 100
 

@@ -5,7 +5,8 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from numbers import Rational
 
-from pkdsl.diagnostics import Source
+from pkdsl.base.diagnostics import Source
+from pkdsl.base.text import clip, closest
 from pkdsl.language.statements import split_statements
 from pkdsl.language.values import is_number, units_of, write_number
 from pkdsl.language.words import QUOTED, QUOTES, TIMES, blank_out
@@ -13,7 +14,6 @@ from pkdsl.market import Package
 from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_name, in_quotes
 from pkdsl.market.numbers import NumberError
-from pkdsl.phrasing import clip, closest
 
 # Quotes and comments are found as the reader finds them.
 _PIECE = re.compile(rf"(?P<quoted>{QUOTED}|[{QUOTES}].*)|#.*|(?P<braces>\{{[^{{}}\n#{QUOTES}]*\}}|[{{}}])")

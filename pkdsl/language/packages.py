@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from pkdsl.diagnostics import Place, Source
+from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, QUOTES, TIMES, blank_out, read_name
 from pkdsl.market import Package

@@ -6,11 +6,11 @@ from typing import Any, cast
 
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
+from pkdsl.base.limits import MAX_NESTING, MAX_STATEMENT
 from pkdsl.language import syntax
 from pkdsl.language.plain import plain_buyer, plain_steps
 from pkdsl.language.tables import load_parser
 from pkdsl.language.words import blank_out
-from pkdsl.limits import MAX_NESTING, MAX_STATEMENT
 
 
 def parse_statement(text: str) -> syntax.Statement:

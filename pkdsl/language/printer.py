@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 
+from pkdsl.base.text import display_width
 from pkdsl.market import Agent, Bid, CostSchedule, Market
 from pkdsl.market.names import quote_name
 from pkdsl.market.stating import check_names, stated_steps, write_amount
 from pkdsl.market.steps import write_steps
-from pkdsl.phrasing import display_width
 
 _WIDTH = 100
 _INDENT = "    "

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from pkdsl.diagnostics import InputError, Source
-from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.base.diagnostics import InputError, Source
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.text import closest
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.checker import Checker
 from pkdsl.language.packages import PackageReader
@@ -15,10 +17,8 @@ from pkdsl.language.statements import KEYWORDS, Extent, has_keyword, split_state
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, read_name
 from pkdsl.market import Market, Package
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.market.findings import Findings
-from pkdsl.phrasing import closest
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pkdsl.diagnostics import lines_of
+from pkdsl.base.diagnostics import lines_of
 from pkdsl.language.words import NAME, blank_out
 
 KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve", "values")

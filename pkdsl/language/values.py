@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral, Rational, Real
 from typing import Any
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name
 from pkdsl.market.numbers import NumberError, exact_amount, whole_quantity

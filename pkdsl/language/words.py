@@ -4,9 +4,9 @@ import re
 import sys
 import unicodedata
 
+from pkdsl.base.text import printable
 from pkdsl.language.syntax import Mistake
 from pkdsl.market.names import is_word_character
-from pkdsl.phrasing import printable
 
 # The grammar's terminals of the same names, for looking inside tokens and at text that does not parse.
 SIGNS = "“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥"

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from pkdsl.diagnostics import Place, in_source_order
-from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.base.diagnostics import Place, in_source_order
+from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.market.findings import Findings
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market

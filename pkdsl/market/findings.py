@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
-from pkdsl.diagnostics import Diagnostic, InputError, Place, locate
-from pkdsl.limits import MAX_ERRORS, MAX_WARNINGS
+from pkdsl.base.diagnostics import Diagnostic, InputError, Place, locate
+from pkdsl.base.limits import MAX_ERRORS, MAX_WARNINGS
+from pkdsl.base.text import closest, counted
 from pkdsl.market.names import cite_name
-from pkdsl.phrasing import closest, counted
 
 # Each guess compares a name with every item, and a wrong file can hold any number of unknown names.
 _GUESSES = 50

@@ -8,8 +8,8 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from pkdsl.diagnostics import Diagnostic
-from pkdsl.market.collector import collector_paused
+from pkdsl.base.diagnostics import Diagnostic
+from pkdsl.base.gc import collector_paused
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.names import quote_name, write_package

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Container, Mapping
 
+from pkdsl.base.text import JOINERS, clip, escape, printable
 from pkdsl.market.package import Package
-from pkdsl.phrasing import JOINERS, clip, escape, printable
 
 _ENTRY = re.compile(r',((?:"(?:\\.|[^"\\])*"|[^,])*)', re.DOTALL)
 

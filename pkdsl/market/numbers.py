@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from pkdsl.amounts import decimal_places, format_amount
-from pkdsl.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
-from pkdsl.phrasing import clip
+from pkdsl.base.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
+from pkdsl.base.money import decimal_places, format_amount
+from pkdsl.base.text import clip
 
 Amount = int | str | float | Decimal | Fraction
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from itertools import repeat
 
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.text import clip
 from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_name
-from pkdsl.phrasing import clip
 
 
 class Origins:

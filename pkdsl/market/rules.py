@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Set
 from fractions import Fraction
 
-from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import Place
-from pkdsl.job import SETUP_GRACE, current_job
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import counted
 from pkdsl.market.findings import Findings
 from pkdsl.market.market import Market
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.package import Package
-from pkdsl.phrasing import counted
 
 
 def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], findings: Findings) -> None:

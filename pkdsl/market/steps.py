@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.amounts import format_amount
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.money import format_amount
 from pkdsl.market.costs import CostRun, CostSchedule
 from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_package

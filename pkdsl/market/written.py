@@ -4,8 +4,8 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
+from pkdsl.base.text import clip
 from pkdsl.market.numbers import AMOUNT_HINT, NumberError, read_amount
-from pkdsl.phrasing import clip
 
 MINUSES = "−–—‐‑"
 CURRENCY = r"[$£¤¥\u20a0-\u20c0]"

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from pkdsl.market.collector import collector_paused
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.text import clip
 from pkdsl.market.names import write_package
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import SHOWN_ROWS, Report, Section, View, remarks, section
-from pkdsl.phrasing import clip
 from pkdsl.report.auction import conclusion
 from pkdsl.report.explanation import render_explanation
 from pkdsl.report.quote import render_quote

@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import clip
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip
 from pkdsl.report.sheets import NO_LIMIT, Value
 
 if TYPE_CHECKING:

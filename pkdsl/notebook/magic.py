@@ -12,10 +12,10 @@ from IPython.core.magic_arguments import MagicArgumentParser
 from IPython.display import display
 
 from pkdsl.api.running import Interrupted
-from pkdsl.choices import PaymentRule, PriceRule
-from pkdsl.diagnostics import InputError, Source
-from pkdsl.errors import EngineError
-from pkdsl.job import TimeLimitReached
+from pkdsl.base.choices import PaymentRule, PriceRule
+from pkdsl.base.diagnostics import InputError, Source
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import TimeLimitReached
 from pkdsl.language import parse
 from pkdsl.language.interpolation import fill
 from pkdsl.results import Result

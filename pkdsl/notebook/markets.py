@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from pkdsl.diagnostics import headlines
+from pkdsl.base.diagnostics import headlines
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.text import counted
 from pkdsl.formats.tables.grid import PackageCell, Verbatim, tidy
 from pkdsl.market import Market, Package
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.names import quote_name
 from pkdsl.market.steps import write_steps
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import View, remarks, section
-from pkdsl.phrasing import counted
 from pkdsl.report.sheets import Value
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pkdsl.api.running import MarketLike, as_market
-from pkdsl.diagnostics import Diagnostic, InputError, Source
+from pkdsl.base.diagnostics import Diagnostic, InputError, Source
+from pkdsl.base.gc import collector_paused
 from pkdsl.formats.tables import TableOptions
 from pkdsl.formats.tables.reader import read_grid
 from pkdsl.language.printer import print_market
 from pkdsl.language.reader import parse, read_source
 from pkdsl.market import Market
-from pkdsl.market.collector import collector_paused
 from pkdsl.market.draft import Draft
 from pkdsl.notebook.frames import require_pandas
 from pkdsl.notebook.markets import BID_COLUMNS

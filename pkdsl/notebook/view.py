@@ -7,8 +7,8 @@ from html import escape
 from itertools import islice
 from typing import NamedTuple
 
-from pkdsl.amounts import format_amount
-from pkdsl.phrasing import clip, counted, display_width, printable
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import clip, counted, display_width, printable
 from pkdsl.report.sheets import Value
 from pkdsl.report.style import approximate
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from pkdsl.base.text import counted
 from pkdsl.market.names import quote_name
-from pkdsl.phrasing import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, document, figures, paragraph, section, table
 from pkdsl.report.style import Style
 from pkdsl.report.trade import BUYER, PACKAGE, seller_account

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from pkdsl.base.text import counted
 from pkdsl.market.market import label_units
-from pkdsl.phrasing import counted
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section
 from pkdsl.report.style import Style
 from pkdsl.results import Lot

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
+from pkdsl.base.text import counted
 from pkdsl.market.market import label_units
 from pkdsl.market.names import quote_name
-from pkdsl.phrasing import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
 from pkdsl.report.style import Style
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Explanation, Threshold

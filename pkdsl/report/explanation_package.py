@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from pkdsl.base.text import counted
 from pkdsl.market.market import label_units
-from pkdsl.phrasing import counted
 from pkdsl.report.explanation_argument import argument_lines, indented, signed
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
 from pkdsl.report.style import Style

@@ -1,6 +1,6 @@
 """Whether Theorem 1 guarantees that a market has an equilibrium."""
 
-from pkdsl.limits import MAX_AUCTION_ITEMS
+from pkdsl.base.limits import MAX_AUCTION_ITEMS
 from pkdsl.report.layout import paragraph, section
 from pkdsl.report.style import Style
 from pkdsl.theory import Guarantee

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeVar
 
-from pkdsl.phrasing import counted, display_width
+from pkdsl.base.text import counted, display_width
 from pkdsl.report.style import Style
 
 SHOWN_ROWS = 50

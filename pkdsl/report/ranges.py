@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from pkdsl.phrasing import counted
+from pkdsl.base.text import counted
 from pkdsl.report.layout import Cell, Column, document, paragraph, section, table
 from pkdsl.report.style import Style
 from pkdsl.report.trade import PACKAGE

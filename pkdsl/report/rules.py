@@ -1,6 +1,6 @@
 """The rules by which a result was chosen, and the efficient allocations that were not."""
 
-from pkdsl.phrasing import counted
+from pkdsl.base.text import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, paragraph, section, table
 from pkdsl.report.style import Style
 from pkdsl.report.trade import BUYER, PACKAGE

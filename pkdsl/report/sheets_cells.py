@@ -3,8 +3,8 @@
 import re
 from fractions import Fraction
 
-from pkdsl.amounts import format_amount
-from pkdsl.phrasing import escape, printable
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import escape, printable
 
 # A spreadsheet keeps 15 significant digits, and shows at most 30 decimals.
 _DIGITS = 15

@@ -10,9 +10,9 @@ from openpyxl.cell import WriteOnlyCell  # type: ignore[import-untyped,unused-ig
 from openpyxl.styles import Alignment, Font  # type: ignore[import-untyped,unused-ignore]
 from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unused-ignore]
 
-from pkdsl.diagnostics import InputError
-from pkdsl.limits import MAX_SHEET_ROWS
-from pkdsl.phrasing import cause_of, display_width
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.limits import MAX_SHEET_ROWS
+from pkdsl.base.text import cause_of, display_width
 from pkdsl.report.sheets import Table, Value
 from pkdsl.report.sheets_cells import visible, written_number
 

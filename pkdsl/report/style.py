@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from pkdsl.amounts import decimal_places, format_amount
+from pkdsl.base.money import decimal_places, format_amount
 
 Tone = Literal["good", "bad", "doubt", "strong", "faint"]
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from pkdsl.amounts import format_amount
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import counted
 from pkdsl.market import CostSchedule, Market, Package
 from pkdsl.market.steps import write_steps
-from pkdsl.phrasing import counted
 from pkdsl.report.layout import Column, section, table, wrap
 from pkdsl.report.style import Style
 

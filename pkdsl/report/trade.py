@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from pkdsl.phrasing import counted
+from pkdsl.base.text import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, figures, section, table
 from pkdsl.report.style import Style
 from pkdsl.results import Award, Result

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from pkdsl.phrasing import counted, printable
+from pkdsl.base.text import counted, printable
 from pkdsl.report.layout import paragraph, section
 from pkdsl.report.style import Style, Tone
 from pkdsl.results.verification import Claim, Verification

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from pkdsl.choices import AuctionRule
+from pkdsl.base.choices import AuctionRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.trade import Kept, Price, SellerAccount
 

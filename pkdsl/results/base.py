@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
-from pkdsl.amounts import format_amount
+from pkdsl.base.money import format_amount
 
 if TYPE_CHECKING:
     import pandas as pd

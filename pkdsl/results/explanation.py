@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pkdsl.choices import PriceRule
+from pkdsl.base.choices import PriceRule
 from pkdsl.results.base import Amount, Document, Record, Stop, Units
 from pkdsl.results.result import Equilibrium
 from pkdsl.results.trade import Lot

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from pkdsl.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount

@@ -11,7 +11,7 @@ from heapq import heapify, heappop, heappush
 from itertools import product
 from math import prod
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.theory.arguments import (
     Amounts,

@@ -12,12 +12,12 @@ from functools import cached_property
 from itertools import combinations, islice
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from pkdsl.amounts import decimal_places, format_amount
-from pkdsl.diagnostics import InputError
-from pkdsl.limits import MAX_AUCTION_ITEMS, MAX_AUCTION_VALUES, MAX_COMPLETED_PACKAGES
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.limits import MAX_AUCTION_ITEMS, MAX_AUCTION_VALUES, MAX_COMPLETED_PACKAGES
+from pkdsl.base.money import decimal_places, format_amount
+from pkdsl.base.text import counted
 from pkdsl.market import Agent, Market, Package
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.phrasing import counted
 from pkdsl.theory.arguments import require_market
 from pkdsl.theory.masks import Masks, as_array, sum_over_subsets, superadditivity_breach
 

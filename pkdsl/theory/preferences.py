@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.theory.arguments import Amounts, Budget, Multiset, agents_of, cite, read_amounts, read_multiset
 from pkdsl.theory.matching import best_matching

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
 
-from pkdsl.diagnostics import InputError
-from pkdsl.limits import MAX_AUCTION_ITEMS
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.limits import MAX_AUCTION_ITEMS
 from pkdsl.market import Market, Package
 from pkdsl.theory.arguments import Amounts, cite, read_amounts, require_market, require_sets
 from pkdsl.theory.masks import Masks, superadditivity_breach

@@ -11,12 +11,12 @@ from random import Random
 import pytest
 
 import pkdsl
+from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.alternatives import other_optima
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.ties import break_ties
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.job import Job, TimeLimitReached
 from tests.oracle import Agent, efficient_allocations, package, random_spec
 
 ORDERS = [

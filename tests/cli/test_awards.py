@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pkdsl.job import Job, TimeLimitReached
+from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.market.names import split_list
 
 EXAMPLE_1 = str(Path(__file__).parents[2] / "examples/paper/example1.pkd")

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import pkdsl
+from pkdsl.base.job import Job
 from pkdsl.clearing import allocation
 from pkdsl.engine import annealer
 from pkdsl.engine.annealer import Annealer
 from pkdsl.engine.annealing import anneal
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.job import Job
 
 # Greedy takes AB alone. The two optima tie.
 TRAP = """items A, B, C, D

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import pkdsl
-from pkdsl import native
 from pkdsl.ascending import clock, kernel
-from pkdsl.native import Float64s, Int64s
+from pkdsl.base import native
+from pkdsl.base.native import Float64s, Int64s
 
 AUCTION = "items A, B\nbuyer x: AB = 30\nbuyer y: A = 10 xor B = 11 xor AB = 22\nvalues superadditive"
 

@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
+from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import integers
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.quadratic import nearest_point
-from pkdsl.errors import EngineError
 from tests.oracle import Inequality, maximise
 
 

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import pkdsl
-from pkdsl import limits
+from pkdsl.base import limits
 from pkdsl.formats import read_bytes
 from pkdsl.formats.content import read_stream
 

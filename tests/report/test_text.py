@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pkdsl.phrasing import display_width
+from pkdsl.base.text import display_width
 from pkdsl.report.layout import wrap
 from pkdsl.report.style import Style
 from pkdsl.report.text import render_result

@@ -6,11 +6,11 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import Literal, NamedTuple
 
+from pkdsl.base.errors import EngineError
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.seller import Deviation
-from pkdsl.errors import EngineError
 from pkdsl.results import Lot
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 

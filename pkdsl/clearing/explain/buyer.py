@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.explain.thresholds import Rival, Thresholds
 from pkdsl.clearing.naming import Namer
 from pkdsl.engine.arrays import Rationals
-from pkdsl.job import current_job
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Threshold
 
 

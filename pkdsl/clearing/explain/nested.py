@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
+from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.errors import EngineError
 from pkdsl.market.margins import marginal_step, step_cost
 from pkdsl.results.explanation import NestedSum, NodePart
 

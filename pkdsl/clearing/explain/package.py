@@ -1,11 +1,11 @@
 """Why a package has its price."""
 
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import current_job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.explain.arguments import bounding
 from pkdsl.clearing.explain.nested import nested_sum
 from pkdsl.clearing.naming import Namer
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
 from pkdsl.results.explanation import Bound, NestedSum, PackageExplanation
 
 

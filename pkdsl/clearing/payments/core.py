@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
+from pkdsl.base.job import current_job
 from pkdsl.clearing.groups import linked_groups
 from pkdsl.clearing.payments.blocking import blocking_program
 from pkdsl.clearing.payments.pool import Pool, Rival
@@ -21,8 +23,6 @@ from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.quadratic import nearest_point
 from pkdsl.engine.watcher import Watcher
-from pkdsl.errors import EngineError
-from pkdsl.job import current_job
 
 # (outsiders, the most surplus that they may keep), for constraints that are linked by their winners.
 _Limits = tuple[tuple[tuple[int, ...], int], ...]

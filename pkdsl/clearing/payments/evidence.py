@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.payments.core import CorePoint
 from pkdsl.clearing.payments.winners import Winners
-from pkdsl.job import current_job
 from pkdsl.results import Award, Coalition, CoreEvidence, Kept
 
 

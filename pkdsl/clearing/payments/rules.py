@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.choices import PaymentRule
+from pkdsl.base.choices import PaymentRule
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.payments.core import core_point
 from pkdsl.clearing.payments.evidence import core_evidence

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pkdsl.base.job import current_job
 from pkdsl.clearing.payments.pool import Pool
 from pkdsl.clearing.payments.spares import surpluses_by_spares
 from pkdsl.clearing.payments.winners import Winners
@@ -21,7 +22,6 @@ from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.pipeline import run_in_order
 from pkdsl.engine.watcher import Watcher
-from pkdsl.job import current_job
 
 _MOST_REFILLS = 50
 

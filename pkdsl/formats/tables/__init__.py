@@ -1,6 +1,6 @@
 """Bids from CSV, TSV and .xlsx tables. Every start-up asks whether a file is one, so the readers load on use."""
 
-from pkdsl.diagnostics import Source
+from pkdsl.base.diagnostics import Source
 from pkdsl.formats.tables.detect import is_workbook, looks_like_table
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.market.draft import Draft

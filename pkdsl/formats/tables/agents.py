@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-from pkdsl.diagnostics import Place, locate
+from pkdsl.base.diagnostics import Place, locate
+from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.formats.tables.grid import Complaints, likeness, tidy
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
-from pkdsl.job import SETUP_GRACE, current_job
 from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.names import cite_name

@@ -4,10 +4,10 @@ import io
 import re
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from pkdsl.diagnostics import InputError
-from pkdsl.job import SETUP_GRACE, current_job
-from pkdsl.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_PARTS, MAX_WORKBOOK_RATIO, MAX_WORKBOOK_STRETCH
-from pkdsl.phrasing import clip
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_PARTS, MAX_WORKBOOK_RATIO, MAX_WORKBOOK_STRETCH
+from pkdsl.base.text import clip
 
 SAVE_AS = "save it as .xlsx or .csv"
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from pkdsl.diagnostics import Diagnostic, InputError, Source, Span
+from pkdsl.base.diagnostics import Diagnostic, InputError, Source, Span
 from pkdsl.formats.tables.columns.headings import find_header, likeliest_header
 from pkdsl.formats.tables.grid import Grid, Row
 from pkdsl.formats.tables.options import TableOptions

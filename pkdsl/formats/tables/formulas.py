@@ -5,9 +5,9 @@ import operator
 import re
 from fractions import Fraction
 
+from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.formats.tables.grid import Number
 from pkdsl.formats.tables.xlsx import UNCALCULATED, Area, Sheet
-from pkdsl.job import SETUP_GRACE, current_job
 
 _OPERAND = re.compile(r"\$?[A-Z]{1,3}\$?[0-9]+(?::\$?[A-Z]{1,3}\$?[0-9]+)?|[0-9.]+")
 _ARITHMETIC = re.compile(rf"(?:{_OPERAND.pattern}|SUM\(|[-+*/(), ])++")

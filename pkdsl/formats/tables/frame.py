@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pkdsl.diagnostics import InputError, Span
+from pkdsl.base.diagnostics import InputError, Span
+from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Grid, Number, PackageCell, Row, Unusable, cell_span
 from pkdsl.language.values import is_number, units_of, write_number
 from pkdsl.market import Package
 from pkdsl.market.names import write_package
 from pkdsl.market.numbers import NumberError
-from pkdsl.phrasing import clip
 
 _HEADER = -1
 

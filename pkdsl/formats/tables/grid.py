@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pkdsl.diagnostics import Place, Source, Span
+from pkdsl.base.diagnostics import Place, Source, Span
+from pkdsl.base.text import clip
 from pkdsl.market.findings import Findings
 from pkdsl.market.package import Package
-from pkdsl.phrasing import clip
 
 # A key that the grid can find the row by, and its cells.
 Row = tuple[int, Sequence[str]]

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Grid, Row, tidy
-from pkdsl.job import SETUP_GRACE, current_job
-from pkdsl.phrasing import clip
 
 # What people put in an item's column instead of a number.
 TICKS = {"": 0, "-": 0, "–": 0, "no": 0, "false": 0, "x": 1, "✓": 1, "✔": 1, "yes": 1, "true": 1}

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, cast
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import clip, closest
 from pkdsl.market.names import split_list
-from pkdsl.phrasing import clip, closest
 
 Combine = Literal["xor", "or"]
 DecimalMark = Literal["point", "comma"]

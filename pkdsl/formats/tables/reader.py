@@ -6,7 +6,8 @@ from fractions import Fraction
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.text import clip, counted
 from pkdsl.formats.tables.agents import Agents, scaled
 from pkdsl.formats.tables.columns import find_layout, headings
 from pkdsl.formats.tables.figures import Figures, currency_code
@@ -19,7 +20,6 @@ from pkdsl.market import Bid, Package
 from pkdsl.market.draft import Draft
 from pkdsl.market.names import cite_name
 from pkdsl.market.numbers import NumberError, whole_quantity
-from pkdsl.phrasing import clip, counted
 
 _TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
 _SUMMARY = re.compile(

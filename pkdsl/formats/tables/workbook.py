@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from itertools import repeat
 from zipfile import ZipFile
 
-from pkdsl.diagnostics import InputError, Span
+from pkdsl.base.diagnostics import InputError, Span
+from pkdsl.base.job import TimeLimitReached
+from pkdsl.base.text import clip
 from pkdsl.formats.tables.archive import SAVE_AS, inspect
 from pkdsl.formats.tables.columns.headings import candidates, find_header, likeliest_header, suggested
 from pkdsl.formats.tables.figures import currency_code, readings
@@ -16,9 +18,7 @@ from pkdsl.formats.tables.layout import listing
 from pkdsl.formats.tables.number_formats import SHARED_SIGNS
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.xlsx import Area, Sheet, Workbook, address
-from pkdsl.job import TimeLimitReached
 from pkdsl.market.findings import Findings
-from pkdsl.phrasing import clip
 
 
 class SheetGrid(Grid):

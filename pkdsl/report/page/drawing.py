@@ -4,8 +4,8 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
-from pkdsl.amounts import format_amount
-from pkdsl.phrasing import display_width
+from pkdsl.base.money import format_amount
+from pkdsl.base.text import display_width
 from pkdsl.report.page.style import typeset
 
 # As many as the style sheet has.

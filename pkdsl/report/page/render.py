@@ -10,9 +10,9 @@ from importlib import resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from pkdsl.base.gc import collector_paused
+from pkdsl.base.text import clip, counted
 from pkdsl.market import Market
-from pkdsl.market.collector import collector_paused
-from pkdsl.phrasing import clip, counted
 from pkdsl.report import trade
 from pkdsl.report.page.auctioned import auctioned
 from pkdsl.report.page.graph import cost_graph

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.market.costs import CostRun
 from pkdsl.market.margins import marginal_step, step_cost

@@ -9,9 +9,9 @@ from heapq import nsmallest
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from pkdsl.base.text import counted
 from pkdsl.market import Package
 from pkdsl.market.costs import CostRun
-from pkdsl.phrasing import counted
 from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.page.drawing import COLOURS, Scale, Tick, upright_axis
 from pkdsl.report.page.sales import Sales

@@ -3,8 +3,8 @@
 import re
 from fractions import Fraction
 
+from pkdsl.base.text import printable
 from pkdsl.market.names import quote_name
-from pkdsl.phrasing import printable
 from pkdsl.report.style import Style
 
 _WHOLE_PART = re.compile(r"(?<![.\d])\d{4,}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
-from pkdsl.amounts import decimal_places, format_amount
+from pkdsl.base.money import decimal_places, format_amount
 from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.page.style import inert, typeset
 from pkdsl.report.style import Style, approximate

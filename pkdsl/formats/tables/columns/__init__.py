@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from pkdsl.diagnostics import InputError
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.limits import MAX_TABLE_COLUMNS
 from pkdsl.formats.tables.columns import headings
 from pkdsl.formats.tables.columns.others import account_for_others
 from pkdsl.formats.tables.columns.roles import assign_roles
@@ -10,7 +11,6 @@ from pkdsl.formats.tables.columns.survey import Survey
 from pkdsl.formats.tables.grid import Complaints, Grid
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.limits import MAX_TABLE_COLUMNS
 
 
 def find_layout(

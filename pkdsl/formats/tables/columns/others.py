@@ -3,13 +3,13 @@
 import re
 from operator import itemgetter
 
+from pkdsl.base.text import clip, closest
 from pkdsl.formats.tables.columns import headings
 from pkdsl.formats.tables.columns.roles import is_price
 from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.items.names import Names
 from pkdsl.formats.tables.layout import listing
 from pkdsl.market.names import cite_name
-from pkdsl.phrasing import clip, closest
 
 _SELLING = {"sell", "seller", "selling", "ask", "verkauf", "vente"}
 _STRUCK_OUT = re.compile(r"(?:bid |offer )?(?:withdrawn|cancell?ed|void|disqualified|superseded)\b")

@@ -2,11 +2,11 @@
 
 import re
 
+from pkdsl.base.text import clip
 from pkdsl.formats.tables.columns import headings
 from pkdsl.formats.tables.columns.prices import assign_prices
 from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.layout import listing
-from pkdsl.phrasing import clip
 
 _ROLES = ("buyer", "package", "quantity", "group", "bid", "sum", "value")
 _AREAS = ("acre", "ac", "hectare", "ha", "sq", "m2", "square")

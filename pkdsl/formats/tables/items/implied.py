@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from pkdsl.diagnostics import Place
+from pkdsl.base.diagnostics import Place
+from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Complaints, PackageCell, Unusable, tidy
 from pkdsl.formats.tables.items import names
 from pkdsl.formats.tables.items.names import Names
 from pkdsl.market.names import cite_name, is_run
-from pkdsl.phrasing import clip
 
 DECLARE = "declare the items in a seller's file"
 _QUOTE = f"if it is one item, {DECLARE}"

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from pkdsl.diagnostics import InputError
-from pkdsl.phrasing import cause_of
+from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import cause_of
 
 
 def cannot_write(name: str, cause: str, hint: str | None = None) -> InputError:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate, islice
 from typing import Literal
 
-from pkdsl.phrasing import clip, counted, display_width, printable
+from pkdsl.base.text import clip, counted, display_width, printable
 
 _SHOWN_ERRORS = 50
 _WINDOW = 100

@@ -19,7 +19,7 @@ from threading import Lock
 from types import FunctionType
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
-from pkdsl.job import current_job
+from pkdsl.base.job import current_job
 
 Int64s = Annotated[Any, "int64"]
 Float64s = Annotated[Any, "float64"]
@@ -130,7 +130,7 @@ def _cache_files(kernel: Callable[..., int]) -> list[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         folders = [Path(chosen, "pkdsl")]
     else:
-        folders = [Path(__file__).parent / "compiled"]
+        folders = [Path(__file__).parents[1] / "compiled"]
         with suppress(RuntimeError):  # no home folder
             folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "pkdsl"))
     return [folder / f"{kernel.__name__}-{digest.hexdigest()[:24]}.o" for folder in folders]
@@ -152,7 +152,7 @@ def _cached(kernel: Callable[..., int]) -> bytes | None:
 def _compiled_apart(kernel: Callable[..., int]) -> bytes | None:
     import subprocess
 
-    script = "import sys; sys.path[:] = sys.argv[3:]; import pkdsl.native; pkdsl.native.main(*sys.argv[1:3])"
+    script = "import sys; sys.path[:] = sys.argv[3:]; import pkdsl.base.native; pkdsl.base.native.main(*sys.argv[1:3])"
     command = [sys.executable, "-c", script, kernel.__module__, kernel.__name__, *sys.path]
     try:
         child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
