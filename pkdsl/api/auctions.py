@@ -14,8 +14,8 @@ from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.base.text import clip, closest
 from pkdsl.language import parse_package
 from pkdsl.market import Package
+from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount
 from pkdsl.market.names import cite_name, cite_package, write_package
-from pkdsl.market.numbers import Amount, NumberError, exact_amount
 from pkdsl.results.auction import AuctionResult, Round
 from pkdsl.results.base import Stop
 

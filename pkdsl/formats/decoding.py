@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 
 from pkdsl.base.diagnostics import Diagnostic, InputError, Source
 from pkdsl.base.text import clip
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.draft import Draft
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {

@@ -19,8 +19,8 @@ from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_pac
 from pkdsl.formats.sats import is_sats, read_sats
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
-from pkdsl.market.draft import Draft
-from pkdsl.market.findings import TooManyErrors
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.error_log import TooManyErrors
 
 # A path, or a name with its content.
 File = str | os.PathLike[str] | tuple[str, bytes]

@@ -8,9 +8,9 @@ from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import clip, closest
 from pkdsl.formats.json_text import JsonText, Path, Value, describe
 from pkdsl.market import Bid, Package
-from pkdsl.market.draft import Draft
-from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
-from pkdsl.market.steps import ListedSteps
+from pkdsl.market.construction.cost_steps import ListedSteps
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 
 _BID_KEYS = frozenset({"package", "value"})
 

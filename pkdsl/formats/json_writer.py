@@ -7,7 +7,7 @@ from functools import cache
 
 from pkdsl.formats.json_market import SCHEMA_VERSION
 from pkdsl.market import Agent, Bid, Buyer, CostSchedule, Market, Package
-from pkdsl.market.stating import check_names, stated_steps, write_amount
+from pkdsl.market.serialise import check_names, stated_steps, write_amount
 
 
 def write_json_market(market: Market) -> str:

@@ -10,8 +10,8 @@ from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.limits import MAX_CATS_GOODS, MAX_QUANTITY
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Bid, Package
-from pkdsl.market.draft import Draft
-from pkdsl.market.numbers import NumberError, read_amount
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount
 
 _COUNTS = r"\s*+[0-9]{1,18}+[^\S\n]++([0-9]{1,18}+)"
 _PACKING = re.compile(rf"{_COUNTS}[^\S\n]*+\n(?=\s*+[0-9])")

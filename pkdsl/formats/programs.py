@@ -9,8 +9,8 @@ from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
 from pkdsl.engine.welfare import WelfareModel
 from pkdsl.market import Market
+from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.market.names import cite_name
-from pkdsl.market.steps import write_steps
 
 # Some readers take no line of more than 255 characters.
 _WIDTH = 100

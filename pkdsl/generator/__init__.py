@@ -2,8 +2,8 @@
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
-from pkdsl.generator.dice import Dice
 from pkdsl.generator.kinds import KINDS, Size
+from pkdsl.generator.rng import Dice
 
 _MOST = Size(items=10**5, buyers=10**6, bids=1000, supply=10**6)
 _MOST_BIDS = 2 * 10**6

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from math import isqrt
 from typing import NamedTuple
 
-from pkdsl.generator.dice import Dice
+from pkdsl.generator.rng import Dice
 
 _WIDTH = 100
 

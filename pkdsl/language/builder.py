@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import Self, get_args
 
 from pkdsl.market import Bid, Market, Package
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.cost_steps import ListedSteps
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.market import CompletionKind
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.market.numbers import Amount, NumberError, exact_amount, whole_quantity
-from pkdsl.market.steps import ListedSteps
 
 PackageLike = Package | str | Mapping[str, int] | Iterable[str]
 

@@ -12,10 +12,10 @@ from pkdsl.language.plain import BID, piece
 from pkdsl.language.syntax import Lexeme, Mistake
 from pkdsl.language.words import read_name
 from pkdsl.market import Bid, Package
-from pkdsl.market.draft import Draft
-from pkdsl.market.numbers import NumberError, whole_quantity
-from pkdsl.market.steps import ListedSteps
-from pkdsl.market.written import CURRENCY, MINUSES
+from pkdsl.market.construction.cost_steps import ListedSteps
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
+from pkdsl.market.construction.written import CURRENCY, MINUSES
 
 _CURRENCY = re.compile(rf"\s?{CURRENCY}\s?")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")

@@ -9,9 +9,9 @@ from pkdsl.base.text import clip, closest
 from pkdsl.language.statements import KEYWORDS
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import QUOTED, SIGNS, WORD, blank_out, stray_character
+from pkdsl.market.construction.parse_numbers import AMOUNT_HINT
+from pkdsl.market.construction.written import CURRENCY, MINUSES
 from pkdsl.market.names import is_word_character
-from pkdsl.market.numbers import AMOUNT_HINT
-from pkdsl.market.written import CURRENCY, MINUSES
 
 _PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|//|\S")
 # What has no meaning where it stands: a currency sign or an apostrophe has one only beside a digit.

@@ -8,7 +8,7 @@ from pkdsl.language.formatter_layout import lay_out
 from pkdsl.language.formatter_tokens import meaning, tokens_of
 from pkdsl.language.statements import split_statements
 from pkdsl.language.syntax import Mistake
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 

@@ -6,8 +6,8 @@ from typing import NamedTuple, cast
 
 from pkdsl.language.syntax import Cost, Lexeme, Mistake, Statement
 from pkdsl.language.words import NAME, QUOTES, TIMES, read_name
+from pkdsl.market.construction.written import CURRENCY, MINUSES
 from pkdsl.market.names import in_quotes
-from pkdsl.market.written import CURRENCY, MINUSES
 
 # What the syntax tree leaves out is keywords and punctuation.
 _BETWEEN = re.compile(rf"(?P<comment>#.*)|(?P<line>\n)|[^\W\d]+|[-{MINUSES}]+>|\.\.|\S")

@@ -11,9 +11,9 @@ from pkdsl.language.statements import split_statements
 from pkdsl.language.values import is_number, units_of, write_number
 from pkdsl.language.words import QUOTED, QUOTES, TIMES, blank_out
 from pkdsl.market import Package
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.parse_numbers import NumberError
 from pkdsl.market.names import cite_name, in_quotes
-from pkdsl.market.numbers import NumberError
 
 # Quotes and comments are found as the reader finds them.
 _PIECE = re.compile(rf"(?P<quoted>{QUOTED}|[{QUOTES}].*)|#.*|(?P<braces>\{{[^{{}}\n#{QUOTES}]*\}}|[{{}}])")

@@ -7,9 +7,9 @@ from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, QUOTES, TIMES, blank_out, read_name
 from pkdsl.market import Package
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.names import cite_name, in_quotes, is_run
-from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 
 _PART = re.compile(rf"(?:([+-]?[0-9.][0-9_.]*+(?:[eE][+-]?[0-9]++)?)\s*{TIMES}\s*)?({NAME})\s*\+?")
 _UNITS = "a number of units"

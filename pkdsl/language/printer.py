@@ -6,9 +6,9 @@ from itertools import groupby
 
 from pkdsl.base.text import display_width
 from pkdsl.market import Agent, Bid, CostSchedule, Market
+from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.market.names import quote_name
-from pkdsl.market.stating import check_names, stated_steps, write_amount
-from pkdsl.market.steps import write_steps
+from pkdsl.market.serialise import check_names, stated_steps, write_amount
 
 _WIDTH = 100
 _INDENT = "    "

@@ -17,8 +17,8 @@ from pkdsl.language.statements import KEYWORDS, Extent, has_keyword, split_state
 from pkdsl.language.syntax import Mistake
 from pkdsl.language.words import NAME, read_name
 from pkdsl.market import Market, Package
-from pkdsl.market.draft import Draft
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.error_log import Findings
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"

@@ -8,9 +8,9 @@ from typing import Any
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Package
+from pkdsl.market.construction.parse_numbers import NumberError, exact_amount, whole_quantity
 from pkdsl.market.names import cite_name
-from pkdsl.market.numbers import NumberError, exact_amount, whole_quantity
-from pkdsl.market.stating import write_amount
+from pkdsl.market.serialise import write_amount
 
 
 def is_number(value: object) -> bool:

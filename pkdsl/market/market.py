@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pkdsl.base.diagnostics import Diagnostic
 from pkdsl.base.gc import collector_paused
+from pkdsl.market.bid_table import BidTable
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.names import quote_name, write_package
 from pkdsl.market.package import Package
-from pkdsl.market.table import BidTable
 
 if TYPE_CHECKING:
     import pandas as pd

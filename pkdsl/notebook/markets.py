@@ -9,8 +9,8 @@ from pkdsl.base.gc import collector_paused
 from pkdsl.base.text import counted
 from pkdsl.formats.tables.grid import PackageCell, Verbatim, tidy
 from pkdsl.market import Market, Package
+from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.market.names import quote_name
-from pkdsl.market.steps import write_steps
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import View, remarks, section
 from pkdsl.report.sheets import Value

@@ -13,7 +13,7 @@ from pkdsl.formats.tables.reader import read_grid
 from pkdsl.language.printer import print_market
 from pkdsl.language.reader import parse, read_source
 from pkdsl.market import Market
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.draft import Draft
 from pkdsl.notebook.frames import require_pandas
 from pkdsl.notebook.markets import BID_COLUMNS
 

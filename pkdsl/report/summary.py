@@ -7,7 +7,7 @@ from itertools import islice
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import counted
 from pkdsl.market import CostSchedule, Market, Package
-from pkdsl.market.steps import write_steps
+from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.report.layout import Column, section, table, wrap
 from pkdsl.report.style import Style
 

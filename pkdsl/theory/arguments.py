@@ -12,8 +12,8 @@ from pkdsl.base.limits import MAX_ENUMERATION
 from pkdsl.base.text import closest
 from pkdsl.language import parse_package
 from pkdsl.market import Agent, Market, Package
+from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.names import cite_name, cite_package, is_run
-from pkdsl.market.numbers import Amount, NumberError, exact_amount, whole_quantity
 
 PackageLike = str | Package | Mapping[str, int] | Collection[str]
 # Keys are PackageLike. Mapping is invariant in its keys, so naming the union would turn away a dict[str, int].

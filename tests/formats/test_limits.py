@@ -65,7 +65,7 @@ def test_a_statement_has_a_limit(monkeypatch):
 
 
 def test_further_warnings_are_counted(monkeypatch):
-    monkeypatch.setattr("pkdsl.market.findings.MAX_WARNINGS", 2)
+    monkeypatch.setattr("pkdsl.market.construction.error_log.MAX_WARNINGS", 2)
     market = pkdsl.parse("item A\n" + "".join(f"buyer b{n}: A = 1 xor A = 2\n" for n in range(5)))
     assert [warning.message for warning in market.warnings[2:]] == ["3 further warnings not kept"]
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.welfare import WelfareModel
-from pkdsl.market.margins import marginal_step, step_cost
+from pkdsl.market.marginal_cost import marginal_step, step_cost
 from pkdsl.results.explanation import NestedSum, NodePart
 
 

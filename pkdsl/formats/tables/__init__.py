@@ -3,7 +3,7 @@
 from pkdsl.base.diagnostics import Source
 from pkdsl.formats.tables.detect import is_workbook, looks_like_table
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.draft import Draft
 
 __all__ = ["TableOptions", "is_workbook", "looks_like_table", "read_delimited", "read_workbook"]
 

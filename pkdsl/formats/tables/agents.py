@@ -12,7 +12,7 @@ from pkdsl.formats.tables.grid import Complaints, likeness, tidy
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
 from pkdsl.market import Bid, Package
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.draft import Draft
 from pkdsl.market.names import cite_name
 
 # A spreadsheet adds in floating point and shows the sum rounded.

@@ -10,7 +10,7 @@ from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Complaints, Number, Unusable, tidy
 from pkdsl.formats.tables.options import DecimalMark
-from pkdsl.market.numbers import NumberError, read_amount
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount
 
 _CODES = "USD EUR GBP CHF JPY CNY CAD AUD NZD SEK NOK DKK PLN CZK HUF INR BRL MXN ZAR KRW SGD HKD TRY RUB ILS AED"
 _SIGN = rf"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢-¥\u20a0-\u20c0฿]|{_CODES.replace(' ', '|')}|S?Fr\.?|kr\.?|zł|Kč|Ft|元|円"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pkdsl.base.diagnostics import Place, Source, Span
 from pkdsl.base.text import clip
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.package import Package
 
 # A key that the grid can find the row by, and its cells.

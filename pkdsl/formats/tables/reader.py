@@ -17,9 +17,9 @@ from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.market import Bid, Package
-from pkdsl.market.draft import Draft
+from pkdsl.market.construction.draft import Draft
+from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
 from pkdsl.market.names import cite_name
-from pkdsl.market.numbers import NumberError, whole_quantity
 
 _TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
 _SUMMARY = re.compile(

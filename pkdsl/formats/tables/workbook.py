@@ -18,7 +18,7 @@ from pkdsl.formats.tables.layout import listing
 from pkdsl.formats.tables.number_formats import SHARED_SIGNS
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.xlsx import Area, Sheet, Workbook, address
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 
 
 class SheetGrid(Grid):

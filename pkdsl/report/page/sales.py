@@ -7,7 +7,7 @@ from fractions import Fraction
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.market.costs import CostRun
-from pkdsl.market.margins import marginal_step, step_cost
+from pkdsl.market.marginal_cost import marginal_step, step_cost
 from pkdsl.results import Price, Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Units

@@ -6,8 +6,8 @@ from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip, closest
 from pkdsl.formats.tables.grid import Complaints, PackageCell, tidy
 from pkdsl.formats.tables.items import names
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.names import cite_name, is_run
-from pkdsl.market.numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.package import Package
 
 _GUESSES = 50

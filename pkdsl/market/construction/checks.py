@@ -7,7 +7,7 @@ from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import counted
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.market import Market
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.package import Package

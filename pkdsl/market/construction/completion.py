@@ -13,7 +13,7 @@ import numpy as np
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.limits import MAX_COMPLETED_BIDS, MAX_COMPLETED_PACKAGES
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.market import Agent, Bid, Buyer, Completion, CompletionKind, Market
 from pkdsl.market.package import Package
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pkdsl.base.text import clip
-from pkdsl.market.numbers import AMOUNT_HINT, NumberError, read_amount
+from pkdsl.market.construction.parse_numbers import AMOUNT_HINT, NumberError, read_amount
 
 MINUSES = "−–—‐‑"
 CURRENCY = r"[$£¤¥\u20a0-\u20c0]"

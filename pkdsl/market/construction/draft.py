@@ -7,14 +7,14 @@ from fractions import Fraction
 
 from pkdsl.base.diagnostics import Place, in_source_order
 from pkdsl.base.job import SETUP_GRACE, current_job
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.checks import check_first_copies, check_supply
+from pkdsl.market.construction.cost_steps import ListedSteps, make_schedule
+from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.origins import Origins
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.market.origins import Origins
 from pkdsl.market.package import Package
-from pkdsl.market.rules import check_first_copies, check_supply
-from pkdsl.market.steps import ListedSteps, make_schedule
 
 # Makes a named tuple in half the time that its constructor takes.
 _make = tuple.__new__
@@ -23,7 +23,7 @@ _make = tuple.__new__
 class Draft:
     """Takes the parts of a market in any order, and collects mistakes instead of stopping at them.
 
-    Readers pass numbers that `pkdsl.market.numbers` has accepted.
+    Readers pass numbers that `pkdsl.market.construction.parse_numbers` has accepted.
     """
 
     def __init__(self) -> None:
@@ -182,7 +182,7 @@ class Draft:
         )
         doubtful = self._doubtful | {package for package, schedule in schedules.items() if schedule is None}
         if self._completion is not None and not findings.errors:
-            from pkdsl.market.completion import complete  # NumPy is slow to import
+            from pkdsl.market.construction.completion import complete  # NumPy is slow to import
 
             market = complete(market, *self._completion, findings)
             named = dict.fromkeys(market.packages, self._completion[1]) | named

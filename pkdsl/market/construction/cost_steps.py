@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.money import format_amount
+from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.costs import CostRun, CostSchedule
-from pkdsl.market.findings import Findings
 from pkdsl.market.names import cite_package
 from pkdsl.market.package import Package
 

@@ -5,7 +5,7 @@ from itertools import repeat
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip
-from pkdsl.market.findings import Findings
+from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.names import cite_name
 
 

@@ -7,10 +7,10 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
 from pkdsl.base.money import decimal_places, format_amount
 from pkdsl.base.text import clip
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.market import Market
 from pkdsl.market.names import cite_name
-from pkdsl.market.numbers import NumberError, read_amount
 
 
 def write_amount(amount: Fraction) -> str:

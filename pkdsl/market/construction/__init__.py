@@ -1,0 +1,1 @@
+"""What every reader feeds: a draft market, and the checks that make it a Market."""
