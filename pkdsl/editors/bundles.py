@@ -6,7 +6,7 @@ import re
 from xml.sax.saxutils import escape
 
 from pkdsl import __version__
-from pkdsl.language.tables import TABLES
+from pkdsl.language.parsing.parser_cache import TABLES
 
 Files = dict[str, bytes]
 

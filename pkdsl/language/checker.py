@@ -5,12 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from pkdsl.base.diagnostics import Place, Source
-from pkdsl.language import syntax
 from pkdsl.language.amounts import AmountReader
+from pkdsl.language.lexical import read_name
 from pkdsl.language.packages import PackageReader
-from pkdsl.language.plain import BID, piece
-from pkdsl.language.syntax import Lexeme, Mistake
-from pkdsl.language.words import read_name
+from pkdsl.language.parsing import syntax
+from pkdsl.language.parsing.fast_path import BID, piece
+from pkdsl.language.parsing.syntax import Lexeme, Mistake
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft

@@ -7,9 +7,9 @@ from numbers import Rational
 
 from pkdsl.base.diagnostics import Source
 from pkdsl.base.text import clip, closest
-from pkdsl.language.statements import split_statements
-from pkdsl.language.values import is_number, units_of, write_number
-from pkdsl.language.words import QUOTED, QUOTES, TIMES, blank_out
+from pkdsl.language.lexical import QUOTED, QUOTES, TIMES, blank_out
+from pkdsl.language.parsing.statements import split_statements
+from pkdsl.language.python_values import is_number, units_of, write_number
 from pkdsl.market import Package
 from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.construction.parse_numbers import NumberError

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from pkdsl.base.diagnostics import Place, Source
-from pkdsl.language.syntax import Mistake
-from pkdsl.language.words import NAME, QUOTES, TIMES, blank_out, read_name
+from pkdsl.language.lexical import NAME, QUOTES, TIMES, blank_out, read_name
+from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market import Package
 from pkdsl.market.construction.error_log import Findings
 from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity

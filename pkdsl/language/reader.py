@@ -12,10 +12,10 @@ from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import closest
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.checker import Checker
+from pkdsl.language.lexical import NAME, read_name
 from pkdsl.language.packages import PackageReader
-from pkdsl.language.statements import KEYWORDS, Extent, has_keyword, split_statements
-from pkdsl.language.syntax import Mistake
-from pkdsl.language.words import NAME, read_name
+from pkdsl.language.parsing.statements import KEYWORDS, Extent, has_keyword, split_statements
+from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market import Market, Package
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.error_log import Findings
@@ -46,7 +46,9 @@ def parse(text: str, name: str = "<text>") -> Market:
 
 def parse_package(text: str, market: Market) -> Package:
     """A package of the market's items as the language writes it: `AB`, or `North + 2*South`. Raises InputError."""
-    from pkdsl.language.parser import parse_lone_package  # Lark is slow to import, and other formats do without.
+    from pkdsl.language.parsing.parser import (
+        parse_lone_package,  # Lark is slow to import, and other formats do without.
+    )
 
     source, findings, package = Source("<package>", text), Findings(), Package()
     try:
@@ -60,7 +62,7 @@ def parse_package(text: str, market: Market) -> Package:
 
 def read_source(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Feed the statements of the source to the draft. No AST outlives its statement."""
-    from pkdsl.language.parser import parse_plain, parse_statement  # Lark is slow to import.
+    from pkdsl.language.parsing.parser import parse_plain, parse_statement  # Lark is slow to import.
 
     if _is_foreign(source, draft.findings):
         return

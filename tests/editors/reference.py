@@ -4,8 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-from pkdsl.language.statements import split_statements
-from pkdsl.language.tables import make_parser
+from pkdsl.language.parsing.parser_cache import make_parser
+from pkdsl.language.parsing.statements import split_statements
 
 HERE = Path(__file__).parent
 # The market is too large to be completed, so these two are only parsed.

@@ -9,8 +9,8 @@ from pygments.lexer import words
 
 from pkdsl.editors.bundles import textmate_bundle, vim_package
 from pkdsl.editors.lexer import PkdLexer
-from pkdsl.language.statements import KEYWORDS
-from pkdsl.language.tables import read_grammar
+from pkdsl.language.parsing.parser_cache import read_grammar
+from pkdsl.language.parsing.statements import KEYWORDS
 from tests.editors.reference import TRICKY, keywords, parser, tokens
 
 TEXTMATE = json.loads(textmate_bundle()["pkd.tmLanguage.json"])["repository"]

@@ -59,7 +59,7 @@ def test_refusals_are_short(text, cause):
 
 
 def test_a_statement_has_a_limit(monkeypatch):
-    monkeypatch.setattr("pkdsl.language.parser.MAX_STATEMENT", 10)
+    monkeypatch.setattr("pkdsl.language.parsing.parser.MAX_STATEMENT", 10)
     with pytest.raises(pkdsl.InputError, match="at most 10 characters"):
         pkdsl.parse("items A, B, C")
 

@@ -9,7 +9,7 @@ from lark import Lark
 
 import pkdsl
 from pkdsl.language import parse_package
-from pkdsl.language.tables import read_grammar
+from pkdsl.language.parsing.parser_cache import read_grammar
 
 ITEMS = "items A, B, C supply 1000\n"
 

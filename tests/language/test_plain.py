@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pkdsl
-from pkdsl.language import parser, tables
-from pkdsl.language.syntax import Mistake
+from pkdsl.language.parsing import parser, parser_cache
+from pkdsl.language.parsing.syntax import Mistake
 
 ITEMS = "items A, B, xor, of, steps, 7, 1e3, AB supply 3\n"
 gaps = st.sampled_from(["", " ", "  "])
@@ -48,8 +48,8 @@ def test_a_plain_statement_reads_as_it_does_token_by_token(statements):
 
 
 def test_the_saved_tables_are_those_of_the_grammar():
-    saved = json.loads(tables.TABLES.read_text())
-    assert saved["grammar"] == tables.grammar_digest(), "run python -m pkdsl.language.tables"
+    saved = json.loads(parser_cache.TABLES.read_text())
+    assert saved["grammar"] == parser_cache.grammar_digest(), "run python -m pkdsl.language.parsing.parser_cache"
 
 
 @pytest.mark.parametrize("text", ["buyer a: 2 of (A = 1 xor B = 2) or A = 3", "cost A = 1, inf", "edge A ->", "item"])
@@ -61,11 +61,11 @@ def test_saved_tables_parse_as_fresh_ones_do(text, monkeypatch):
             return str(mistake), mistake.start, mistake.hint
 
     saved = outcome()
-    monkeypatch.setattr(parser, "_parser", lambda: tables.make_parser(parser._TreeBuilder()))
+    monkeypatch.setattr(parser, "_parser", lambda: parser_cache.make_parser(parser._TreeBuilder()))
     assert outcome() == saved
 
 
 def test_tables_of_another_version_of_lark_are_not_used(monkeypatch):
     monkeypatch.setattr(lark, "__version__", "0")
     monkeypatch.delattr(lark.Lark, "_load_from_dict")
-    assert tables.load_parser().parse("A + B", "package") == "A + B"
+    assert parser_cache.load_parser().parse("A + B", "package") == "A + B"

@@ -10,7 +10,7 @@ import pandas as pd
 from pkdsl.base.diagnostics import InputError, Span
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Grid, Number, PackageCell, Row, Unusable, cell_span
-from pkdsl.language.values import is_number, units_of, write_number
+from pkdsl.language.python_values import is_number, units_of, write_number
 from pkdsl.market import Package
 from pkdsl.market.construction.parse_numbers import NumberError
 from pkdsl.market.names import write_package

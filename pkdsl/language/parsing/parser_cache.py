@@ -1,7 +1,7 @@
 """Lark's parser for grammar/pkd.lark, from the tables in grammar/pkd.tables.json if they are up to date.
 
 Making the tables takes longer than clearing a small market. After a change to the grammar or to Lark's version,
-`python -m pkdsl.language.tables` writes them anew; until then they are made at each start.
+`python -m pkdsl.language.parsing.parser_cache` writes them anew; until then they are made at each start.
 """
 
 import json

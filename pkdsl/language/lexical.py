@@ -5,7 +5,7 @@ import sys
 import unicodedata
 
 from pkdsl.base.text import printable
-from pkdsl.language.syntax import Mistake
+from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market.names import is_word_character
 
 # The grammar's terminals of the same names, for looking inside tokens and at text that does not parse.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from pkdsl.base.text import display_width
-from pkdsl.language.formatter_tokens import Token
-from pkdsl.language.statements import KEYWORDS
+from pkdsl.language.formatter.tokens import Token
+from pkdsl.language.parsing.statements import KEYWORDS
 
 WIDTH = 100
 

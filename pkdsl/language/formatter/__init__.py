@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from pkdsl.base.diagnostics import InputError, Source
-from pkdsl.language.formatter_layout import lay_out
-from pkdsl.language.formatter_tokens import meaning, tokens_of
-from pkdsl.language.statements import split_statements
-from pkdsl.language.syntax import Mistake
+from pkdsl.language.formatter.layout import lay_out
+from pkdsl.language.formatter.tokens import meaning, tokens_of
+from pkdsl.language.parsing.statements import split_statements
+from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market.construction.error_log import Findings
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
@@ -29,7 +29,7 @@ def format_text(text: str, name: str = "<text>") -> str:
 
 def _format(source: Source) -> tuple[str, list[object]]:
     """The new text, and what the old one says: its syntax trees and its comments, in order."""
-    from pkdsl.language.parser import parse_statement  # Lark is slow to import.
+    from pkdsl.language.parsing.parser import parse_statement  # Lark is slow to import.
 
     text, findings = source.text, Findings()
     extents = list(split_statements(text))

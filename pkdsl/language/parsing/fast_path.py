@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from pkdsl.language import syntax
+from pkdsl.language.parsing import syntax
 
 # These only cut up a token that the grammar has accepted.
 _NAME = re.compile(r"buyer +(\w+) *: *")

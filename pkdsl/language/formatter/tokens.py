@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from pkdsl.language.syntax import Cost, Lexeme, Mistake, Statement
-from pkdsl.language.words import NAME, QUOTES, TIMES, read_name
+from pkdsl.language.lexical import NAME, QUOTES, TIMES, read_name
+from pkdsl.language.parsing.syntax import Cost, Lexeme, Mistake, Statement
 from pkdsl.market.construction.written import CURRENCY, MINUSES
 from pkdsl.market.names import in_quotes
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pkdsl.base.diagnostics import lines_of
-from pkdsl.language.words import NAME, blank_out
+from pkdsl.language.lexical import NAME, blank_out
 
 KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve", "values")
 

@@ -6,9 +6,9 @@ from collections.abc import Set
 from itertools import islice
 
 from pkdsl.base.text import clip, closest
-from pkdsl.language.statements import KEYWORDS
-from pkdsl.language.syntax import Mistake
-from pkdsl.language.words import QUOTED, SIGNS, WORD, blank_out, stray_character
+from pkdsl.language.lexical import QUOTED, SIGNS, WORD, blank_out, stray_character
+from pkdsl.language.parsing.statements import KEYWORDS
+from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market.construction.parse_numbers import AMOUNT_HINT
 from pkdsl.market.construction.written import CURRENCY, MINUSES
 from pkdsl.market.names import is_word_character

@@ -7,10 +7,10 @@ from typing import Any, cast
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
 from pkdsl.base.limits import MAX_NESTING, MAX_STATEMENT
-from pkdsl.language import syntax
-from pkdsl.language.plain import plain_buyer, plain_steps
-from pkdsl.language.tables import load_parser
-from pkdsl.language.words import blank_out
+from pkdsl.language.lexical import blank_out
+from pkdsl.language.parsing import syntax
+from pkdsl.language.parsing.fast_path import plain_buyer, plain_steps
+from pkdsl.language.parsing.parser_cache import load_parser
 
 
 def parse_statement(text: str) -> syntax.Statement:
@@ -94,7 +94,7 @@ def _parse(text: str, start: str) -> object:
         offset, expected = error.pos_in_stream or 0, _expected(error)
     except UnexpectedToken as error:
         offset, expected = len(text) if error.token.type == "$END" else error.token.start_pos or 0, _expected(error)
-    from pkdsl.language.explain import explain  # Its patterns are slow to compile.
+    from pkdsl.language.parsing.syntax_errors import explain  # Its patterns are slow to compile.
 
     raise explain(text, offset, expected)
 

@@ -1,0 +1,1 @@
+"""From .pkd text to its abstract syntax tree, by an LALR parser."""
