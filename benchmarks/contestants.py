@@ -73,7 +73,7 @@ def _serve(name: str, pipe: Connection) -> None:
             for task in ("verdict", "vcg") if name == "pkdsl" else ("allocation",):
                 _run(name, task, path, 60)
     if name == "pkdsl":
-        import pkdsl.engine.cpsat  # noqa: F401  (small markets may be settled without it)
+        import pkdsl.engine.backends.cpsat  # noqa: F401  (small markets may be settled without it)
     pipe.send("ready")
     while True:
         request = pipe.recv()

@@ -9,11 +9,11 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
-from pkdsl.engine.annealer import Annealer
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.integer import Relaxation, maximise, plain_bound
-from pkdsl.engine.watcher import Watcher
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.engine.heuristics.annealer import Annealer
+from pkdsl.engine.relaxation import Relaxation, maximise, plain_bound
+from pkdsl.engine.search.interface import Watcher
+from pkdsl.formulation.welfare import WelfareModel
 
 
 class Allocation:

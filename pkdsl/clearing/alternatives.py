@@ -10,7 +10,7 @@ from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.face import Face, optimal_face
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.search.interface import Watcher
 
 
 class _Box(NamedTuple):
@@ -74,7 +74,7 @@ def _another(program: Program, offers: int, box: _Box) -> Integers | None:
 
 
 def _optimum(program: Program, lower: Integers, upper: Integers, floor: int) -> Integers | None:
-    from pkdsl.engine.digits import search  # CP-SAT is loaded only when there may be a tie
+    from pkdsl.engine.search.big_coefficients import search  # CP-SAT is loaded only when there may be a tie
 
     current_job().checkpoint()
     part = program.within(lower, upper)

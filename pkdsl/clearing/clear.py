@@ -14,8 +14,8 @@ from pkdsl.clearing.price_rules import LOWER, RAISE, lexicographic
 from pkdsl.clearing.support import SupportingPrices, dual_prices
 from pkdsl.clearing.terms import Terms
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.simplex import Optimum
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.engine.exact.simplex import Optimum
+from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market import Market, Package
 from pkdsl.results import Reason
 from pkdsl.results.base import Stop

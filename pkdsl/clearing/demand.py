@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, scaled, segment_sums, spans
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 
 NOTHING = -1
 

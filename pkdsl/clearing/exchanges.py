@@ -9,7 +9,7 @@ import numpy as np
 
 from pkdsl.engine.arrays import Integers, largest
 from pkdsl.engine.lattice import combinations
-from pkdsl.engine.supply import Supply
+from pkdsl.formulation.supply import Supply
 
 _MOST_ITEMS, _MOST_PACKAGES, _MOST_UNITS = 100, 5_000, 1_000
 _STAPLES_AN_ITEM = 3

@@ -10,7 +10,7 @@ from pkdsl.base.errors import EngineError
 from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 
 
 class Conflict(NamedTuple):

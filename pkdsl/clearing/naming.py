@@ -7,7 +7,7 @@ import numpy as np
 
 from pkdsl.clearing.lottery import ImprovingLottery
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.results import Award, Kept, Lot, Lottery, Price, Share, WeightedPartition
 
 

@@ -11,7 +11,7 @@ from pkdsl.base.job import current_job
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.naming import Namer
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
 

@@ -11,9 +11,9 @@ from pkdsl.clearing.demand import NOTHING, Switches
 from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.seller import Deviation
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
+from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.simplex import Optimum
 
 Objective = Mapping[int, int]
 

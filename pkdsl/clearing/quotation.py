@@ -8,7 +8,7 @@ import numpy as np
 from pkdsl.clearing.clear import Clearing
 from pkdsl.clearing.seller import Seller
 from pkdsl.engine.arrays import Rationals
-from pkdsl.engine.supply import Supply
+from pkdsl.formulation.supply import Supply
 from pkdsl.market import Package
 from pkdsl.results.prices import QuoteBasis
 

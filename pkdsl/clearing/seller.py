@@ -9,11 +9,11 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.clearing.exchanges import exchanges
-from pkdsl.clearing.groups import linked_groups
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.integer import Relaxation, maximise
-from pkdsl.engine.linear import solve_exactly
-from pkdsl.engine.supply import Supply
+from pkdsl.engine.components import linked_groups
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.formulation.supply import Supply
 
 
 class Deviation(NamedTuple):

@@ -15,8 +15,8 @@ from pkdsl.clearing.lottery import Conflict
 from pkdsl.clearing.price_program import Face, Objective, PriceProgram
 from pkdsl.clearing.seller import Deviation, Seller
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
-from pkdsl.engine.linear import solve_exactly
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.formulation.welfare import WelfareModel
 
 WHOLE = Face()
 

@@ -15,8 +15,8 @@ from pkdsl.clearing.tickets import draw_tickets
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.watcher import Watcher
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.engine.search.interface import Watcher
+from pkdsl.formulation.welfare import WelfareModel
 
 
 def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> Integers:
@@ -48,7 +48,7 @@ def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> I
 
 def _best(program: Program, scores: Integers, x: Integers) -> Integers:
     """The point of greatest score among the optima, of which `x` is one."""
-    from pkdsl.engine.digits import search  # CP-SAT is loaded only when there may be a tie
+    from pkdsl.engine.search.big_coefficients import search  # CP-SAT is loaded only when there may be a tie
 
     # One unit of money outweighs any difference in score.
     weight = dot(np.abs(scores), program.upper) + 1

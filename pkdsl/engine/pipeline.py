@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from pkdsl.base.job import Job, current_job
-from pkdsl.engine.background import POLL_SECONDS
+from pkdsl.engine.parallel import POLL_SECONDS
 
 Answer = TypeVar("Answer")
 

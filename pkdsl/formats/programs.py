@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market import Market
 from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.market.names import cite_name

@@ -10,8 +10,10 @@ import pkdsl
 from benchmarks import large_market
 from benchmarks.contestants import Contestant
 from pkdsl.clearing import seller, support
-from pkdsl.engine import integer, ladder, sifting, thinning
+from pkdsl.engine import relaxation
 from pkdsl.engine.packing import Packing
+from pkdsl.engine.relaxation import dominance, sifting
+from pkdsl.engine.search import cutoff_search
 from tests.oracle import check_result, random_spec
 from tests.oracle.generate import SCALES
 
@@ -46,8 +48,10 @@ def small_generated(monkeypatch, bids, seed):
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_sifting_agrees_with_the_oracle(monkeypatch, scale):
-    monkeypatch.setattr(integer, "worth_sifting", lambda program: program.agent_rows is not None and program.offers > 0)
-    sieves = counting(monkeypatch, integer, "Sieve")
+    monkeypatch.setattr(
+        relaxation, "worth_sifting", lambda program: program.agent_rows is not None and program.offers > 0
+    )
+    sieves = counting(monkeypatch, relaxation, "Sieve")
     agree_with_the_oracle("sifting", scale)
     assert len(sieves) > 40
 
@@ -57,7 +61,7 @@ def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, se
     text = small_generated(monkeypatch, 6_000, seed)
     whole = pkdsl.solve(text)
     monkeypatch.setattr(sifting, "_FEWEST_COLUMNS", 500)
-    sieves = counting(monkeypatch, integer, "Sieve")
+    sieves = counting(monkeypatch, relaxation, "Sieve")
     sifted = pkdsl.solve(text)
     assert not sieves[0]._open.all()
     assert (sifted.welfare, sifted.swlp) == (whole.welfare, whole.swlp)
@@ -66,16 +70,16 @@ def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, se
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_many_rungs_agree_with_the_oracle(monkeypatch, scale):
-    monkeypatch.setattr(ladder, "_FIRST_CORE", 0)
-    monkeypatch.setattr(ladder, "_ONE_RUNG", 0)
-    early = counting(monkeypatch, ladder, "_EarlyRung")
+    monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 0)
+    monkeypatch.setattr(cutoff_search, "_ONE_RUNG", 0)
+    early = counting(monkeypatch, cutoff_search, "_EarlyRung")
     agree_with_the_oracle("rungs", scale, markets=120)
     assert early
 
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_dropping_outbid_offers_agrees_with_the_oracle(monkeypatch, scale):
-    monkeypatch.setattr(thinning, "_FEWEST_DROPPED", 1)
+    monkeypatch.setattr(dominance, "_FEWEST_DROPPED", 1)
     dropped = counting(monkeypatch, Packing, "outbid")
     agree_with_the_oracle("thinning", scale, markets=120)
     assert any(offers.any() for offers in dropped)
@@ -101,8 +105,8 @@ def test_exchanges_change_no_verdict(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_workers_change_nothing_and_the_optimum_is_a_peers(monkeypatch, tmp_path, seed):
-    monkeypatch.setattr(ladder, "_FIRST_CORE", 2)
-    monkeypatch.setattr(ladder, "_ONE_RUNG", 4)
+    monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 2)
+    monkeypatch.setattr(cutoff_search, "_ONE_RUNG", 4)
     path = tmp_path / "market.pkd"
     path.write_text(small_generated(monkeypatch, 120, seed))
     first, *others = (pkdsl.solve(path, payments="core", workers=workers) for workers in (1, 2, 8))

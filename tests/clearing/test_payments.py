@@ -14,7 +14,7 @@ from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.payments import charge
 from pkdsl.engine.arrays import Rationals
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, Inequality, Spec, Steps, cost, maximise, package, random_spec, welfare
 
 LLG = "item A supply 1\nitem B supply 1\nbuyer a: A = 8\nbuyer b: B = 6\nbuyer both: AB = 10\n"

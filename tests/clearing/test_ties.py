@@ -16,7 +16,7 @@ from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.alternatives import other_optima
 from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.ties import break_ties
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, efficient_allocations, package, random_spec
 
 ORDERS = [

@@ -10,10 +10,10 @@ import pytest
 import pkdsl
 from pkdsl.base.job import Job
 from pkdsl.clearing import allocation
-from pkdsl.engine import annealer
-from pkdsl.engine.annealer import Annealer
-from pkdsl.engine.annealing import anneal
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.engine.heuristics import annealer
+from pkdsl.engine.heuristics.annealer import Annealer
+from pkdsl.engine.heuristics.annealing import anneal
+from pkdsl.formulation.welfare import WelfareModel
 
 # Greedy takes AB alone. The two optima tie.
 TRAP = """items A, B, C, D

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pkdsl.engine.arrays import integers
-from pkdsl.engine.equations import SingularError, solve_equations
-from pkdsl.engine.linear import solve_exactly
+from pkdsl.engine.exact.equations import SingularError, solve_equations
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.engine.exact.simplex import Vertex, pivot_to_optimum
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Basis
-from pkdsl.engine.simplex import Vertex, pivot_to_optimum
 from tests.engine.programs import dense_optimum, programs
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import integers
+from pkdsl.engine.exact.qp import nearest_point
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.quadratic import nearest_point
 from tests.oracle import Inequality, maximise
 
 

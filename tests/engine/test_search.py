@@ -5,8 +5,8 @@ from itertools import product
 from hypothesis import given
 
 from pkdsl.engine.arrays import integers
-from pkdsl.engine.digits import search
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.search.big_coefficients import search
+from pkdsl.engine.search.interface import Watcher
 from tests.engine.programs import programs
 
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.welfare import WelfareModel
+from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.marginal_cost import marginal_step, step_cost
 from pkdsl.results.explanation import NestedSum, NodePart
 

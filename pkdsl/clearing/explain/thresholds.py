@@ -13,8 +13,8 @@ import numpy as np
 from pkdsl.base.errors import EngineError
 from pkdsl.clearing.allocation import Allocation
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, scaled
-from pkdsl.engine.integer import Relaxation, maximise
 from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.relaxation import Relaxation, maximise
 
 
 class Rival(NamedTuple):

@@ -12,17 +12,17 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
-from pkdsl.clearing.groups import linked_groups
 from pkdsl.clearing.payments.blocking import blocking_program
 from pkdsl.clearing.payments.pool import Pool, Rival
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Rationals, integers, scaled
-from pkdsl.engine.integer import Relaxation, maximise
-from pkdsl.engine.linear import solve_exactly
+from pkdsl.engine.components import linked_groups
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.engine.exact.qp import nearest_point
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.quadratic import nearest_point
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.engine.search.interface import Watcher
 
 # (outsiders, the most surplus that they may keep), for constraints that are linked by their winners.
 _Limits = tuple[tuple[tuple[int, ...], int], ...]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.groups import linked_groups
 from pkdsl.clearing.payments.winners import NOBODY, Winners
 from pkdsl.engine.arrays import Indices, Integers, dot
+from pkdsl.engine.components import linked_groups
 
 
 class Rival(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import dot, integers
-from pkdsl.engine.integer import Relaxation, maximise
+from pkdsl.engine.relaxation import Relaxation, maximise
 
 # With fewer, their own small searches cost less than one of the whole market.
 _FEWEST_SHARERS = 4

@@ -16,12 +16,12 @@ from pkdsl.clearing.payments.pool import Pool
 from pkdsl.clearing.payments.spares import surpluses_by_spares
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, approximate, largest, segment_sums
-from pkdsl.engine.bounds import DualBound
-from pkdsl.engine.integer import Relaxation, maximise
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.pipeline import run_in_order
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.engine.relaxation.reduced_costs import DualBound
+from pkdsl.engine.search.interface import Watcher
 
 _MOST_REFILLS = 50
 

@@ -8,7 +8,7 @@ import numpy as np
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest, scaled, widened
-from pkdsl.engine.equations import solve_dense
+from pkdsl.engine.exact.equations import solve_dense
 from pkdsl.engine.program import Program
 
 

@@ -58,7 +58,7 @@ class Annealer:
             _at_work.discard(self._thread)
 
     def _improve(self) -> None:
-        from pkdsl.engine.annealing import anneal  # only a long search needs it
+        from pkdsl.engine.heuristics.annealing import anneal  # only a long search needs it
 
         greedy = self._program.greedy()  # something to show while the kernel compiles
         if self._program.allows(greedy) and self._program.value(greedy) > self._program.value(self._incumbent()):

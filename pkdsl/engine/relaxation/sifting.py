@@ -11,11 +11,11 @@ import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
-from pkdsl.engine.glop import Estimate, estimate
-from pkdsl.engine.linear import solve_exactly, verify_optimum
+from pkdsl.engine.backends.glop import Estimate, estimate
+from pkdsl.engine.exact.lp import solve_exactly, verify_optimum
+from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.program import Restriction
-from pkdsl.engine.simplex import Optimum
 
 _FEWEST_COLUMNS = 15_000
 _FEWEST_AGENTS_A_ROW = 8

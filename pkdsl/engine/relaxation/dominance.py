@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pkdsl.engine.glop import Estimate, estimate
+from pkdsl.engine.backends.glop import Estimate, estimate
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.program import Basis, Program
 

@@ -13,9 +13,9 @@ from ortools.sat.python import cp_model_helper as sat  # cp_model would load pan
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, dot, largest
-from pkdsl.engine.background import POLL_SECONDS, Background
+from pkdsl.engine.parallel import POLL_SECONDS, Background
 from pkdsl.engine.program import Program
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.search.interface import Watcher
 
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"

@@ -9,7 +9,7 @@ from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, starts_of
 from pkdsl.engine.matrix import Matrix
-from pkdsl.engine.supply import Supply
+from pkdsl.formulation.supply import Supply
 from pkdsl.market import Agent, Market, Package
 from pkdsl.market.market import bid_table
 

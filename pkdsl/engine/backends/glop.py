@@ -10,7 +10,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Floats, Rationals, approximate, largest, rounded, scaled
-from pkdsl.engine.background import Background
+from pkdsl.engine.parallel import Background
 from pkdsl.engine.program import Basis, Program
 
 # GLOP's tolerances are absolute, so larger numbers are scaled down to this many bits.

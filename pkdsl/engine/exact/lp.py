@@ -6,11 +6,11 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import dot, integers, scaled
-from pkdsl.engine.equations import SingularError
-from pkdsl.engine.glop import Estimate, estimate
+from pkdsl.engine.backends.glop import Estimate, estimate
+from pkdsl.engine.exact.equations import SingularError
+from pkdsl.engine.exact.simplex import Optimum, Vertex, pivot_to_optimum
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Basis, Program
-from pkdsl.engine.simplex import Optimum, Vertex, pivot_to_optimum
 
 _REFINEMENTS = 12
 _ZOOM_BITS, _CLIP_BITS = 20, 30

@@ -6,14 +6,14 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, Rationals, approximate, largest
-from pkdsl.engine.bounds import DualBound
-from pkdsl.engine.glop import Estimate
-from pkdsl.engine.linear import solve_exactly
+from pkdsl.engine.backends.glop import Estimate
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.sifting import Sieve, worth_sifting
-from pkdsl.engine.simplex import Optimum
-from pkdsl.engine.thinning import thinned_estimate
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.relaxation.dominance import thinned_estimate
+from pkdsl.engine.relaxation.reduced_costs import DualBound
+from pkdsl.engine.relaxation.sifting import Sieve, worth_sifting
+from pkdsl.engine.search.interface import Watcher
 
 
 class Relaxation:
@@ -73,7 +73,7 @@ def maximise(relaxation: Relaxation, watcher: Watcher | None = None, start: Inte
         if not (x.numerators % x.denominator).any() and relaxation.exact.value > program.value(best):
             best = (x.numerators // x.denominator).astype(np.int64)
     if bound.value > program.value(best):
-        from pkdsl.engine.ladder import climb  # CP-SAT is loaded only when the relaxation leaves a gap
+        from pkdsl.engine.search.cutoff_search import climb  # CP-SAT is loaded only when the relaxation leaves a gap
 
         best = climb(program, bound, best, watcher)
     if not program.allows(best):

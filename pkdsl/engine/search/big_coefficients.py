@@ -6,9 +6,9 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Integers, dot, integers
-from pkdsl.engine.cpsat import Attempt, attempt, best_point
+from pkdsl.engine.backends.cpsat import Attempt, attempt, best_point
 from pkdsl.engine.program import Program
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.search.interface import Watcher
 
 # CP-SAT refuses sums that could reach 2^62.
 _LARGEST_SUM = 2**59

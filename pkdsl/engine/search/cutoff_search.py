@@ -13,13 +13,13 @@ from queue import SimpleQueue
 import numpy as np
 
 from pkdsl.base.job import Job, current_job
-from pkdsl.engine.annealer import busy_workers
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.background import POLL_SECONDS, Background
-from pkdsl.engine.bounds import DualBound
-from pkdsl.engine.digits import explore, search
+from pkdsl.engine.heuristics.annealer import busy_workers
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.watcher import Watcher
+from pkdsl.engine.parallel import POLL_SECONDS, Background
+from pkdsl.engine.relaxation.reduced_costs import DualBound
+from pkdsl.engine.search.big_coefficients import explore, search
+from pkdsl.engine.search.interface import Watcher
 
 # Counts of columns, beside those that the relaxation is indifferent to.
 _FIRST_CORE, _ONE_RUNG = 90, 190

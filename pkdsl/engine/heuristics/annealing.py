@@ -7,8 +7,8 @@ from itertools import count
 import numpy as np
 
 from pkdsl.base.native import compiled
-from pkdsl.engine.annealing_kernel import Landscape, Walk, wander
 from pkdsl.engine.arrays import Floats, Integers, starts_of
+from pkdsl.engine.heuristics.annealing_kernel import Landscape, Walk, wander
 from pkdsl.engine.packing import Packing
 
 # A few milliseconds of work, between which a stop is heard.

@@ -1,0 +1,1 @@
+"""Linear algebra, linear and quadratic programming in rational arithmetic."""

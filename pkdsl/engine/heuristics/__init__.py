@@ -1,0 +1,1 @@
+"""Primal heuristics: good solutions, with no proof."""

@@ -1,0 +1,1 @@
+"""From a market to an integer program, and from its solution back to names and money."""
