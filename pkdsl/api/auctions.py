@@ -6,8 +6,8 @@ from typing import get_args
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.ascending.clock import Clock
-from pkdsl.ascending.outcome import Reporter
-from pkdsl.ascending.setting import Setting
+from pkdsl.ascending.instance import Setting
+from pkdsl.ascending.result import Reporter
 from pkdsl.base.choices import AuctionRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job, TimeLimitReached

@@ -6,8 +6,8 @@ from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, terms_of
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.outcome import result_of
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.clearing.result import result_of
 from pkdsl.results import Result
 
 

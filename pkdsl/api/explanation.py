@@ -8,8 +8,8 @@ from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import closest
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.explain.inquiry import Question, answer
+from pkdsl.clearing.explanation.question import Question, answer
+from pkdsl.clearing.pipeline import Clearing
 from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.results.explanation import Explanation

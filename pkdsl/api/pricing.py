@@ -9,12 +9,12 @@ from pkdsl.api.terms import PackageLike, package_of, terms_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.naming import Namer
-from pkdsl.clearing.outcome import equilibrium_of
-from pkdsl.clearing.price_rules import ranges, whole_vectors
-from pkdsl.clearing.quotation import quotation
-from pkdsl.clearing.terms import Terms
+from pkdsl.clearing.equilibrium.price_selection import ranges, whole_vectors
+from pkdsl.clearing.equilibrium.quotation import quotation
+from pkdsl.clearing.options import Terms
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.clearing.result import equilibrium_of
+from pkdsl.formulation.decode import Namer
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
-from pkdsl.clearing.terms import Terms
+from pkdsl.clearing.options import Terms
 from pkdsl.language import parse_package
 from pkdsl.market import Market, Package
 from pkdsl.market.names import split_list, write_package

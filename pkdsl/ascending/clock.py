@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pkdsl.ascending import kernel
-from pkdsl.ascending.setting import Setting
+from pkdsl.ascending.instance import Setting
 from pkdsl.base.job import current_job
 from pkdsl.base.native import compiled
 

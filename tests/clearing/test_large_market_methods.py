@@ -9,7 +9,7 @@ import pytest
 import pkdsl
 from benchmarks import large_market
 from benchmarks.contestants import Contestant
-from pkdsl.clearing import seller, support
+from pkdsl.clearing.equilibrium import seller_separation, supporting_prices
 from pkdsl.engine import relaxation
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.relaxation import dominance, sifting
@@ -86,18 +86,18 @@ def test_dropping_outbid_offers_agrees_with_the_oracle(monkeypatch, scale):
 
 
 def test_switches_heeded_one_by_one_agree_with_the_oracle(monkeypatch):
-    monkeypatch.setattr(support, "_FEW_SWITCHES", 0)
-    heeded = counting(monkeypatch, support.SupportingPrices, "_heed")
+    monkeypatch.setattr(supporting_prices, "_FEW_SWITCHES", 0)
+    heeded = counting(monkeypatch, supporting_prices.SupportingPrices, "_heed")
     agree_with_the_oracle("switches", markets=300)
     assert any(heeded)
 
 
 def test_exchanges_change_no_verdict(monkeypatch):
     markets = [pkdsl.parse(small_generated(monkeypatch, 600, seed)) for seed in range(8)]
-    repackings = counting(monkeypatch, seller.Seller, "repackings")
+    repackings = counting(monkeypatch, seller_separation.Seller, "repackings")
     results = [pkdsl.solve(market) for market in markets]
     assert any(repackings)
-    monkeypatch.setattr(seller, "exchanges", lambda supply, partition: ())
+    monkeypatch.setattr(seller_separation, "exchanges", lambda supply, partition: ())
     for market, result in zip(markets, results, strict=True):
         assert result.equilibrium.reason == pkdsl.solve(market).equilibrium.reason
         assert pkdsl.verify(market, result).holds

@@ -10,10 +10,10 @@ import pytest
 
 import pkdsl
 from pkdsl.base.job import Job, TimeLimitReached
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.payments import charge
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Rationals
+from pkdsl.formulation.decode import Namer
 from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, Inequality, Spec, Steps, cost, maximise, package, random_spec, welfare
 

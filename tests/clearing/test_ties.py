@@ -12,10 +12,10 @@ import pytest
 
 import pkdsl
 from pkdsl.base.job import Job, TimeLimitReached
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.alternatives import other_optima
-from pkdsl.clearing.naming import Namer
-from pkdsl.clearing.ties import break_ties
+from pkdsl.clearing.ties.alternatives import other_optima
+from pkdsl.clearing.ties.tie_break import break_ties
+from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.formulation.decode import Namer
 from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, efficient_allocations, package, random_spec
 

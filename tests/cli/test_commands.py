@@ -4,7 +4,7 @@ import re
 import pytest
 
 import pkdsl
-from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.pipeline import Clearing
 from pkdsl.cli import app
 
 

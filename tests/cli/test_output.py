@@ -5,7 +5,7 @@ import stat
 
 import pytest
 
-from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.pipeline import Clearing
 
 
 def contents(folder):

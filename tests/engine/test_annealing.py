@@ -9,7 +9,7 @@ import pytest
 
 import pkdsl
 from pkdsl.base.job import Job
-from pkdsl.clearing import allocation
+from pkdsl.clearing import winner_determination
 from pkdsl.engine.heuristics import annealer
 from pkdsl.engine.heuristics.annealer import Annealer
 from pkdsl.engine.heuristics.annealing import anneal
@@ -78,7 +78,7 @@ def at_once(monkeypatch):
 
 def solve_after_annealer(monkeypatch, then, **options):
     """Solve TRAP with an exact search that waits until the annealer has delivered an optimum."""
-    delivered, hear = Event(), allocation.Allocation._hear_annealer
+    delivered, hear = Event(), winner_determination.Allocation._hear_annealer
 
     def hear_and_tell(self, x):
         hear(self, x)
@@ -89,8 +89,8 @@ def solve_after_annealer(monkeypatch, then, **options):
         assert delivered.wait(120)
         return then(*arguments, **keywords)
 
-    monkeypatch.setattr(allocation.Allocation, "_hear_annealer", hear_and_tell)
-    monkeypatch.setattr(allocation, "maximise", maximise)
+    monkeypatch.setattr(winner_determination.Allocation, "_hear_annealer", hear_and_tell)
+    monkeypatch.setattr(winner_determination, "maximise", maximise)
     return pkdsl.solve(TRAP, allocation_only=True, workers=2, **options)
 
 
@@ -105,7 +105,7 @@ def test_a_stop_returns_its_solution_as_unproven(monkeypatch, at_once):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_proven_answer_owes_it_nothing(monkeypatch, at_once, seed):
     alone = pkdsl.solve(TRAP, allocation_only=True, workers=1, seed=seed)
-    assert solve_after_annealer(monkeypatch, allocation.maximise, seed=seed) == alone
+    assert solve_after_annealer(monkeypatch, winner_determination.maximise, seed=seed) == alone
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -13,7 +13,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/notebook.ipynb"
 MARKET = "item A\nbuyer x: A = 3\nbuyer y: A = 2"
 # Ctrl-C itself, at a known moment: before the result is put together.
 INTERRUPT = """
-import signal, pkdsl.clearing.clear as clear
+import signal, pkdsl.clearing.pipeline as clear
 run = clear.Clearing.run
 def interrupted(self, terms):
     run(self, terms)

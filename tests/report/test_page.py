@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 import pkdsl
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.clearing.winner_determination import Allocation
 from tests import oracle
 from tests.oracle.enumeration import partition_of, step_cost
 from tests.report.pages import AUCTION, EXAMPLE_1, MARKUP, NO_EQUILIBRIUM, ODD_NAMES, ROOT, Page, number, solved, text

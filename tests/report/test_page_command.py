@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import pkdsl
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.clear import Clearing
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.cli import main
 from tests.report.pages import AUCTION, NO_EQUILIBRIUM, ROOT, Page
 

@@ -13,7 +13,7 @@ import numpy as np
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.clearing.payments.blocking import blocking_program
-from pkdsl.clearing.payments.pool import Pool, Rival
+from pkdsl.clearing.payments.solution_pool import Pool, Rival
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Rationals, integers, scaled
 from pkdsl.engine.components import linked_groups

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.naming import Namer
 from pkdsl.clearing.payments.core import CorePoint
 from pkdsl.clearing.payments.winners import Winners
+from pkdsl.formulation.decode import Namer
 from pkdsl.results import Award, Coalition, CoreEvidence, Kept
 
 

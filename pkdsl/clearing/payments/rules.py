@@ -4,12 +4,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pkdsl.base.choices import PaymentRule
-from pkdsl.clearing.allocation import Allocation
 from pkdsl.clearing.payments.core import core_point
 from pkdsl.clearing.payments.evidence import core_evidence
-from pkdsl.clearing.payments.pool import Pool
+from pkdsl.clearing.payments.solution_pool import Pool
 from pkdsl.clearing.payments.vcg import vcg_surpluses
 from pkdsl.clearing.payments.winners import Winners
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Rationals
 from pkdsl.results import CoreEvidence
 

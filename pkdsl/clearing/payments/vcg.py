@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.payments.pool import Pool
+from pkdsl.clearing.payments.solution_pool import Pool
 from pkdsl.clearing.payments.spares import surpluses_by_spares
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, approximate, largest, segment_sums

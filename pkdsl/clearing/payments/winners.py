@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from pkdsl.clearing.allocation import Allocation
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Indices, Integers, integers
 
 NOBODY = -1

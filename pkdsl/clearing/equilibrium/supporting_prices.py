@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.demand import NOTHING, Switches
-from pkdsl.clearing.lottery import Conflict
-from pkdsl.clearing.price_program import Face, Objective, PriceProgram
-from pkdsl.clearing.seller import Deviation, Seller
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
+from pkdsl.clearing.equilibrium.nonexistence import Conflict
+from pkdsl.clearing.equilibrium.price_lp import Face, Objective, PriceProgram
+from pkdsl.clearing.equilibrium.seller_separation import Deviation, Seller
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.formulation.welfare import WelfareModel

@@ -7,9 +7,9 @@ from math import lcm
 
 import numpy as np
 
-from pkdsl.clearing.demand import NOTHING, Switches
-from pkdsl.clearing.lottery import Conflict
-from pkdsl.clearing.seller import Deviation
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
+from pkdsl.clearing.equilibrium.nonexistence import Conflict
+from pkdsl.clearing.equilibrium.seller_separation import Deviation
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.matrix import Matrix

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.allocation import Allocation
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.program import Program, Restriction
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pkdsl.clearing.lottery import ImprovingLottery
+from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.results import Award, Kept, Lot, Lottery, Price, Share, WeightedPartition

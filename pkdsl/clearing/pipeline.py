@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import TimeLimitReached, current_job
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.lottery import Conflict, ImprovingLottery, lottery_from
-from pkdsl.clearing.price_rules import LOWER, RAISE, lexicographic
-from pkdsl.clearing.support import SupportingPrices, dual_prices
-from pkdsl.clearing.terms import Terms
+from pkdsl.clearing.equilibrium.nonexistence import Conflict, ImprovingLottery, lottery_from
+from pkdsl.clearing.equilibrium.price_selection import LOWER, RAISE, lexicographic
+from pkdsl.clearing.equilibrium.supporting_prices import SupportingPrices, dual_prices
+from pkdsl.clearing.options import Terms
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.formulation.welfare import WelfareModel
@@ -94,7 +94,7 @@ class Clearing:
         self.swlp = self.allocation.relaxation.exact
 
     def _break_ties(self, rules: tuple[TieRule, ...]) -> None:
-        from pkdsl.clearing.ties import break_ties  # Like the other optional stages, it loads CP-SAT.
+        from pkdsl.clearing.ties.tie_break import break_ties  # Like the other optional stages, it loads CP-SAT.
 
         self._job.enter("ties")
         self.allocation.x, self.tie_break = break_ties(self.allocation, rules, self._job.seed), rules
@@ -131,7 +131,7 @@ class Clearing:
             self.payments, self.payment_rule = payments, rule
 
     def _list_optima(self, most: int) -> None:
-        from pkdsl.clearing.alternatives import other_optima
+        from pkdsl.clearing.ties.alternatives import other_optima
 
         self._job.enter("other efficient allocations")
         for x in other_optima(self.allocation):

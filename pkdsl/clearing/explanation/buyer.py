@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.explain.thresholds import Rival, Thresholds
-from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.explanation.critical_values import Rival, Thresholds
+from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Rationals
+from pkdsl.formulation.decode import Namer
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Threshold
 
 

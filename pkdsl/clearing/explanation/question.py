@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.explain.arguments import contradiction
-from pkdsl.clearing.explain.buyer import BuyerAccount
-from pkdsl.clearing.explain.package import PackageAccount
-from pkdsl.clearing.naming import Namer
-from pkdsl.clearing.outcome import equilibrium_of
-from pkdsl.clearing.terms import Terms
+from pkdsl.clearing.explanation.buyer import BuyerAccount
+from pkdsl.clearing.explanation.inequalities import contradiction
+from pkdsl.clearing.explanation.package import PackageAccount
+from pkdsl.clearing.options import Terms
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.clearing.result import equilibrium_of
+from pkdsl.formulation.decode import Namer
 from pkdsl.market import Package
 from pkdsl.results.explanation import Explanation, Sale
 

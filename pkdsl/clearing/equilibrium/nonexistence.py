@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.demand import NOTHING, Switches
-from pkdsl.clearing.seller import Deviation, Seller
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
+from pkdsl.clearing.equilibrium.seller_separation import Deviation, Seller
 from pkdsl.engine.arrays import Integers
 from pkdsl.formulation.welfare import WelfareModel
 

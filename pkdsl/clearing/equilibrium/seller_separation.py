@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.exchanges import exchanges
+from pkdsl.clearing.equilibrium.initial_cuts import exchanges
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.components import linked_groups
 from pkdsl.engine.exact.lp import solve_exactly

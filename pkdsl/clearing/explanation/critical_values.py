@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.allocation import Allocation
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.relaxation import Relaxation, maximise

@@ -2,10 +2,10 @@
 
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.explain.arguments import bounding
-from pkdsl.clearing.explain.nested import nested_sum
-from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.explanation.inequalities import bounding
+from pkdsl.clearing.explanation.nested import nested_sum
+from pkdsl.clearing.pipeline import Clearing
+from pkdsl.formulation.decode import Namer
 from pkdsl.results.explanation import Bound, NestedSum, PackageExplanation
 
 

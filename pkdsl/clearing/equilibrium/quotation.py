@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.seller import Seller
+from pkdsl.clearing.equilibrium.seller_separation import Seller
+from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Rationals
 from pkdsl.formulation.supply import Supply
 from pkdsl.market import Package

@@ -8,10 +8,10 @@ import numpy as np
 
 from pkdsl.base.choices import TieRule
 from pkdsl.base.job import current_job
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.alternatives import is_unique
-from pkdsl.clearing.face import Face, optimal_face
-from pkdsl.clearing.tickets import draw_tickets
+from pkdsl.clearing.ties.alternatives import is_unique
+from pkdsl.clearing.ties.optimal_face import Face, optimal_face
+from pkdsl.clearing.ties.tickets import draw_tickets
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program

@@ -8,9 +8,9 @@ from pkdsl.base.diagnostics import headlines
 from pkdsl.base.errors import EngineError
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import current_job
-from pkdsl.clearing.clear import Clearing
-from pkdsl.clearing.naming import Namer
+from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Integers, Rationals
+from pkdsl.formulation.decode import Namer
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pkdsl.ascending.clock import Clock, Snapshot
-from pkdsl.ascending.setting import Setting
+from pkdsl.ascending.instance import Setting
 from pkdsl.ascending.settlement import Settlement
 from pkdsl.base.diagnostics import headlines
 from pkdsl.market.fingerprint import fingerprint

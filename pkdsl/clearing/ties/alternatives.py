@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.allocation import Allocation
-from pkdsl.clearing.face import Face, optimal_face
+from pkdsl.clearing.ties.optimal_face import Face, optimal_face
+from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
 from pkdsl.engine.search.interface import Watcher

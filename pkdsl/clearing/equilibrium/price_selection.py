@@ -8,8 +8,8 @@ from math import ceil, floor
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.price_program import Face
-from pkdsl.clearing.support import WHOLE, SupportingPrices, value_at
+from pkdsl.clearing.equilibrium.price_lp import Face
+from pkdsl.clearing.equilibrium.supporting_prices import WHOLE, SupportingPrices, value_at
 from pkdsl.engine.arrays import Integers, Rationals
 
 LOWER, RAISE = -1, 1

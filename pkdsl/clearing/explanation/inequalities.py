@@ -7,10 +7,10 @@ from math import gcd, lcm
 from typing import Literal, NamedTuple
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.demand import NOTHING, Switches
-from pkdsl.clearing.lottery import Conflict
-from pkdsl.clearing.naming import Namer
-from pkdsl.clearing.seller import Deviation
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
+from pkdsl.clearing.equilibrium.nonexistence import Conflict
+from pkdsl.clearing.equilibrium.seller_separation import Deviation
+from pkdsl.formulation.decode import Namer
 from pkdsl.results import Lot
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 

@@ -1,0 +1,1 @@
+"""Whether a competitive (Walrasian) equilibrium exists, and at which prices."""

@@ -1,0 +1,1 @@
+"""The efficient allocations: listing them, and choosing among them."""
