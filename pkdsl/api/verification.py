@@ -7,8 +7,6 @@ import re
 from pydantic import ValidationError
 
 from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.audit.auction import examine_auction
-from pkdsl.audit.claims import examine
 from pkdsl.base.diagnostics import Diagnostic, InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import printable
@@ -18,6 +16,8 @@ from pkdsl.formats.json_text import Path, Value, write_path
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification
+from pkdsl.verification.checks.auction import examine_auction
+from pkdsl.verification.claims import examine
 
 _SHOWN_MISTAKES = 5
 # No result of `solve` has this, whatever its names: where a name is a key, the value is an amount or a number.

@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 import pkdsl
-from pkdsl.audit import search
 from pkdsl.results import Award, Kept, Price
+from pkdsl.verification import search
 from tests import oracle
 from tests.oracle.enumeration import partition_of, welfare_of
 

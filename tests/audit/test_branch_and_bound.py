@@ -6,11 +6,11 @@ from random import Random
 import numpy as np
 import pytest
 
-from pkdsl.audit import branch_and_bound
-from pkdsl.audit.branch_and_bound import BranchAndBound, BudgetSpent
-from pkdsl.audit.cuts import violated_cuts
-from pkdsl.audit.program import Program
-from pkdsl.audit.solvers import Estimate, Relaxation, search_with_scip
+from pkdsl.verification.search import branch_and_bound
+from pkdsl.verification.search.branch_and_bound import BranchAndBound, BudgetSpent
+from pkdsl.verification.search.cuts import violated_cuts
+from pkdsl.verification.search.program import Program
+from pkdsl.verification.search.solvers import Estimate, Relaxation, search_with_scip
 
 
 def random_program(rng, size):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import pkdsl
-from pkdsl.audit import search
+from pkdsl.verification import search
 
 PAPER = Path(__file__).parents[2] / "examples/paper"
 TRIANGLE = "items A, B, C\nbuyer x: AB = 2\nbuyer y: BC = 2\nbuyer z: AC = 2\n"

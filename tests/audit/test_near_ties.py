@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 import pkdsl
-from pkdsl.audit import search
 from pkdsl.results import Award, Equilibrium, Result, SellerAccount
+from pkdsl.verification import search
 from tests import oracle
 from tests.oracle.enumeration import welfare_of
 

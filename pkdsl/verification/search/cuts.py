@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pkdsl.audit.findings import paced
-from pkdsl.audit.program import Program, Row, Terms
+from pkdsl.verification.errors import paced
+from pkdsl.verification.search.program import Program, Row, Terms
 
 _TOLERANCE = 1e-6
 _LEAST_VIOLATION = 0.02

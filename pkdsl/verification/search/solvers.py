@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from pkdsl.audit.findings import Undecided, paced
-from pkdsl.audit.program import Program
-from pkdsl.audit.subproblem import Array, Box, Subproblem, largest
 from pkdsl.base.job import current_job
+from pkdsl.verification.errors import Undecided, paced
+from pkdsl.verification.search.program import Program
+from pkdsl.verification.search.subproblem import Array, Box, Subproblem, largest
 
 _POLL_SECONDS = 0.05
 # A program with fewer entries is solved before a thread could hear of a stop.

@@ -7,9 +7,9 @@ from itertools import islice
 from math import lcm
 from typing import NamedTuple
 
-from pkdsl.audit.findings import Fault, figure, paced
 from pkdsl.market import CostRun, Market, Package
 from pkdsl.market.names import cite_name, cite_package
+from pkdsl.verification.errors import Fault, figure, paced
 
 _NAMED_PACKAGES = 10
 

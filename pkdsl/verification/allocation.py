@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from pkdsl.audit.books import Books, Quantity, Who, package_of
-from pkdsl.audit.findings import Fault, expect, figure, paced
 from pkdsl.market import Package
 from pkdsl.results import Award, Kept, Share
+from pkdsl.verification.errors import Fault, expect, figure, paced
+from pkdsl.verification.market_model import Books, Quantity, Who, package_of
 
 Holdings = dict[Who, dict[Package, Quantity]]
 

@@ -5,11 +5,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from pkdsl.audit.books import package_of
-from pkdsl.audit.case import Case
-from pkdsl.audit.claims import Check, checks_of, examine
-from pkdsl.audit.findings import Fault, NotChecked, expect, figure, paced
-from pkdsl.audit.trade import worth
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
@@ -17,6 +12,11 @@ from pkdsl.market.names import cite_name
 from pkdsl.results import Award, Equilibrium, Result
 from pkdsl.results.auction import AuctionResult, Regrets
 from pkdsl.results.verification import Verification
+from pkdsl.verification.allocation import worth
+from pkdsl.verification.claims import Check, checks_of, examine
+from pkdsl.verification.context import Case
+from pkdsl.verification.errors import Fault, NotChecked, expect, figure, paced
+from pkdsl.verification.market_model import package_of
 
 
 def examine_auction(market: Market, auction: AuctionResult) -> Verification:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from math import lcm
 
-from pkdsl.audit.books import Books, Node, Quantity, package_of
-from pkdsl.audit.findings import paced
 from pkdsl.results import Price
+from pkdsl.verification.errors import paced
+from pkdsl.verification.market_model import Books, Node, Quantity, package_of
 
 
 class Tariff:

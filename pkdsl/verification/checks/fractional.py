@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from fractions import Fraction
 
-from pkdsl.audit.books import Books, package_of
-from pkdsl.audit.case import Case
-from pkdsl.audit.findings import Fault, expect, figure, paced
-from pkdsl.audit.trade import copies_of, holdings_of, value_of
 from pkdsl.market import Package
 from pkdsl.results import Lot
+from pkdsl.verification.allocation import copies_of, holdings_of, value_of
+from pkdsl.verification.context import Case
+from pkdsl.verification.errors import Fault, expect, figure, paced
+from pkdsl.verification.market_model import Books, package_of
 
 
 def check_swlp(case: Case) -> None:

@@ -1,9 +1,9 @@
 """Settles a problem by the surest means that is quick enough: a bound, then an exact search, then SCIP."""
 
-from pkdsl.audit.findings import Undecided
-from pkdsl.audit.problem import Problem
-from pkdsl.audit.program import Program
 from pkdsl.results.verification import Basis
+from pkdsl.verification.errors import Undecided
+from pkdsl.verification.search.problem import Problem
+from pkdsl.verification.search.program import Program
 
 ENUMERATION_BUDGET = 10_000
 
@@ -25,8 +25,8 @@ class Searcher:
         """What the answer rests on, which is then in `problem.found`. Raises Undecided."""
         if problem.settled:
             return "arithmetic"
-        from pkdsl.audit.branch_and_bound import BranchAndBound, BudgetSpent
-        from pkdsl.audit.solvers import search_with_scip
+        from pkdsl.verification.search.branch_and_bound import BranchAndBound, BudgetSpent
+        from pkdsl.verification.search.solvers import search_with_scip
 
         program, needed = problem.program(), problem.needed // problem.grain
         scip_will_do = _suits_scip(program, needed)

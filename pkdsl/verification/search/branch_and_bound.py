@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pkdsl.audit.cuts import slack, violated_cuts
-from pkdsl.audit.program import Program, Row
-from pkdsl.audit.solvers import Estimate, Relaxation
-from pkdsl.audit.subproblem import Array, Box, Subproblem, dot, holding, largest
 from pkdsl.base.job import current_job
+from pkdsl.verification.search.cuts import slack, violated_cuts
+from pkdsl.verification.search.program import Program, Row
+from pkdsl.verification.search.solvers import Estimate, Relaxation
+from pkdsl.verification.search.subproblem import Array, Box, Subproblem, dot, holding, largest
 
 _INTEGRALITY = 1e-6
 # A node gets a smaller LP of its own once this share of the columns or less is free.

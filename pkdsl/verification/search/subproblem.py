@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pkdsl.audit.findings import paced
-from pkdsl.audit.program import Program
+from pkdsl.verification.errors import paced
+from pkdsl.verification.search.program import Program
 
 Array = NDArray[Any]
 

@@ -3,14 +3,14 @@
 from fractions import Fraction
 from functools import cached_property
 
-from pkdsl.audit.books import Books, package_of
-from pkdsl.audit.findings import Fault, figure, paced
-from pkdsl.audit.search import Searcher
-from pkdsl.audit.tariff import Tariff
-from pkdsl.audit.trade import Trade
 from pkdsl.market import Market, Package
 from pkdsl.results import Result
 from pkdsl.results.verification import Basis
+from pkdsl.verification.allocation import Trade
+from pkdsl.verification.dual_bound import Tariff
+from pkdsl.verification.errors import Fault, figure, paced
+from pkdsl.verification.market_model import Books, package_of
+from pkdsl.verification.search import Searcher
 
 
 class Case:

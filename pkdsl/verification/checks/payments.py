@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from pkdsl.audit.case import Case
-from pkdsl.audit.findings import Fault, cite_buyers, expect, figure, paced
-from pkdsl.audit.problem import Problem
-from pkdsl.audit.search import least_sure
-from pkdsl.audit.trade import Trade, worth
 from pkdsl.base.job import current_job
 from pkdsl.market.names import cite_name
 from pkdsl.results import Coalition
 from pkdsl.results.verification import Basis
+from pkdsl.verification.allocation import Trade, worth
+from pkdsl.verification.context import Case
+from pkdsl.verification.errors import Fault, cite_buyers, expect, figure, paced
+from pkdsl.verification.search import least_sure
+from pkdsl.verification.search.problem import Problem
 
 
 def check_account(case: Case) -> None:

@@ -1,11 +1,11 @@
 """Claims about the allocation: that it is real, adds up, and cannot be bettered."""
 
-from pkdsl.audit.case import Case
-from pkdsl.audit.findings import Fault, NotChecked, cite_buyers, expect, figure, paced
-from pkdsl.audit.problem import Problem
-from pkdsl.audit.trade import Trade
 from pkdsl.market.names import cite_name
 from pkdsl.results.verification import Basis
+from pkdsl.verification.allocation import Trade
+from pkdsl.verification.context import Case
+from pkdsl.verification.errors import Fault, NotChecked, cite_buyers, expect, figure, paced
+from pkdsl.verification.search.problem import Problem
 
 
 def check_bids(case: Case) -> None:

@@ -3,9 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pkdsl.audit import allocation, equilibrium, mixtures, payments
-from pkdsl.audit.case import Case
-from pkdsl.audit.findings import Fault, NotChecked, Undecided
 from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.base.text import clip, printable
 from pkdsl.market import Market
@@ -13,6 +10,9 @@ from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Lot, Result
 from pkdsl.results.base import Stop
 from pkdsl.results.verification import Basis, Claim, Verification
+from pkdsl.verification.checks import allocation, equilibrium, fractional, payments
+from pkdsl.verification.context import Case
+from pkdsl.verification.errors import Fault, NotChecked, Undecided
 
 _PAYMENTS = {
     "equilibrium": "Each winner pays the prices of his packages",
@@ -93,9 +93,9 @@ def checks_of(result: Result, digest: str) -> Iterator[Check]:
     yield Check("unsold", "The unsold units are as stated", allocation.check_unsold)
     yield Check("verdict", "The status and the verdict fit the rest", equilibrium.check_verdict, ())
     if result.swlp is not None:
-        yield Check("swlp", "SWLP is as stated", mixtures.check_swlp)
+        yield Check("swlp", "SWLP is as stated", fractional.check_swlp)
     if result.equilibrium.lottery is not None:
-        yield Check("lottery", "The lottery is feasible and beats the allocation", mixtures.check_lottery)
+        yield Check("lottery", "The lottery is feasible and beats the allocation", fractional.check_lottery)
     if priced:
         yield Check("prices", "Each package has one price, of 0 or more", equilibrium.check_prices, ())
     account = "The seller's account at the prices is as stated" if priced else "With no prices, no revenue is stated"

@@ -6,11 +6,11 @@ from fractions import Fraction
 from math import ceil, floor, lcm
 from typing import NamedTuple
 
-from pkdsl.audit.books import Demand, Who
-from pkdsl.audit.findings import paced
-from pkdsl.audit.program import Program, Terms
-from pkdsl.audit.tariff import Tariff
 from pkdsl.market import Package
+from pkdsl.verification.dual_bound import Tariff
+from pkdsl.verification.errors import paced
+from pkdsl.verification.market_model import Demand, Who
+from pkdsl.verification.search.program import Program, Terms
 
 
 class Offer(NamedTuple):

@@ -2,14 +2,14 @@
 
 from fractions import Fraction
 
-from pkdsl.audit.books import Demand, Who
-from pkdsl.audit.case import Case
-from pkdsl.audit.findings import Fault, expect, figure, paced
-from pkdsl.audit.problem import Problem
-from pkdsl.audit.tariff import Tariff
-from pkdsl.audit.trade import worth
 from pkdsl.market import Package
 from pkdsl.results.verification import Basis
+from pkdsl.verification.allocation import worth
+from pkdsl.verification.context import Case
+from pkdsl.verification.dual_bound import Tariff
+from pkdsl.verification.errors import Fault, expect, figure, paced
+from pkdsl.verification.market_model import Demand, Who
+from pkdsl.verification.search.problem import Problem
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
 _NOTHING = Package()
