@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from pkdsl.api.running import MarketLike, as_market
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip
-from pkdsl.formats.json_writer import write_json_market
+from pkdsl.formats.json.writer import write_json_market
 from pkdsl.language.printer import print_market
 
 Format = Literal["pkd", "json", "lp", "mps"]
@@ -27,7 +27,7 @@ def convert_with_warnings(market: MarketLike, to: Format, relax: bool) -> tuple[
     if to == "json":
         return write_json_market(as_market(market)), []
 
-    from pkdsl.formats.programs import write_program  # NumPy is slow to import
+    from pkdsl.formats.lp_mps import write_program  # NumPy is slow to import
 
     return write_program(as_market(market), to, relax)
 

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
-from pkdsl.formats.json_schema import market_schema
+from pkdsl.formats.json.schema import market_schema
 
 # The module of pkdsl.results and the model of each answer.
 _MODELS = {

@@ -12,7 +12,7 @@ from pkdsl.base.job import Job
 from pkdsl.base.text import printable
 from pkdsl.formats.content import read_content
 from pkdsl.formats.decoding import decode
-from pkdsl.formats.json_text import Path, Value, write_path
+from pkdsl.formats.json.scanner import Path, Value, write_path
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification

@@ -13,10 +13,10 @@ from pkdsl.formats.cats import has_cats_bid, is_cats, read_cats
 from pkdsl.formats.content import check_size, read_content
 from pkdsl.formats.decoding import check_encoding
 from pkdsl.formats.decoding import decode as decode
-from pkdsl.formats.json_market import is_json_market, read_json_market
+from pkdsl.formats.json.reader import is_json_market, read_json_market
+from pkdsl.formats.json.sats import is_sats, read_sats
 from pkdsl.formats.lau_goh import fits_lau_goh, is_lau_goh, read_lau_goh
 from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_packing, read_knapsack, read_set_packing
-from pkdsl.formats.sats import is_sats, read_sats
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
 from pkdsl.market.construction.draft import Draft

@@ -9,7 +9,7 @@ import pytest
 
 import pkdsl
 from pkdsl.formats import read_bytes
-from pkdsl.formats.tables.number_formats import number_format
+from pkdsl.formats.tables.workbook.number_formats import number_format
 
 SAMPLES = Path(__file__).parent / "workbooks"
 HEAD = ["buyer", "package", "value"]

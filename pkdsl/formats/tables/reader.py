@@ -8,14 +8,14 @@ from weakref import WeakKeyDictionary
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip, counted
-from pkdsl.formats.tables.agents import Agents, scaled
 from pkdsl.formats.tables.columns import find_layout, headings
-from pkdsl.formats.tables.figures import Figures, currency_code
 from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, tidy
 from pkdsl.formats.tables.items.implied import DECLARE, implied_items
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
+from pkdsl.formats.tables.numbers import Figures, currency_code
 from pkdsl.formats.tables.options import TableOptions
+from pkdsl.formats.tables.xor_groups import Agents, scaled
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity

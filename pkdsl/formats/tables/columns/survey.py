@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import islice, zip_longest
 
 from pkdsl.formats.tables.columns import headings
-from pkdsl.formats.tables.figures import readings
 from pkdsl.formats.tables.grid import Complaints, tidy
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout
+from pkdsl.formats.tables.numbers import readings
 from pkdsl.formats.tables.options import TableOptions
 
 # When a reading holds, and the column that it gives each role. None means that no column has the role.

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from pkdsl.base.diagnostics import Place, Source
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import clip
-from pkdsl.formats.json_entries import Misfit, amount_at, fields_at, list_at, name_at, object_at, quantity_at
-from pkdsl.formats.json_text import JsonText, Path, Value, write_path
+from pkdsl.formats.json.entries import Misfit, amount_at, fields_at, list_at, name_at, object_at, quantity_at
+from pkdsl.formats.json.scanner import JsonText, Path, Value, write_path
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.names import cite_name

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pkdsl.base.limits import MAX_QUANTITY
-from pkdsl.formats.json_market import SCHEMA_VERSION
+from pkdsl.formats.json.reader import SCHEMA_VERSION
 
 Schema = dict[str, Any]
 

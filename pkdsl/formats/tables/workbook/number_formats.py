@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from pkdsl.formats.tables.figures import currency_code
+from pkdsl.formats.tables.numbers import currency_code
 
 # Quoted text, an escaped character, padding, a bracket, a word that holds no date codes, or one character.
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|(?i:general|standard|e[+-])|[A-Z]{3}(?![A-Z])|.', re.DOTALL)

@@ -7,8 +7,8 @@ from typing import NoReturn
 
 from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
 from pkdsl.base.text import clip
-from pkdsl.formats.json_entries import Entries, Misfit, unknown_key
-from pkdsl.formats.json_text import JsonText, Path, Value, describe, write_path
+from pkdsl.formats.json.entries import Entries, Misfit, unknown_key
+from pkdsl.formats.json.scanner import JsonText, Path, Value, describe, write_path
 from pkdsl.market.construction.draft import Draft
 
 SCHEMA_VERSION = 1

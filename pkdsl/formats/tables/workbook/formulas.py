@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.formats.tables.grid import Number
-from pkdsl.formats.tables.xlsx import UNCALCULATED, Area, Sheet
+from pkdsl.formats.tables.workbook.xlsx import UNCALCULATED, Area, Sheet
 
 _OPERAND = re.compile(r"\$?[A-Z]{1,3}\$?[0-9]+(?::\$?[A-Z]{1,3}\$?[0-9]+)?|[0-9.]+")
 _ARITHMETIC = re.compile(rf"(?:{_OPERAND.pattern}|SUM\(|[-+*/(), ])++")

@@ -15,9 +15,9 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_TABLE_COLUMNS
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.archive import is_inspected
 from pkdsl.formats.tables.grid import Number, Unusable
-from pkdsl.formats.tables.number_formats import NumberFormat, number_format
+from pkdsl.formats.tables.workbook.archive import is_inspected
+from pkdsl.formats.tables.workbook.number_formats import NumberFormat, number_format
 
 UNCALCULATED = Unusable("a formula with no stored result (open the workbook, recalculate it and save it)")
 

@@ -9,15 +9,15 @@ from zipfile import ZipFile
 from pkdsl.base.diagnostics import InputError, Span
 from pkdsl.base.job import TimeLimitReached
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.archive import SAVE_AS, inspect
 from pkdsl.formats.tables.columns.headings import candidates, find_header, likeliest_header, suggested
-from pkdsl.formats.tables.figures import currency_code, readings
-from pkdsl.formats.tables.formulas import check_zeros
 from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable, cell_span
 from pkdsl.formats.tables.layout import listing
-from pkdsl.formats.tables.number_formats import SHARED_SIGNS
+from pkdsl.formats.tables.numbers import currency_code, readings
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.formats.tables.xlsx import Area, Sheet, Workbook, address
+from pkdsl.formats.tables.workbook.archive import SAVE_AS, inspect
+from pkdsl.formats.tables.workbook.formulas import check_zeros
+from pkdsl.formats.tables.workbook.number_formats import SHARED_SIGNS
+from pkdsl.formats.tables.workbook.xlsx import Area, Sheet, Workbook, address
 from pkdsl.market.construction.error_log import Findings
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
-from pkdsl.formats.json_market import SCHEMA_VERSION
+from pkdsl.formats.json.reader import SCHEMA_VERSION
 from pkdsl.market import Agent, Bid, Buyer, CostSchedule, Market, Package
 from pkdsl.market.serialise import check_names, stated_steps, write_amount
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import clip, closest
-from pkdsl.formats.json_text import JsonText, Path, Value, describe
+from pkdsl.formats.json.scanner import JsonText, Path, Value, describe
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
