@@ -6,7 +6,7 @@ from pkdsl.api.running import MarketLike, as_market
 from pkdsl.api.verification import as_result
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market.fingerprint import fingerprint
-from pkdsl.report.page.render import render_page
+from pkdsl.report.html.render import render_page
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 

@@ -3,7 +3,7 @@
 import os
 
 from pkdsl.base.atomic_write import AtomicFile, cannot_write
-from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
+from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 from pkdsl.results.base import Document
 
 

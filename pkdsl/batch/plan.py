@@ -10,7 +10,7 @@ from pkdsl.batch.journal import Journal
 from pkdsl.batch.rows import Entry
 from pkdsl.batch.work import Row, Settings, Task, digest
 from pkdsl.formats.content import read_content
-from pkdsl.report.sheets_cells import visible
+from pkdsl.report.spreadsheet.cells import visible
 
 
 class Plan(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from pkdsl.base.atomic_write import cannot_write
 from pkdsl.batch.work import Row
-from pkdsl.report.sheets_csv import _field
+from pkdsl.report.spreadsheet.csv import _field
 
 _COLUMNS = (
     *("file", "status", "stopped_by", "equilibrium", "welfare", "welfare_bound", "swlp", "revenue", "cost", "profit"),

@@ -10,7 +10,7 @@ from pkdsl.cli.output import OutputFile
 from pkdsl.cli.page import PAGE_SUFFIXES
 from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
-from pkdsl.report.sheets_files import SHEET_SUFFIXES, spreadsheet
+from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:
     from pkdsl.results.base import Document

@@ -61,7 +61,7 @@ def auction(
         rounds = _CONDENSED_ROUNDS
     result = run.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)
 
-    from pkdsl.report.auction import conclusion, render_auction
+    from pkdsl.report.text.auction import conclusion, render_auction
 
     if run.destination.file is not None:
         tell(conclusion(result, Style(stderr_has_color())))

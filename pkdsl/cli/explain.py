@@ -62,7 +62,7 @@ def explain(
         raise typer.BadParameter("--max-bids needs --buyer.")
     if max_bids is None:
         max_bids = sys.maxsize if everything else _DEFAULT_BIDS
-    from pkdsl.report.explanation import render_explanation
+    from pkdsl.report.text.explanation import render_explanation
 
     run = Run(inputs, output, as_json, everything, time_limit)
     answer = run.ask(

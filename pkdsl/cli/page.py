@@ -14,7 +14,7 @@ from pkdsl.cli.streams import tell
 
 if TYPE_CHECKING:
     from pkdsl.market import Market
-    from pkdsl.report.verdict import Asked
+    from pkdsl.report.text.verdict import Asked
     from pkdsl.results import Result
     from pkdsl.results.auction import AuctionResult
 
@@ -36,7 +36,7 @@ class PageFile:
         self._sources = [Path(source).name for source in inputs if source != STANDARD_STREAM]
 
     def deliver(self, market: "Market", result: "Result | AuctionResult", asked: "Asked | None") -> None:
-        from pkdsl.report.page.render import render_page
+        from pkdsl.report.html.render import render_page
 
         self._file.write(render_page(market, result, files=self._sources, asked=asked).encode())
         tell(f"Wrote {printable(self._file.name)}.")

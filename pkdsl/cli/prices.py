@@ -35,7 +35,7 @@ def prices(
       pkdsl prices market.pkd
       pkdsl prices market.pkd --enumerate --limit 20
     """
-    from pkdsl.report.ranges import render_ranges
+    from pkdsl.report.text.prices import render_ranges
 
     if limit is not None and not list_vectors:
         raise typer.BadParameter("--limit counts the vectors of --enumerate: give both.")

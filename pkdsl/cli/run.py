@@ -13,7 +13,7 @@ from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.reading import read_market, time_left
 
 if TYPE_CHECKING:
-    from pkdsl.report.verdict import Asked
+    from pkdsl.report.text.verdict import Asked
     from pkdsl.results import Result
     from pkdsl.results.auction import AuctionResult
 

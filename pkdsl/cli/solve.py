@@ -98,8 +98,8 @@ def solve(
         seed=seed,
     )
 
-    from pkdsl.report.text import render_result
-    from pkdsl.report.verdict import Asked, verdict
+    from pkdsl.report.text.result import render_result
+    from pkdsl.report.text.verdict import Asked, verdict
 
     asked = Asked(prices, payments, tie_break is not None, alternatives is not None)
     if run.destination.file is not None:

@@ -40,7 +40,7 @@ def verify(
     destination = Destination(output, [*inputs.files, result], as_json, all_rows=True)
 
     from pkdsl.api import running, verification
-    from pkdsl.report.verification import conclusion, render_verification
+    from pkdsl.report.text.verification import conclusion, render_verification
 
     if result == STANDARD_STREAM:
         stated = verification.read_result(standard_input(job), STANDARD_INPUT_NAME)

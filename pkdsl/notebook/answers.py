@@ -9,14 +9,14 @@ from pkdsl.base.text import clip
 from pkdsl.market.names import write_package
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import SHOWN_ROWS, Report, Section, View, remarks, section
-from pkdsl.report.auction import conclusion
-from pkdsl.report.explanation import render_explanation
-from pkdsl.report.quote import render_quote
-from pkdsl.report.ranges import render_ranges
-from pkdsl.report.sheets import Table, Value, tables_of
+from pkdsl.report.spreadsheet.tables import Table, Value, tables_of
 from pkdsl.report.style import Style
-from pkdsl.report.verdict import stop_cause, verdict
-from pkdsl.report.verification import render_verification
+from pkdsl.report.text.auction import conclusion
+from pkdsl.report.text.explanation import render_explanation
+from pkdsl.report.text.prices import render_ranges
+from pkdsl.report.text.quote import render_quote
+from pkdsl.report.text.verdict import stop_cause, verdict
+from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Document, units_key

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import pkdsl
-from pkdsl.report.explanation import render_explanation
+from pkdsl.report.text.explanation import render_explanation
 from tests.oracle import (
     Agent,
     Spec,

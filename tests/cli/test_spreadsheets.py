@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import pkdsl
-from pkdsl.report import sheets_xlsx
+from pkdsl.report.spreadsheet import xlsx
 
 SALE = (
     "item A supply 3\nitem B\ncost A = 1\nbuyer x: 2 of (A = 5.07)\nbuyer y: A = 4 or B = 9\nbuyer z: A = 3 or B = 2\n"
@@ -91,7 +91,7 @@ def test_amounts_are_exact(amount, is_number):
 
 
 def test_nothing_is_lost_to_a_workbooks_limits(monkeypatch):
-    monkeypatch.setattr(sheets_xlsx, "MAX_SHEET_ROWS", 4)
+    monkeypatch.setattr(xlsx, "MAX_SHEET_ROWS", 4)
     long = "🌾" * 40_000
     pkdsl.save(paying(dict.fromkeys(["a", "b", "c", "d", long], Fraction(1))), "l.xlsx")
     book = sheets("l.xlsx")

@@ -1,7 +1,7 @@
 from textwrap import dedent
 
 import pkdsl
-from pkdsl.report.summary import render_market
+from pkdsl.report.text.market import render_market
 
 
 def test_the_steps_and_connections_in_force():

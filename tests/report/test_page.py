@@ -195,7 +195,7 @@ def test_what_figures_leave_out_is_said():
 
 
 def test_a_long_conflict_is_sampled(monkeypatch):
-    monkeypatch.setattr("pkdsl.report.page.solved._MOST_TERMS", 4)
+    monkeypatch.setattr("pkdsl.report.html.result._MOST_TERMS", 4)
     said = solved(NO_EQUILIBRIUM)[1].says("conflict")
     assert "leaves out 1 more condition" in said and "Add all 5 up" in said and "The seller must not gain" in said
 

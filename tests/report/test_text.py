@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pkdsl.base.text import display_width
 from pkdsl.report.layout import wrap
 from pkdsl.report.style import Style
-from pkdsl.report.text import render_result
+from pkdsl.report.text.result import render_result
 from pkdsl.results import Result
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.report.page.drawing import COLOURS, Scale, Tick, brief, round_step, upright_axis
-from pkdsl.report.page.sales import Sales
+from pkdsl.report.html.drawing import COLOURS, Scale, Tick, brief, round_step, upright_axis
+from pkdsl.report.html.sales import Sales
 from pkdsl.results.auction import Round
 
 _MOST_POINTS = 200

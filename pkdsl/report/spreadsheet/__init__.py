@@ -10,12 +10,12 @@ SHEET_SUFFIXES = (".xlsx", ".csv", ".tsv")
 
 def spreadsheet(answer: "Document", suffix: str) -> bytes:
     """The content of a file that ends in one of SHEET_SUFFIXES."""
-    from pkdsl.report.sheets import tables_of
+    from pkdsl.report.spreadsheet.tables import tables_of
 
     if suffix == ".xlsx":
-        from pkdsl.report.sheets_xlsx import workbook
+        from pkdsl.report.spreadsheet.xlsx import workbook
 
         return workbook(tables_of(answer))
-    from pkdsl.report.sheets_csv import delimited
+    from pkdsl.report.spreadsheet.csv import delimited
 
     return delimited(tables_of(answer), "\t" if suffix == ".tsv" else ",")

@@ -1,11 +1,11 @@
 """An explanation as text."""
 
 from pkdsl.market.market import label_units
-from pkdsl.report.explanation_argument import conflict_section
-from pkdsl.report.explanation_buyer import buyer_sections
-from pkdsl.report.explanation_package import package_sections
 from pkdsl.report.layout import Cell, Column, paragraph, section, table
 from pkdsl.report.style import Style
+from pkdsl.report.text.explanation.buyer import buyer_sections
+from pkdsl.report.text.explanation.inequalities import conflict_section
+from pkdsl.report.text.explanation.package import package_sections
 from pkdsl.results.explanation import Explanation, Sale
 
 _REASONS = {

@@ -13,21 +13,21 @@ from markupsafe import Markup
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Market
-from pkdsl.report import trade
-from pkdsl.report.page.auctioned import auctioned
-from pkdsl.report.page.graph import cost_graph
-from pkdsl.report.page.prices import price_list
-from pkdsl.report.page.sales import Sales
-from pkdsl.report.page.solved import solved
-from pkdsl.report.page.steps import cost_functions
-from pkdsl.report.page.style import PageStyle, inert, typeset
-from pkdsl.report.page.tables import page_table
+from pkdsl.report.html.auction import auctioned
+from pkdsl.report.html.cost_functions import cost_functions
+from pkdsl.report.html.graph import cost_graph
+from pkdsl.report.html.prices import price_list
+from pkdsl.report.html.result import solved
+from pkdsl.report.html.sales import Sales
+from pkdsl.report.html.style import PageStyle, inert, typeset
+from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import approximate
-from pkdsl.report.verdict import NOTHING_MORE, Asked
+from pkdsl.report.text import winners
+from pkdsl.report.text.verdict import NOTHING_MORE, Asked
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 
-_PACKAGE = "pkdsl.report.page"
+_PACKAGE = "pkdsl.report.html"
 
 
 @collector_paused()
@@ -56,9 +56,9 @@ def render_page(
         market=market,
         amount=lambda amount: style.amount(Fraction(amount)),
         winner_count=len({award.buyer for award in result.allocation}),
-        account=trade.seller_account(result, style),
-        unsold_title=trade.unsold_title(result),
-        unsold=page_table(trade.unsold_grid(result, style), style),
+        account=winners.seller_account(result, style),
+        unsold_title=winners.unsold_title(result),
+        unsold=page_table(winners.unsold_grid(result, style), style),
         prices=price_list(result.prices, sales, style) if result.prices else None,
         duals=sales.step_prices is not None,
         graph=cost_graph(sales),

@@ -5,8 +5,8 @@ from collections.abc import Container
 from pkdsl.base.text import counted
 from pkdsl.report.layout import Cell, Column, document, paragraph, section, table
 from pkdsl.report.style import Style
-from pkdsl.report.trade import PACKAGE
-from pkdsl.report.verdict import stop_cause, without_prices
+from pkdsl.report.text.verdict import stop_cause, without_prices
+from pkdsl.report.text.winners import PACKAGE
 from pkdsl.results.prices import PriceRange, PriceRanges
 
 

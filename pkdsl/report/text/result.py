@@ -1,11 +1,11 @@
 """A result as text."""
 
 from pkdsl.report.layout import document
-from pkdsl.report.lottery import lottery_section
-from pkdsl.report.rules import rules_section, ties_section
 from pkdsl.report.style import Style
-from pkdsl.report.trade import payments_section, prices_section, seller_section, unsold_section, winners_section
-from pkdsl.report.verdict import NOTHING_MORE, Asked, advice, verdict, welfare_section
+from pkdsl.report.text.lottery import lottery_section
+from pkdsl.report.text.ties import rules_section, ties_section
+from pkdsl.report.text.verdict import NOTHING_MORE, Asked, advice, verdict, welfare_section
+from pkdsl.report.text.winners import payments_section, prices_section, seller_section, unsold_section, winners_section
 from pkdsl.results import Result
 
 

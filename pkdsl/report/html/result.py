@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import Any
 
 from pkdsl.report import lottery as drawn
-from pkdsl.report import rules, trade, verdict
-from pkdsl.report.explanation_argument import formula_of, reason_for
-from pkdsl.report.page.conflict import conflict_of
-from pkdsl.report.page.drawing import Scale
-from pkdsl.report.page.sales import Sales
-from pkdsl.report.page.tables import page_table
+from pkdsl.report.html.conflict import conflict_of
+from pkdsl.report.html.drawing import Scale
+from pkdsl.report.html.sales import Sales
+from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import Style
+from pkdsl.report.text import ties, verdict, winners
+from pkdsl.report.text.explanation.inequalities import formula_of, reason_for
 from pkdsl.results import Lottery, Result
 from pkdsl.results.explanation import Condition
 
@@ -37,12 +37,12 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
         "welfare": [(name, amount, scale.across(max(amount, Fraction()))) for name, amount in welfare],
         "comparison": verdict.comparison(result, style),
         "rules": _rules(result, style),
-        "winners_title": trade.winners_title(result),
-        "no_winners": trade.no_winners(result),
-        "winners": page_table(trade.winners_grid(result, style), style),
-        "payments": page_table(trade.payments_grid(result, payments, style), style) if payments else None,
-        "ties": ties and rules.ties_count(ties),
-        "others": ties and page_table(rules.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
+        "winners_title": winners.winners_title(result),
+        "no_winners": winners.no_winners(result),
+        "winners": page_table(winners.winners_grid(result, style), style),
+        "payments": page_table(winners.payments_grid(result, payments, style), style) if payments else None,
+        "ties": ties and ties.ties_count(ties),
+        "others": ties and page_table(ties.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
         "conflict": lottery and _conflict(result, lottery, sales, style),
         "lottery": lottery and _lottery(lottery, result.welfare, style),
     }
@@ -50,16 +50,16 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
 
 def _rules(result: Result, style: Style) -> list[tuple[str, str]]:
     """The defaults are spelled out too, for a reader who did not run the command."""
-    stated = {name: _DUALS if rule == "dual" else rule for name, rule in rules.rules_applied(result, style)}
+    stated = {name: _DUALS if rule == "dual" else rule for name, rule in ties.rules_applied(result, style)}
     aim = "the best found before the stop" if result.status == "stopped" else "the greatest welfare"
     if result.prices is not None and result.stopped_by is None:
-        stated.setdefault("Payments", rules.PAYMENTS["equilibrium"])
+        stated.setdefault("Payments", ties.PAYMENTS["equilibrium"])
     return [("Allocation", aim), *stated.items()]
 
 
 def _payments(result: Result, sales: Sales) -> dict[str, Fraction] | None:
     """None if the table of winners already says what each pays, or if that is not known."""
-    if trade.pays_otherwise(result):
+    if winners.pays_otherwise(result):
         return result.payments
     if len({award.buyer for award in result.allocation}) == len(result.allocation) or result.payments is not None:
         return result.payments if len(result.payments or ()) < len(result.allocation) else None

@@ -4,9 +4,9 @@ from fractions import Fraction
 
 from pkdsl.base.text import counted
 from pkdsl.market.market import label_units
-from pkdsl.report.explanation_argument import argument_lines, indented, signed
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
 from pkdsl.report.style import Style
+from pkdsl.report.text.explanation.inequalities import argument_lines, indented, signed
 from pkdsl.results.explanation import Bound, Explanation, NestedSum, NodePart, PackageExplanation
 
 _RULES = {

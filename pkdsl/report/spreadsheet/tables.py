@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pkdsl.market.names import write_package
 from pkdsl.report.style import Style
-from pkdsl.report.verdict import verdict
+from pkdsl.report.text.verdict import verdict
 from pkdsl.results import Award, Result
 from pkdsl.results.auction import AuctionAward, AuctionResult
 from pkdsl.results.base import Document, UnitsKey, units_key

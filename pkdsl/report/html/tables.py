@@ -7,8 +7,8 @@ from typing import NamedTuple
 from markupsafe import Markup, escape
 
 from pkdsl.base.money import decimal_places, format_amount
+from pkdsl.report.html.style import inert, typeset
 from pkdsl.report.layout import Cell, Column, Grid
-from pkdsl.report.page.style import inert, typeset
 from pkdsl.report.style import Style, approximate
 
 MOST_ROWS = 50_000

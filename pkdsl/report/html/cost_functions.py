@@ -12,10 +12,10 @@ from typing import NamedTuple
 from pkdsl.base.text import counted
 from pkdsl.market import Package
 from pkdsl.market.costs import CostRun
+from pkdsl.report.html.drawing import COLOURS, Scale, Tick, upright_axis
+from pkdsl.report.html.sales import Sales
+from pkdsl.report.html.tables import PageTable, page_table
 from pkdsl.report.layout import Cell, Column, Grid
-from pkdsl.report.page.drawing import COLOURS, Scale, Tick, upright_axis
-from pkdsl.report.page.sales import Sales
-from pkdsl.report.page.tables import PageTable, page_table
 from pkdsl.report.style import Style
 
 _MOST_FUNCTIONS = 12

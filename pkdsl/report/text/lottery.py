@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from pkdsl.report.layout import Cell, Column, Grid, figures, paragraph, section
 from pkdsl.report.style import Style
-from pkdsl.report.trade import BUYER, PACKAGE
+from pkdsl.report.text.winners import BUYER, PACKAGE
 from pkdsl.results import Lot, Lottery, Share, WeightedPartition
 
 DRAWS = "Suppose that the seller drew lots for which packages to sell:"

@@ -6,12 +6,12 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from pkdsl.market import Package
+from pkdsl.report.html.drawing import Scale
+from pkdsl.report.html.sales import Sales
+from pkdsl.report.html.tables import PageTable, page_table
 from pkdsl.report.layout import Cell, Column, Grid
-from pkdsl.report.page.drawing import Scale
-from pkdsl.report.page.sales import Sales
-from pkdsl.report.page.tables import PageTable, page_table
 from pkdsl.report.style import Style
-from pkdsl.report.trade import PACKAGE
+from pkdsl.report.text.winners import PACKAGE
 from pkdsl.results import Price
 
 _MOST_PRICES = 2_000

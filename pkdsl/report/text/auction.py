@@ -7,7 +7,7 @@ from pkdsl.base.text import counted
 from pkdsl.market.names import quote_name
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, document, figures, paragraph, section, table
 from pkdsl.report.style import Style
-from pkdsl.report.trade import BUYER, PACKAGE, seller_account
+from pkdsl.report.text.winners import BUYER, PACKAGE, seller_account
 from pkdsl.results.auction import AuctionAward, AuctionResult, Round
 from pkdsl.results.base import Units
 

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from pkdsl.report.layout import document, paragraph
 from pkdsl.report.style import Style
-from pkdsl.report.verdict import stop_cause, without_prices
+from pkdsl.report.text.verdict import stop_cause, without_prices
 from pkdsl.results.prices import Quote
 
 _BASES = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import display_width
-from pkdsl.report.page.style import typeset
+from pkdsl.report.html.style import typeset
 
 # As many as the style sheet has.
 COLOURS = 8

@@ -3,7 +3,7 @@
 from pkdsl.base.text import counted
 from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, paragraph, section, table
 from pkdsl.report.style import Style
-from pkdsl.report.trade import BUYER, PACKAGE
+from pkdsl.report.text.winners import BUYER, PACKAGE
 from pkdsl.results import Alternative, Result, Ties
 
 _PRICES = {

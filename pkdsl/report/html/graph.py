@@ -5,8 +5,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from pkdsl.market import Package
-from pkdsl.report.page.drawing import ems, fitted
-from pkdsl.report.page.sales import Sales
+from pkdsl.report.html.drawing import ems, fitted
+from pkdsl.report.html.sales import Sales
 
 _MOST_ITEMS = 14
 _MOST_PACKAGES = 14

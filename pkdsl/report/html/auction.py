@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pkdsl.report import auction
-from pkdsl.report.page.paths import price_paths, sampled
-from pkdsl.report.page.sales import Sales, misfit
-from pkdsl.report.page.tables import page_table
+from pkdsl.report.html.price_paths import price_paths, sampled
+from pkdsl.report.html.sales import Sales, misfit
+from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import Style
+from pkdsl.report.text import auction
 from pkdsl.results.auction import AuctionResult
 
 _MOST_ROUNDS = 100

@@ -1,0 +1,1 @@
+"""Answers and markets as text for a terminal."""
