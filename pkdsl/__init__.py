@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pkdsl import theory as theory
-    from pkdsl.api.auctions import AscendingAuction, auction
-    from pkdsl.api.clearing import solve
-    from pkdsl.api.conversion import convert
-    from pkdsl.api.explanation import explain
+    from pkdsl.api.auction import AscendingAuction, auction
+    from pkdsl.api.common import Interrupted
+    from pkdsl.api.explain import explain
+    from pkdsl.api.export import convert
     from pkdsl.api.many import solve_many
     from pkdsl.api.page import html_report
-    from pkdsl.api.pricing import price_ranges, quote
-    from pkdsl.api.running import Interrupted
+    from pkdsl.api.prices import price_ranges, quote
     from pkdsl.api.saving import save
-    from pkdsl.api.verification import verify
+    from pkdsl.api.solve import solve
+    from pkdsl.api.verify import verify
     from pkdsl.base.diagnostics import Diagnostic, InputError
     from pkdsl.base.errors import EngineError
     from pkdsl.base.job import Progress, TimeLimitReached
@@ -63,16 +63,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.auctions": ["AscendingAuction", "auction"],
-    "api.clearing": ["solve"],
-    "api.conversion": ["convert"],
-    "api.explanation": ["explain"],
+    "api.auction": ["AscendingAuction", "auction"],
+    "api.solve": ["solve"],
+    "api.export": ["convert"],
+    "api.explain": ["explain"],
     "api.many": ["solve_many"],
     "api.page": ["html_report"],
-    "api.pricing": ["price_ranges", "quote"],
-    "api.running": ["Interrupted"],
+    "api.prices": ["price_ranges", "quote"],
+    "api.common": ["Interrupted"],
     "api.saving": ["save"],
-    "api.verification": ["verify"],
+    "api.verify": ["verify"],
     "base.diagnostics": ["Diagnostic", "InputError"],
     "base.errors": ["EngineError"],
     "formats": ["load"],

@@ -7,8 +7,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from inspect import signature
 from typing import Any
 
-from pkdsl.api.clearing import solve
-from pkdsl.api.running import Interrupted, MarketLike, as_market
+from pkdsl.api.common import Interrupted, MarketLike, as_market
+from pkdsl.api.solve import solve
 from pkdsl.api.terms import terms_of
 from pkdsl.base.job import Job
 from pkdsl.formats import read_files

@@ -2,8 +2,8 @@
 
 import os
 
-from pkdsl.api.running import MarketLike, as_market
-from pkdsl.api.verification import as_result
+from pkdsl.api.common import MarketLike, as_market
+from pkdsl.api.verify import as_result
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.report.html.render import render_page

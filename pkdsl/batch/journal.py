@@ -10,7 +10,7 @@ from typing import Self
 from pkdsl.base.atomic_write import cannot_write, write_errors
 from pkdsl.base.diagnostics import InputError
 from pkdsl.batch.rows import Entry, Form
-from pkdsl.batch.work import Row
+from pkdsl.batch.worker import Row
 
 
 class Journal:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pkdsl.base.diagnostics import InputError
 from pkdsl.batch.journal import Journal
 from pkdsl.batch.rows import Entry
-from pkdsl.batch.work import Row, Settings, Task, digest
+from pkdsl.batch.worker import Row, Settings, Task, digest
 from pkdsl.formats.content import read_content
 from pkdsl.report.spreadsheet.cells import visible
 

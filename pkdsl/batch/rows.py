@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from pkdsl.base.atomic_write import cannot_write
-from pkdsl.batch.work import Row
+from pkdsl.batch.worker import Row
 from pkdsl.report.spreadsheet.csv import _field
 
 _COLUMNS = (

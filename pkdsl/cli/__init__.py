@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pkdsl import __version__
-from pkdsl.cli.exits import guarded
+from pkdsl.cli.exit_status import guarded
 from pkdsl.cli.streams import prepare_streams, show
 
 # Each is the function of that name in the module of that name.
@@ -62,7 +62,7 @@ def _app(commands: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_pkdsl)
     for name in commands:
-        app.command()(guarded(getattr(import_module(f"pkdsl.cli.{name}"), name)))
+        app.command()(guarded(getattr(import_module(f"pkdsl.cli.commands.{name}"), name)))
     return app
 
 

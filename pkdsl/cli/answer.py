@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 from pkdsl.base.atomic_write import cannot_write
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import printable
+from pkdsl.cli.inputs import STANDARD_STREAM
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.page import PAGE_SUFFIXES
-from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
 from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 

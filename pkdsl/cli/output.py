@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from pkdsl.base.atomic_write import AtomicFile
-from pkdsl.cli.reading import STANDARD_STREAM
+from pkdsl.cli.inputs import STANDARD_STREAM
 
 
 class OutputFile(AtomicFile):

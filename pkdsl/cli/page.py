@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pkdsl.base.atomic_write import cannot_write
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import printable
+from pkdsl.cli.inputs import STANDARD_STREAM
 from pkdsl.cli.output import OutputFile
-from pkdsl.cli.reading import STANDARD_STREAM
 from pkdsl.cli.streams import tell
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pkdsl.base.job import Job
 from pkdsl.cli.answer import Destination
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import read_market, time_left
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.page import PageFile
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.reading import read_market, time_left
 
 if TYPE_CHECKING:
     from pkdsl.report.text.verdict import Asked
@@ -45,7 +45,7 @@ class Run:
         `load` gives the call. It is put off until here so that importing the solver is on the clock.
         """
         with ProgressLine(self._job.started, "loading the solver") as progress:
-            from pkdsl.api.running import Interrupted
+            from pkdsl.api.common import Interrupted
 
             call = load()
             given = {name: value for name, value in options.items() if value is not None}

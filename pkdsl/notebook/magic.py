@@ -11,7 +11,7 @@ from IPython.core.magic import no_var_expand
 from IPython.core.magic_arguments import MagicArgumentParser
 from IPython.display import display
 
-from pkdsl.api.running import Interrupted
+from pkdsl.api.common import Interrupted
 from pkdsl.base.choices import PaymentRule, PriceRule
 from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.base.errors import EngineError
@@ -57,7 +57,7 @@ def register(shell: Any) -> None:
 
 
 def _run(shell: Any, cell: str, variable: str | None, flags: dict[str, Any]) -> Result:
-    from pkdsl.api.clearing import solve  # The solvers are slow to import.
+    from pkdsl.api.solve import solve  # The solvers are slow to import.
 
     if variable is not None and (not variable.isidentifier() or keyword.iskeyword(variable)):
         raise UsageError(f"{variable!r} cannot be the name of a variable")

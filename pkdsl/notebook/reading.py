@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from pkdsl.api.running import MarketLike, as_market
+from pkdsl.api.common import MarketLike, as_market
 from pkdsl.base.diagnostics import Diagnostic, InputError, Source
 from pkdsl.base.gc import collector_paused
 from pkdsl.formats.tables import TableOptions

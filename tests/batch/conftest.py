@@ -12,9 +12,9 @@ from pkdsl.cli import main
 # Loaded by every Python process of a test. A market's first line then says what befalls the worker that takes it.
 MISHAPS = """
 import os, pathlib, time
-from pkdsl.batch import work
+from pkdsl.batch import worker
 
-def answer(task, answer=work.answer):
+def answer(task, answer=worker.answer):
     if task.content.startswith(b"# dies"):
         os._exit(9)
     if task.content.startswith(b"# hangs") and (hold := pathlib.Path("hold")).exists():
@@ -22,7 +22,7 @@ def answer(task, answer=work.answer):
         time.sleep(100)
     return answer(task)
 
-work.answer = answer
+worker.answer = answer
 """
 
 

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 import pkdsl
-from pkdsl.batch import processes, work
-from pkdsl.batch.work import Settings, Task
+from pkdsl.batch import local, worker
+from pkdsl.batch.worker import Settings, Task
 
 OUT = ("--output", "r.jsonl")
 
@@ -23,9 +23,9 @@ def here(monkeypatch):
     def on_processes(tasks, jobs):
         for task in tasks:
             solved.append(task.file)
-            yield work.answer(task)
+            yield worker.answer(task)
 
-    monkeypatch.setattr(processes, "on_processes", on_processes)
+    monkeypatch.setattr(local, "on_processes", on_processes)
     return solved
 
 
@@ -51,7 +51,7 @@ def test_a_worker_that_dies_between_markets_fails_none(study):
         yield Task("b", b"item A\nbuyer x: A = 2", Settings({}, {}, False))
 
     earlier, killed = {child.pid for child in psutil.Process().children()}, []
-    assert [row["welfare"] for row in processes.on_processes(tasks(), 1)] == ["1", "2"]
+    assert [row["welfare"] for row in local.on_processes(tasks(), 1)] == ["1", "2"]
     assert len(killed) == 1
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from distributed import Client
 
 import pkdsl
-from pkdsl.batch import cluster
+from pkdsl.batch import dask
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 OUT = ("--output", "r.jsonl")
@@ -47,7 +47,7 @@ def test_a_real_cluster_with_no_shared_folder(study, tmp_path_factory, monkeypat
 
 
 def test_a_scheduler_out_of_reach(study, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(dask, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

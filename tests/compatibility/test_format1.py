@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 import pkdsl
-from pkdsl.api.verification import as_result
+from pkdsl.api.verify import as_result
 
 FROZEN = Path(__file__).parent / "format1"
 MARKETS = ("terms", "completed", "no_equilibrium", "plots")

@@ -14,8 +14,8 @@ from multiprocessing.connection import Connection, wait
 from threading import Thread
 
 from pkdsl.base.errors import EngineError
-from pkdsl.batch import work
-from pkdsl.batch.work import Row, Task
+from pkdsl.batch import worker
+from pkdsl.batch.worker import Row, Task
 
 _MOST_FALSE_STARTS = 3
 
@@ -122,7 +122,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             task = pipe.recv()
             pipe.send(None)
-            pipe.send(work.answer(task))
+            pipe.send(worker.answer(task))
 
 
 def _die_with_parent() -> None:

@@ -10,9 +10,9 @@ import typer
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import cause_of, printable
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import STANDARD_INPUT_NAME, STANDARD_STREAM, standard_input
 from pkdsl.cli.output import OutputFile
-from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, standard_input
 from pkdsl.cli.streams import show, stderr_has_color, tell
 
 Files = Annotated[

@@ -10,8 +10,8 @@ import pkdsl
 from pkdsl.base.atomic_write import AtomicFile, cannot_write
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import cause_of, counted, printable
-from pkdsl.cli.exits import Status
-from pkdsl.cli.reading import STANDARD_STREAM
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import STANDARD_STREAM
 from pkdsl.cli.streams import show, tell
 
 

@@ -6,7 +6,7 @@ import typer
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, counted, printable
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
 from pkdsl.cli.streams import show
 
 _EDITORS = ("vscode", "vim", "neovim", "sublime", "jetbrains")

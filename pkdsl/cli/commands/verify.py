@@ -7,10 +7,10 @@ import typer
 
 from pkdsl.base.job import Job
 from pkdsl.cli.answer import Destination
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.options import Inputs, Json, Output, TimeLimit, reads_market
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.reading import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
 
@@ -39,18 +39,18 @@ def verify(
     job = Job(time_limit)
     destination = Destination(output, [*inputs.files, result], as_json, all_rows=True)
 
-    from pkdsl.api import running, verification
+    from pkdsl.api import common, verify
     from pkdsl.report.text.verification import conclusion, render_verification
 
     if result == STANDARD_STREAM:
-        stated = verification.read_result(standard_input(job), STANDARD_INPUT_NAME)
+        stated = verify.read_result(standard_input(job), STANDARD_INPUT_NAME)
     else:
-        stated = verification.as_result(Path(result))
+        stated = verify.as_result(Path(result))
     market = read_market(inputs, job)
     with ProgressLine(job.started, "checking") as progress:
         try:
-            found = verification.verify(market, stated, time_limit=time_left(job), progress=progress)
-        except running.Interrupted as interruption:
+            found = verify.verify(market, stated, time_limit=time_left(job), progress=progress)
+        except common.Interrupted as interruption:
             found = interruption.result
 
     if destination.file is not None:

@@ -10,8 +10,8 @@ from typing import Any
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip
-from pkdsl.batch import work
-from pkdsl.batch.work import Row, Task
+from pkdsl.batch import worker
+from pkdsl.batch.worker import Row, Task
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0
@@ -124,4 +124,4 @@ class _Cluster:
 
 
 def _answer(wrapped: Callable[[], Task]) -> Row:
-    return work.answer(wrapped())
+    return worker.answer(wrapped())

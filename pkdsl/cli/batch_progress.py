@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pkdsl.base.job import Progress
 from pkdsl.base.text import clip, counted, printable
 from pkdsl.batch.rows import Entry
-from pkdsl.batch.work import Row
-from pkdsl.cli.exits import Status
+from pkdsl.batch.worker import Row
+from pkdsl.cli.exit_status import Status
 from pkdsl.cli.streams import is_terminal, tell
 
 _SHOWN_FAILURES = 10

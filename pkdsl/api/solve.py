@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, terms_of
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job

@@ -10,10 +10,10 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import printable
 from pkdsl.cli.completion import one_of
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import STANDARD_STREAM, read_market
 from pkdsl.cli.options import Inputs, reads_market
 from pkdsl.cli.output import OutputFile
-from pkdsl.cli.reading import STANDARD_STREAM, read_market
 from pkdsl.cli.streams import show, tell
 
 Target = Annotated[
@@ -44,18 +44,18 @@ def convert(
       pkdsl convert market.pkd --to json
       pkdsl convert market.pkd --relax --output swlp.mps
     """
-    from pkdsl.api import conversion
+    from pkdsl.api import export
 
     file = None if output is None or output == STANDARD_STREAM else OutputFile(output, inputs.files)
-    implied = file.suffix[1:] if file is not None and file.suffix[1:] in conversion.FORMATS else None
+    implied = file.suffix[1:] if file is not None and file.suffix[1:] in export.FORMATS else None
     if to is None and implied is None:
         message = "no format is given" if file is None else f"the name {file.name} does not show a format to write"
         raise InputError.about(message, "give --to pkd, json, lp or mps, or an --output that ends in one of them")
-    chosen = conversion.checked_format(to or implied or "", relax)
+    chosen = export.checked_format(to or implied or "", relax)
     if implied not in (None, chosen):
         raise InputError.about(f"--to asks for {chosen}, but the output's name ends in .{implied}", "leave out --to")
 
-    text, warnings = conversion.convert_with_warnings(read_market(inputs, Job(), every_warning), chosen, relax)
+    text, warnings = export.convert_with_warnings(read_market(inputs, Job(), every_warning), chosen, relax)
     for warning in warnings:
         tell(f"warning: {warning}")
     if file is not None:

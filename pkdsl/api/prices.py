@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil
 
-from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.api.terms import PackageLike, package_of, terms_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import get_args
 
-from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.ascending.clock import Clock
 from pkdsl.ascending.instance import Setting
 from pkdsl.ascending.result import Reporter

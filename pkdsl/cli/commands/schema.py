@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
 from pkdsl.cli.streams import show
 
 

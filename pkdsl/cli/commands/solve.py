@@ -8,7 +8,7 @@ import typer
 import pkdsl
 from pkdsl.base.choices import PaymentRule
 from pkdsl.cli.completion import one_of
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     AllRows,
     Html,

@@ -11,19 +11,19 @@ import typer
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import usable_cores
 from pkdsl.base.text import counted, printable
-from pkdsl.cli.exits import Status
+from pkdsl.cli.commands.solve import AllocationOnly, Alternatives, Payments, RequireEquilibrium, check_verdict_flags
+from pkdsl.cli.exit_status import Status
+from pkdsl.cli.inputs import STANDARD_STREAM
 from pkdsl.cli.options import Inputs, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.cli.reading import STANDARD_STREAM
-from pkdsl.cli.solve import AllocationOnly, Alternatives, Payments, RequireEquilibrium, check_verdict_flags
 from pkdsl.cli.streams import tell
 
 if TYPE_CHECKING:
     from pkdsl.batch.journal import Journal
     from pkdsl.batch.plan import Plan
-    from pkdsl.batch.work import Row, Settings
-    from pkdsl.cli.batch_tally import Tally
+    from pkdsl.batch.worker import Row, Settings
+    from pkdsl.cli.batch_progress import Tally
 
 Markets = Annotated[
     list[str],
@@ -97,8 +97,8 @@ def batch(
     from pkdsl.batch.journal import Journal
     from pkdsl.batch.plan import market_files, resume
     from pkdsl.batch.rows import Delimited, form_of
-    from pkdsl.batch.work import Settings
-    from pkdsl.cli.batch_tally import Tally
+    from pkdsl.batch.worker import Settings
+    from pkdsl.cli.batch_progress import Tally
 
     form, files = form_of(output), market_files(inputs.files, output)
     OutputFile(output, files)
@@ -142,9 +142,9 @@ def batch(
 def _run(
     plan: "Plan", settings: "Settings", journal: "Journal", tally: "Tally", jobs: int | None, scheduler: str | None
 ) -> None:
-    from pkdsl.batch.cluster import on_cluster
+    from pkdsl.batch.dask import on_cluster
+    from pkdsl.batch.local import on_processes
     from pkdsl.batch.plan import tasks_of
-    from pkdsl.batch.processes import on_processes
 
     with ProgressLine(time.monotonic(), tally.progress.stage) as line:
 

@@ -6,7 +6,7 @@ import re
 
 from pydantic import ValidationError
 
-from pkdsl.api.running import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.base.diagnostics import Diagnostic, InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import printable

@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-from pkdsl.api.running import MarketLike, as_market
+from pkdsl.api.common import MarketLike, as_market
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip
 from pkdsl.formats.json.writer import write_json_market

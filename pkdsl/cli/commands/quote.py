@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import pkdsl
-from pkdsl.cli.exits import Status
+from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
 from pkdsl.cli.run import Run, status_after
 
