@@ -14,8 +14,7 @@ from multiprocessing.connection import Connection, wait
 from threading import Thread
 
 from pkdsl.base.errors import EngineError
-from pkdsl.batch import worker
-from pkdsl.batch.worker import Row, Task
+from pkdsl.batch.worker import Row, Task, answer
 
 _MOST_FALSE_STARTS = 3
 
@@ -122,7 +121,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             task = pipe.recv()
             pipe.send(None)
-            pipe.send(worker.answer(task))
+            pipe.send(answer(task))
 
 
 def _die_with_parent() -> None:

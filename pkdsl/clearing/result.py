@@ -8,12 +8,23 @@ from pkdsl.base.diagnostics import headlines
 from pkdsl.base.errors import EngineError
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import current_job
+from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.formulation.decode import Namer
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
-from pkdsl.results import Alternative, Equilibrium, Evidence, Result, SellerAccount, Share, Ties
+from pkdsl.results import (
+    Alternative,
+    Equilibrium,
+    Evidence,
+    Lottery,
+    Result,
+    SellerAccount,
+    Share,
+    Ties,
+    WeightedPartition,
+)
 
 _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": False}
 
@@ -60,8 +71,16 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
 
 
 def equilibrium_of(clearing: Clearing) -> Equilibrium:
-    lottery = Namer(clearing.model).lottery(clearing.lottery) if clearing.lottery else None
+    lottery = _lottery(clearing.lottery, Namer(clearing.model)) if clearing.lottery else None
     return Equilibrium(exists=_EXISTS.get(clearing.reason), reason=clearing.reason, lottery=lottery)
+
+
+def _lottery(lottery: ImprovingLottery, namer: Namer) -> Lottery:
+    return Lottery(
+        welfare=namer.money(lottery.welfare),
+        partitions=[WeightedPartition(weight=w, packages=namer.lots(drawn)) for w, drawn in lottery.partitions],
+        bids=[Share(**namer.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
+    )
 
 
 def _ties(clearing: Clearing, namer: Namer, most: int) -> Ties:

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.formulation.welfare import WelfareModel
-from pkdsl.results import Award, Kept, Lot, Lottery, Price, Share, WeightedPartition
+from pkdsl.results import Award, Kept, Lot, Price
 
 
 class Namer:
@@ -60,10 +59,3 @@ class Namer:
     def lots(self, partition: Integers) -> list[Lot]:
         sold = np.flatnonzero(partition).tolist()
         return [Lot(package=self.units(package), quantity=int(partition[package])) for package in sold]
-
-    def lottery(self, lottery: ImprovingLottery) -> Lottery:
-        return Lottery(
-            welfare=self.money(lottery.welfare),
-            partitions=[WeightedPartition(weight=w, packages=self.lots(drawn)) for w, drawn in lottery.partitions],
-            bids=[Share(**self.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
-        )

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pkdsl
-from pkdsl.market import bid_table
+from pkdsl.market import bid_table as module
 
 ITEMS = "DACB"
 
@@ -25,7 +25,7 @@ def test_packages_are_smallest_first_then_in_the_order_of_the_items(most_bits, w
         return package.size, sorted((ITEMS.index(item), -units) for item, units in package)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bid_table, "_MOST_BITS", most_bits)
+        patch.setattr(module, "_MOST_BITS", most_bits)
         assert list(builder.build().packages) == sorted({pkdsl.Package.of(units) for units in wanted}, key=rank)
 
 

@@ -39,18 +39,19 @@ def verify(
     job = Job(time_limit)
     destination = Destination(output, [*inputs.files, result], as_json, all_rows=True)
 
-    from pkdsl.api import common, verify
+    from pkdsl.api import verify as api
+    from pkdsl.api.common import Interrupted
     from pkdsl.report.text.verification import conclusion, render_verification
 
     if result == STANDARD_STREAM:
-        stated = verify.read_result(standard_input(job), STANDARD_INPUT_NAME)
+        stated = api.read_result(standard_input(job), STANDARD_INPUT_NAME)
     else:
-        stated = verify.as_result(Path(result))
+        stated = api.as_result(Path(result))
     market = read_market(inputs, job)
     with ProgressLine(job.started, "checking") as progress:
         try:
-            found = verify.verify(market, stated, time_limit=time_left(job), progress=progress)
-        except common.Interrupted as interruption:
+            found = api.verify(market, stated, time_limit=time_left(job), progress=progress)
+        except Interrupted as interruption:
             found = interruption.result
 
     if destination.file is not None:

@@ -13,7 +13,7 @@ import lark
 from lark.grammar import Rule
 from lark.lexer import TerminalDef
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 # A wheel carries the grammar inside the package; a checkout has it alongside.
 _FOLDER = _PACKAGE / "grammar" if (_PACKAGE / "grammar").is_dir() else _PACKAGE.parent / "grammar"
 TABLES = _FOLDER / "pkd.tables.json"

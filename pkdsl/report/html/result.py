@@ -4,13 +4,14 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from pkdsl.report import lottery as drawn
 from pkdsl.report.html.conflict import conflict_of
 from pkdsl.report.html.drawing import Scale
 from pkdsl.report.html.sales import Sales
 from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import Style
-from pkdsl.report.text import ties, verdict, winners
+from pkdsl.report.text import lottery as drawn
+from pkdsl.report.text import ties as rules
+from pkdsl.report.text import verdict, winners
 from pkdsl.report.text.explanation.inequalities import formula_of, reason_for
 from pkdsl.results import Lottery, Result
 from pkdsl.results.explanation import Condition
@@ -41,8 +42,8 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
         "no_winners": winners.no_winners(result),
         "winners": page_table(winners.winners_grid(result, style), style),
         "payments": page_table(winners.payments_grid(result, payments, style), style) if payments else None,
-        "ties": ties and ties.ties_count(ties),
-        "others": ties and page_table(ties.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
+        "ties": ties and rules.ties_count(ties),
+        "others": ties and page_table(rules.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
         "conflict": lottery and _conflict(result, lottery, sales, style),
         "lottery": lottery and _lottery(lottery, result.welfare, style),
     }
@@ -50,10 +51,10 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
 
 def _rules(result: Result, style: Style) -> list[tuple[str, str]]:
     """The defaults are spelled out too, for a reader who did not run the command."""
-    stated = {name: _DUALS if rule == "dual" else rule for name, rule in ties.rules_applied(result, style)}
+    stated = {name: _DUALS if rule == "dual" else rule for name, rule in rules.rules_applied(result, style)}
     aim = "the best found before the stop" if result.status == "stopped" else "the greatest welfare"
     if result.prices is not None and result.stopped_by is None:
-        stated.setdefault("Payments", ties.PAYMENTS["equilibrium"])
+        stated.setdefault("Payments", rules.PAYMENTS["equilibrium"])
     return [("Allocation", aim), *stated.items()]
 
 
