@@ -6,7 +6,7 @@ from typing import get_args
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.ascending.clock import Clock
-from pkdsl.ascending.instance import Setting
+from pkdsl.ascending.instance import Instance
 from pkdsl.ascending.result import Reporter
 from pkdsl.base.choices import AuctionRule
 from pkdsl.base.diagnostics import InputError
@@ -69,11 +69,11 @@ class AscendingAuction:
             step = None if increment is None else exact_amount(increment)
         except NumberError as error:
             raise InputError.about(f"in the increment: {error}", error.hint) from None
-        self._setting = setting = Setting(as_market(market), rule, step, guests)
-        self._clock, self._reporter = Clock(setting, rounds), Reporter(setting)
-        self._numbers = {name: number for number, name in enumerate(setting.bidders) if name is not None}
+        self._instance = instance = Instance(as_market(market), rule, step, guests)
+        self._clock, self._reporter = Clock(instance, rounds), Reporter(instance)
+        self._numbers = {name: number for number, name in enumerate(instance.bidders) if name is not None}
         if guests:
-            self._reporter.list_too(range(len(setting.masks)))
+            self._reporter.list_too(range(len(instance.masks)))
 
     @property
     def bidders(self) -> list[str]:
@@ -91,23 +91,23 @@ class AscendingAuction:
     @property
     def prices(self) -> dict[Package, Fraction]:
         """The current price of every package, smallest first."""
-        ticks, setting = self._clock.prices, self._setting
-        return {package: setting.amount(ticks[rank]) for package, rank in setting.ranks.items() if rank}
+        ticks, instance = self._clock.prices, self._instance
+        return {package: instance.amount(ticks[rank]) for package, rank in instance.ranks.items() if rank}
 
     @property
     def supply(self) -> list[Package]:
         """The partition that the seller offers at the current prices."""
-        return [Package.of(self._setting.units[rank]) for rank in self._clock.supply()]
+        return [Package.of(self._instance.units[rank]) for rank in self._clock.supply()]
 
     def price(self, package: Demand) -> Fraction:
-        return self._setting.amount(int(self._clock.board.prices[self._rank(package)]))
+        return self._instance.amount(int(self._clock.state.prices[self._rank(package)]))
 
     def demand(self, buyer: str) -> Package | None:
         """What the buyer would demand now if he bid straightforwardly. None is nothing."""
-        if buyer in self._setting.guests:
+        if buyer in self._instance.guests:
             raise InputError.about(f"{cite_name(buyer)} is a guest, so his values are not known")
         rank = self._clock.straightforward(self._number(buyer))
-        return Package.of(self._setting.units[rank]) if rank else None
+        return Package.of(self._instance.units[rank]) if rank else None
 
     def step(self, demands: Mapping[str, Demand] | None = None) -> Round:
         """Play one round. Buyers left out of `demands` bid straightforwardly; each guest needs a package, or None.
@@ -121,12 +121,12 @@ class AscendingAuction:
             number = self._number(bidder)
             try:
                 given[number] = self._rank(package)
-                if self._setting.masks[given[number]] & ~self._setting.on_sale:
+                if self._instance.masks[given[number]] & ~self._instance.on_sale:
                     raise InputError.about("a cap of the seller's forbids the sale of this package")
             except InputError as error:
                 cause = error.diagnostics[0]
                 raise InputError.about(f"in the demand of {cite_name(bidder)}: {cause.message}", cause.hint) from None
-        for guest in self._setting.guests:
+        for guest in self._instance.guests:
             if guest not in demands:
                 raise InputError.about(f"guest {cite_name(guest)} has made no demand", "give None for nothing")
         self._reporter.list_too(given.values())
@@ -144,7 +144,7 @@ class AscendingAuction:
         return self._numbers[bidder]
 
     def _rank(self, wanted: Demand) -> int:
-        market, ranks = self._setting.market, self._setting.ranks
+        market, ranks = self._instance.market, self._instance.ranks
         if not isinstance(wanted, str | Package | Mapping | None):
             raise TypeError(f"a demand must be text, a Package, a dict of units or None, not {type(wanted).__name__}")
         if not isinstance(wanted, str):

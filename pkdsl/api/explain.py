@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, package_of, terms_of
+from pkdsl.api.terms import PackageLike, checked_options, package_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
@@ -39,7 +39,7 @@ def explain(
         raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")
     with Job(time_limit, workers, seed, progress).running():
         market = as_market(market)
-        terms = terms_of(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        options = checked_options(market, prices=prices, price_order=price_order, tie_break=tie_break)
         question = Question(
             package=None if package is None else _on_offer(package_of(package, market), market),
             buyer=None if buyer is None else _bidder(buyer, market),
@@ -47,8 +47,8 @@ def explain(
         )
         clearing = Clearing(market)
         with clearing.until_stopped():
-            clearing.run(terms)
-        return delivered(answer(clearing, terms, question))
+            clearing.run(options)
+        return delivered(answer(clearing, options, question))
 
 
 def _on_offer(package: Package, market: Market) -> Package:

@@ -5,16 +5,16 @@ from fractions import Fraction
 from math import ceil
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, package_of, terms_of
+from pkdsl.api.terms import PackageLike, checked_options, package_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.clearing.equilibrium.price_selection import ranges, whole_vectors
 from pkdsl.clearing.equilibrium.quotation import quotation
-from pkdsl.clearing.options import Terms
+from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import equilibrium_of
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 
@@ -36,18 +36,18 @@ def price_ranges(
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
     with Job(time_limit, workers, seed, progress).running() as job:
         clearing = Clearing(as_market(market))
-        namer = Namer(clearing.model)
+        decoder = Decoder(clearing.model)
         found: list[PriceRange] = []
         vectors: list[list[Fraction]] | None = None
         complete = None
         with clearing.until_stopped():
-            clearing.run(Terms())
+            clearing.run(SolveOptions())
             if clearing.prices is not None:
                 sold = clearing.model.sold_to_buyers(clearing.allocation.won).tolist()
                 for lowest, highest in ranges(clearing.support, clearing.prices):
-                    most = None if highest is None else namer.money(highest)
-                    units, copies = namer.units(len(found)), sold[len(found)]
-                    found.append(PriceRange(package=units, sold=copies, lowest=namer.money(lowest), highest=most))
+                    most = None if highest is None else decoder.money(highest)
+                    units, copies = decoder.units(len(found)), sold[len(found)]
+                    found.append(PriceRange(package=units, sold=copies, lowest=decoder.money(lowest), highest=most))
                 if enumerate:
                     job.enter("whole-number prices")
                     vectors = []
@@ -79,11 +79,11 @@ def quote(
     with Job(time_limit, workers, seed, progress).running() as job:
         market = as_market(market)
         wanted = package_of(package, market)
-        terms = terms_of(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        options = checked_options(market, prices=prices, price_order=price_order, tie_break=tie_break)
         clearing = Clearing(market)
         found = None
         with clearing.until_stopped():
-            clearing.run(terms)
+            clearing.run(options)
             job.enter("quote")
             found = quotation(clearing, wanted)
         amounts = found[1:] if found else (None, None, None)

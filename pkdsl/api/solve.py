@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, terms_of
+from pkdsl.api.terms import PackageLike, checked_options
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job
 from pkdsl.clearing.pipeline import Clearing
@@ -32,7 +32,7 @@ def solve(
     """
     with Job(time_limit, workers, seed, progress).running():
         market = as_market(market)
-        terms = terms_of(
+        options = checked_options(
             market,
             allocation_only=allocation_only,
             prices=prices,
@@ -43,5 +43,5 @@ def solve(
         )
         clearing = Clearing(market)
         with clearing.until_stopped():
-            clearing.run(terms)
+            clearing.run(options)
         return delivered(result_of(clearing, alternatives))

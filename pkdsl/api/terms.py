@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
-from pkdsl.clearing.options import Terms
+from pkdsl.clearing.options import SolveOptions
 from pkdsl.language import parse_package
 from pkdsl.market import Market, Package
 from pkdsl.market.names import split_list, write_package
@@ -14,7 +14,7 @@ from pkdsl.market.names import split_list, write_package
 PackageLike = str | Package | Mapping[str, int]
 
 
-def terms_of(
+def checked_options(
     market: Market,
     *,
     allocation_only: bool = False,
@@ -23,7 +23,7 @@ def terms_of(
     payments: PaymentRule | None = None,
     tie_break: str | Sequence[TieRule] = (),
     alternatives: int | None = None,
-) -> Terms:
+) -> SolveOptions:
     """Raises InputError for a rule that does not exist, or rules that contradict one another."""
     _require_known(prices, PriceRule, "price rule")
     if payments is not None:
@@ -42,7 +42,7 @@ def terms_of(
         raise InputError.about(f"{asked} need the verdict, which an allocation alone leaves out")
     if alternatives is not None and alternatives < 0:
         raise InputError.about(f"the number of alternatives must be 0 or more, not {alternatives}")
-    return Terms(allocation_only, prices, order, payments, tie_rules, alternatives)
+    return SolveOptions(allocation_only, prices, order, payments, tie_rules, alternatives)
 
 
 def package_of(package: PackageLike, market: Market) -> Package:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pkdsl.ascending import kernel
-from pkdsl.ascending.instance import Setting
+from pkdsl.ascending.instance import Instance
 from pkdsl.base.job import current_job
 from pkdsl.base.native import compiled
 
@@ -35,42 +35,42 @@ class Snapshot(NamedTuple):
 class Clock:
     """Keeps every `stride`th round, and doubles the stride when it has too many, so any auction fits in memory."""
 
-    def __init__(self, setting: Setting, most_rounds: int | None) -> None:
-        self.setting = setting
+    def __init__(self, instance: Instance, most_rounds: int | None) -> None:
+        self.instance = instance
         self.played, self.ended, self.stride = 0, False, 1
         self.latest: Snapshot | None = None
         self._kept: list[Snapshot] = []
-        size, bidders, items = len(setting.masks), len(setting.bidders), len(setting.items)
+        size, bidders, items = len(instance.masks), len(instance.bidders), len(instance.items)
         fewest, most = _SAMPLED_ROUNDS
         self._room = most_rounds or _WHOLE_RECORD // (size + bidders)
         self._room_for_sample = most_rounds or min(most, max(fewest, _SAMPLE // (size + bidders)))
         # Opening margins are zero or superadditive, so each set of items is best sold whole.
-        weight = [(price - cost) * (items + 1) - 1 for price, cost in zip(setting.floor, setting.costs, strict=True)]
+        weight = [(price - cost) * (items + 1) - 1 for price, cost in zip(instance.floor, instance.costs, strict=True)]
         weight[0] = 0
-        block = [setting.rank_of_mask[mask] for mask in range(size)]
-        self.board = kernel.Board(
+        block = [instance.rank_of_mask[mask] for mask in range(size)]
+        self.state = kernel.State(
             items=items,
             bidders=bidders,
-            masks=setting.masks,
-            prices=list(setting.floor),
+            masks=instance.masks,
+            prices=list(instance.floor),
             weight=weight,
             raised_in=[-1] * size,
             last_wanted_in=[-1] * size,
             last_wanted_by=[-1] * size,
             best=[weight[rank] for rank in block],
             block=block,
-            values=[value for values in setting.values for value in values],
-            surplus=[max(map(int.__sub__, values, setting.floor)) for values in setting.values],
+            values=[value for values in instance.values for value in values],
+            surplus=[max(map(int.__sub__, values, instance.floor)) for values in instance.values],
             cursor=[1] * bidders,
             demand=[0] * bidders,
             supply=[0] * items,
-            on_sale=setting.on_sale,
+            on_sale=instance.on_sale,
         )
         self._play = kernel.play
 
     @property
     def prices(self) -> list[int]:
-        return _listed(self.board.prices)
+        return _listed(self.state.prices)
 
     @property
     def rounds(self) -> list[Snapshot]:
@@ -82,26 +82,26 @@ class Clock:
 
     def supply(self) -> list[int]:
         """What the seller offers at the current prices."""
-        offered = [0] * len(self.setting.items)
-        kernel.offer(self.board, offered)
+        offered = [0] * len(self.instance.items)
+        kernel.offer(self.state, offered)
         return sorted(int(rank) for rank in offered if rank)
 
     def straightforward(self, bidder: int) -> int:
-        return kernel.choose(self.board, bidder)[0]
+        return kernel.choose(self.state, bidder)[0]
 
     def advance(self, rounds: int, demands: Mapping[int, int]) -> Snapshot:
         """Play so many rounds, or to the end. Bidders not in `demands` bid straightforwardly."""
-        board, step = self.board, self.setting.step
-        given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(len(board.demand))]
+        state, step = self.state, self.instance.step
+        given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(len(state.demand))]
         if self._play is not kernel.play:
             given = np.array(given, dtype=np.int64)
-        signed = self._play(board, given, step, self.played, self.played + rounds)
+        signed = self._play(state, given, step, self.played, self.played + rounds)
         played, ended = abs(signed), signed < 0
-        prices, demand = self.prices, _listed(board.demand)
-        raised = sorted({rank for rank in demand if board.raised_in[rank] == played - 1})
+        prices, demand = self.prices, _listed(state.demand)
+        raised = sorted({rank for rank in demand if state.raised_in[rank] == played - 1})
         for rank in raised:
             prices[rank] -= step
-        latest = Snapshot(played - 1, prices, sorted(filter(None, _listed(board.supply))), demand, raised)
+        latest = Snapshot(played - 1, prices, sorted(filter(None, _listed(state.supply))), demand, raised)
         self.latest, self.played, self.ended = latest, played, ended
         if latest.number % self.stride == 0:
             self._kept.append(latest)
@@ -127,14 +127,14 @@ class Clock:
 
     def compile(self) -> None:
         """Go on in machine code, if the amounts fit in 64 bits."""
-        setting = self.setting
-        tables = [self.prices, setting.costs, *setting.values]
-        if max(max(map(abs, table)) for table in tables) + setting.step >= _LARGEST_COMPILED or not setting.values:
+        instance = self.instance
+        tables = [self.prices, instance.costs, *instance.values]
+        if max(max(map(abs, table)) for table in tables) + instance.step >= _LARGEST_COMPILED or not instance.values:
             return
         current_job().enter("compiling")
         if (play := compiled(kernel.play)) is not None:
-            parts = (np.array(part, dtype=np.int64) if isinstance(part, list) else part for part in self.board)
-            self.board, self._play = kernel.Board._make(parts), play
+            parts = (np.array(part, dtype=np.int64) if isinstance(part, list) else part for part in self.state)
+            self.state, self._play = kernel.State._make(parts), play
 
 
 def _listed(numbers: Any) -> list[int]:

@@ -12,7 +12,7 @@ from pkdsl.market.names import cite_name
 from pkdsl.theory.conditions import auction_tables
 
 
-class Setting:
+class Instance:
     """`bidders` are the market's buyers, then the `guests`, then None for a seller who bids her reserves.
 
     `floor` has the opening prices: the costs, or in Sun and Yang's auction the reserves.

@@ -13,7 +13,7 @@ from pkdsl.base.native import Int64s
 STRAIGHTFORWARD = -1
 
 
-class Board(NamedTuple):
+class State(NamedTuple):
     """All that changes in an auction, and the tables that it needs. A table is a list or an array."""
 
     items: int
@@ -38,12 +38,12 @@ class Board(NamedTuple):
     on_sale: int  # a bitmask: the items that no cap keeps off the market
 
 
-def choose(board: Board, bidder: int) -> tuple[int, int]:
+def choose(state: State, bidder: int) -> tuple[int, int]:
     """The first package of greatest surplus, and that surplus. Prices only rise, so the search resumes at `cursor`."""
-    values, prices, surplus, size = board.values, board.prices, board.surplus[bidder], 1 << board.items
+    values, prices, surplus, size = state.values, state.prices, state.surplus[bidder], 1 << state.items
     if surplus <= 0:
         return 0, 0
-    for rank in range(board.cursor[bidder], size):
+    for rank in range(state.cursor[bidder], size):
         if values[bidder * size + rank] - prices[rank] == surplus:
             return rank, surplus
     first, most = 0, 0
@@ -56,20 +56,20 @@ def choose(board: Board, bidder: int) -> tuple[int, int]:
     return first, most
 
 
-def offer(board: Board, supply: Any) -> None:
+def offer(state: State, supply: Any) -> None:
     """Write out the seller's best partition. No margin is negative, so it takes every item."""
-    left, masks, block = board.on_sale, board.masks, board.block
-    for place in range(board.items):
+    left, masks, block = state.on_sale, state.masks, state.block
+    for place in range(state.items):
         supply[place] = block[left]
         left ^= masks[block[left]]
 
 
-def reconsider(board: Board, rank: int) -> None:
+def reconsider(state: State, rank: int) -> None:
     """Bring the best partitions up to date after one package has gained weight. Only its supersets can change."""
-    mask, weight, best, block = board.masks[rank], board.weight[rank], board.best, board.block
+    mask, weight, best, block = state.masks[rank], state.weight[rank], state.best, state.block
     if weight < best[mask]:
         return
-    others = ((1 << board.items) - 1) ^ mask
+    others = ((1 << state.items) - 1) ^ mask
     rest = others
     while True:
         whole, total = rest | mask, weight + best[rest]
@@ -82,34 +82,34 @@ def reconsider(board: Board, rank: int) -> None:
         rest = (rest - 1) & others
 
 
-def play(board: Board, given: Int64s, step: int, first: int, stop: int) -> int:
+def play(state: State, given: Int64s, step: int, first: int, stop: int) -> int:
     """Play the rounds from `first` until `stop` or the end. Gives the number of the next, negated at the end."""
-    prices, weight, raised_in, last_wanted_in, last_wanted_by = board[3:8]
-    surplus, cursor, demand, supply = board[11:15]
+    prices, weight, raised_in, last_wanted_in, last_wanted_by = state[3:8]
+    surplus, cursor, demand, supply = state[11:15]
     for now in range(first, stop):
-        offer(board, supply)
-        for bidder in range(board.bidders):
+        offer(state, supply)
+        for bidder in range(state.bidders):
             if given[bidder] == STRAIGHTFORWARD:
-                cursor[bidder], surplus[bidder] = choose(board, bidder)
+                cursor[bidder], surplus[bidder] = choose(state, bidder)
                 demand[bidder] = cursor[bidder]
             else:
                 demand[bidder] = given[bidder]
         ended = True
-        for bidder in range(board.bidders):
+        for bidder in range(state.bidders):
             rank = demand[bidder]
             if rank == 0 or raised_in[rank] == now:
                 continue
             if last_wanted_in[rank] != now:
                 last_wanted_in[rank], last_wanted_by[rank] = now, bidder
                 supplied = False
-                for place in range(board.items):
+                for place in range(state.items):
                     supplied |= supply[place] == rank
                 if supplied:
                     continue
             ended, raised_in[rank] = False, now
             prices[rank] += step
-            weight[rank] += step * (board.items + 1)
-            reconsider(board, rank)
+            weight[rank] += step * (state.items + 1)
+            reconsider(state, rank)
         if ended:
             return -now - 1
     return stop

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pkdsl.ascending.clock import Clock, Snapshot
-from pkdsl.ascending.instance import Setting
+from pkdsl.ascending.instance import Instance
 from pkdsl.ascending.settlement import Settlement
 from pkdsl.base.diagnostics import headlines
 from pkdsl.market.fingerprint import fingerprint
@@ -16,26 +16,26 @@ from pkdsl.results.base import Stop
 class Reporter:
     """Rounds share the entries of prices that did not change between them."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
-        self.listed = sorted(setting.offered)
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.listed = sorted(instance.offered)
         self._entries: dict[int, tuple[int, Price]] = {}
 
     def list_too(self, ranks: Iterable[int]) -> None:
         """Report the prices of these packages, even if the market has no bid on them."""
-        if new := set(ranks) - self.setting.offered - {0}:
+        if new := set(ranks) - self.instance.offered - {0}:
             self.listed = sorted(new.union(self.listed))
 
     def prices(self, ticks: Sequence[int]) -> list[Price]:
-        setting, entries = self.setting, self._entries
+        instance, entries = self.instance, self._entries
         for rank in self.listed:
             if rank not in entries or entries[rank][0] != ticks[rank]:
-                entries[rank] = ticks[rank], Price(package=setting.units[rank], price=setting.amount(ticks[rank]))
+                entries[rank] = ticks[rank], Price(package=instance.units[rank], price=instance.amount(ticks[rank]))
         return [entries[rank][1] for rank in self.listed]
 
     def round(self, snapshot: Snapshot) -> Round:
-        units = self.setting.units
-        wanted = dict(zip(self.setting.bidders, snapshot.demand, strict=True))
+        units = self.instance.units
+        wanted = dict(zip(self.instance.bidders, snapshot.demand, strict=True))
         return Round(
             round=snapshot.number,
             prices=self.prices(snapshot.prices),
@@ -46,7 +46,7 @@ class Reporter:
         )
 
     def result(self, clock: Clock, stopped_by: Stop | None = None) -> AuctionResult:
-        setting, snapshots = self.setting, clock.rounds
+        instance, snapshots = self.instance, clock.rounds
         settlement = Settlement(clock) if clock.ended else None
         if settlement is not None:
             self.list_too(settlement.holdings.values())
@@ -54,25 +54,25 @@ class Reporter:
         if settlement is not None:
             outcome = self._outcome(settlement)
         else:
-            prices = rounds[-1].prices if rounds else self.prices(setting.floor)
-            outcome = {"prices": prices, "unsold": dict.fromkeys(setting.items, 1)}
+            prices = rounds[-1].prices if rounds else self.prices(instance.floor)
+            outcome = {"prices": prices, "unsold": dict.fromkeys(instance.items, 1)}
         return AuctionResult(
-            rule=setting.rule,
+            rule=instance.rule,
             status="stopped" if settlement is None else "ended",
             stopped_by=stopped_by,
-            increment=setting.increment,
-            items=setting.items,
+            increment=instance.increment,
+            items=instance.items,
             round_count=clock.played,
             rounds=rounds,
-            warnings=headlines(setting.market.warnings),
-            notes=list(setting.market.notes),
-            fingerprint=fingerprint(setting.market),
+            warnings=headlines(instance.market.warnings),
+            notes=list(instance.market.notes),
+            fingerprint=fingerprint(instance.market),
             **outcome,
         )
 
     def _outcome(self, settlement: Settlement) -> dict[str, Any]:
-        setting, prices = self.setting, settlement.prices
-        amount, units = setting.amount, setting.units
+        instance, prices = self.instance, settlement.prices
+        amount, units = instance.amount, instance.units
         sold = {bidder: rank for bidder, rank in settlement.holdings.items() if bidder is not None}
         worth = {
             bidder: amount(settlement.values[bidder][rank])
@@ -80,12 +80,12 @@ class Reporter:
             if bidder in settlement.values
         }
         kept = Kept(package=units[settlement.holdings[None]], value=worth[None]) if None in worth else None
-        cost = amount(sum(setting.costs[rank] for rank in settlement.holdings.values()))
+        cost = amount(sum(instance.costs[rank] for rank in settlement.holdings.values()))
         revenue = amount(sum(prices[rank] for rank in sold.values()))
         total = settlement.seller_regret + sum(settlement.regrets.values())
         taken = {item for rank in sold.values() for item in units[rank]}
         return {
-            "is_equilibrium": False if total else None if setting.guests else True,
+            "is_equilibrium": False if total else None if instance.guests else True,
             "welfare": sum(worth.values()) - cost if len(worth) == len(settlement.holdings) else None,
             "allocation": [
                 AuctionAward(buyer=bidder, agent=1, package=units[rank], quantity=1, value=worth.get(bidder))
@@ -94,7 +94,7 @@ class Reporter:
             "prices": self.prices(prices),
             "payments": {bidder: amount(prices[rank]) for bidder, rank in sold.items()},
             "kept": kept,
-            "unsold": {item: 1 for item in setting.items if item not in taken},
+            "unsold": {item: 1 for item in instance.items if item not in taken},
             "seller": SellerAccount(cost=cost, revenue=revenue, profit=revenue - cost + (kept.value if kept else 0)),
             "squeezed_out": [
                 SqueezedOut(package=units[rank], buyer=bidder) for rank, bidder in settlement.squeezed_out.items()

@@ -7,7 +7,7 @@ from pkdsl.market import Package
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class SolveOptions:
     allocation_only: bool = False
     prices: PriceRule = "dual"
     price_order: tuple[Package, ...] = ()

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import TimeLimitReached, current_job
-from pkdsl.clearing.equilibrium.nonexistence import Conflict, ImprovingLottery, lottery_from
+from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate, ImprovingLottery, lottery_from
 from pkdsl.clearing.equilibrium.price_selection import LOWER, RAISE, lexicographic
 from pkdsl.clearing.equilibrium.supporting_prices import SupportingPrices, dual_prices
-from pkdsl.clearing.options import Terms
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.options import SolveOptions
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.formulation.welfare import WelfareModel
@@ -31,11 +31,11 @@ class Clearing:
         self._job = current_job()
         self._job.enter("building the program")
         self.model = WelfareModel(market)
-        self.allocation = Allocation(self.model)
+        self.allocation = WinnerDetermination(self.model)
         self.tie_break: tuple[TieRule, ...] = ()
         self.swlp: Optimum | None = None
         self.reason: Reason = "not_asked"
-        self.conflict: Conflict | None = None
+        self.conflict: FarkasCertificate | None = None
         self.lottery: ImprovingLottery | None = None
         self.prices: Rationals | None = None
         self.price_rule: PriceRule | None = None
@@ -67,26 +67,26 @@ class Clearing:
             yield
         except (TimeLimitReached, KeyboardInterrupt) as stop:
             self.stopped_by = "interrupt" if isinstance(stop, KeyboardInterrupt) else "time_limit"
-            self.allocation.make_do()
+            self.allocation.ensure_incumbent()
 
-    def run(self, terms: Terms) -> None:
+    def run(self, options: SolveOptions) -> None:
         with self.allocation.annealing():
-            if not terms.allocation_only:
+            if not options.allocation_only:
                 self._relax()
             self.allocation.search()
-        if terms.tie_break:
-            self._break_ties(terms.tie_break)
+        if options.tie_break:
+            self._break_ties(options.tie_break)
         # Payments that need no prices go first, so that a slow verdict cannot cost them.
-        if terms.payments not in (None, "equilibrium"):
-            self._charge(terms.payments)
-        if not terms.allocation_only:
+        if options.payments not in (None, "equilibrium"):
+            self._charge(options.payments)
+        if not options.allocation_only:
             self._decide()
-        if self.prices is not None and terms.prices != "dual":
-            self._choose_prices(self.prices, terms)
-        if terms.payments == "equilibrium":
-            self._charge(terms.payments)
-        if terms.alternatives is not None:
-            self._list_optima(terms.alternatives + 1)
+        if self.prices is not None and options.prices != "dual":
+            self._choose_prices(self.prices, options)
+        if options.payments == "equilibrium":
+            self._charge(options.payments)
+        if options.alternatives is not None:
+            self._list_optima(options.alternatives + 1)
 
     def _relax(self) -> None:
         self.reason = "undecided"
@@ -107,7 +107,7 @@ class Clearing:
         if self.swlp.value == self.allocation.welfare:
             prices = dual_prices(model, model.supply.node_prices(self.swlp.duals), support.switches)
             self.prices, self.price_rule, self.reason = prices, "dual", "lp_tight"
-        elif isinstance(found := support.find(), Conflict):
+        elif isinstance(found := support.find(), FarkasCertificate):
             lottery = lottery_from(found, model, self.allocation.won, support.switches, support.seller)
             if lottery.welfare <= self.allocation.welfare:
                 raise EngineError("a lottery that should beat the allocation does not")
@@ -115,13 +115,13 @@ class Clearing:
         else:
             self.prices, self.price_rule, self.reason = found, "dual", "supporting_prices"
 
-    def _choose_prices(self, start: Rationals, terms: Terms) -> None:
-        self._job.enter(f"{terms.prices} prices")
-        first = [self.model.package_numbers[package] for package in terms.price_order]
-        direction = LOWER if terms.prices == "lowest" else RAISE
+    def _choose_prices(self, start: Rationals, options: SolveOptions) -> None:
+        self._job.enter(f"{options.prices} prices")
+        first = [self.model.package_numbers[package] for package in options.price_order]
+        direction = LOWER if options.prices == "lowest" else RAISE
         chosen = lexicographic(self.support, start, direction, first, self.model.sold_to_buyers(self.allocation.won))
-        self.prices, self.price_rule, self.price_order = chosen, terms.prices, terms.price_order
-        self.supply_prices = self.support.seller.contented_by(chosen)
+        self.prices, self.price_rule, self.price_order = chosen, options.prices, options.price_order
+        self.supply_prices = self.support.seller.supporting_duals(chosen)
 
     def _charge(self, rule: PaymentRule) -> None:
         from pkdsl.clearing.payments import charge

@@ -11,7 +11,7 @@ from pkdsl.base.job import current_job
 from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import (
@@ -32,23 +32,23 @@ _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": Fal
 @collector_paused()
 def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
     model, allocation, market = clearing.model, clearing.allocation, clearing.model.market
-    namer, won = Namer(model), allocation.won
-    awards, kept = namer.awards(won)
-    welfare = namer.money(allocation.welfare)
+    decoder, won = Decoder(model), allocation.won
+    awards, kept = decoder.awards(won)
+    welfare = decoder.money(allocation.welfare)
     cost = _checked_cost(model, won, welfare)
     sold = model.sold_to_buyers(won)
-    revenue = None if clearing.prices is None else namer.money(clearing.prices.weighted(sold))
+    revenue = None if clearing.prices is None else decoder.money(clearing.prices.weighted(sold))
     units_sold = model.supply.steps.times(sold).tolist()
     left = {item.name: item.supply - units for item, units in zip(market.items, units_sold, strict=False)}
     return Result(
         status="optimal" if allocation.proven else "stopped",
         stopped_by=clearing.stopped_by,
         welfare=welfare,
-        welfare_bound=namer.money(allocation.bound),
-        swlp=namer.money(clearing.swlp.value) if clearing.swlp else None,
+        welfare_bound=decoder.money(allocation.bound),
+        swlp=decoder.money(clearing.swlp.value) if clearing.swlp else None,
         equilibrium=equilibrium_of(clearing),
         allocation=awards,
-        prices=None if clearing.prices is None else namer.prices(clearing.prices),
+        prices=None if clearing.prices is None else decoder.prices(clearing.prices),
         payments=clearing.payments.amounts if clearing.payments else None,
         kept=kept,
         unsold={item: units for item, units in left.items() if units},
@@ -62,30 +62,30 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         payment_rule=clearing.payment_rule,
         tie_break=list(clearing.tie_break),
         seed=current_job().seed,
-        ties=None if alternatives is None else _ties(clearing, namer, alternatives),
+        ties=None if alternatives is None else _ties(clearing, decoder, alternatives),
         warnings=headlines(market.warnings),
         notes=list(market.notes),
         fingerprint=fingerprint(market),
-        evidence=_evidence(clearing, namer),
+        evidence=_evidence(clearing, decoder),
     )
 
 
 def equilibrium_of(clearing: Clearing) -> Equilibrium:
-    lottery = _lottery(clearing.lottery, Namer(clearing.model)) if clearing.lottery else None
+    lottery = _lottery(clearing.lottery, Decoder(clearing.model)) if clearing.lottery else None
     return Equilibrium(exists=_EXISTS.get(clearing.reason), reason=clearing.reason, lottery=lottery)
 
 
-def _lottery(lottery: ImprovingLottery, namer: Namer) -> Lottery:
+def _lottery(lottery: ImprovingLottery, decoder: Decoder) -> Lottery:
     return Lottery(
-        welfare=namer.money(lottery.welfare),
-        partitions=[WeightedPartition(weight=w, packages=namer.lots(drawn)) for w, drawn in lottery.partitions],
-        bids=[Share(**namer.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
+        welfare=decoder.money(lottery.welfare),
+        partitions=[WeightedPartition(weight=w, packages=decoder.lots(drawn)) for w, drawn in lottery.partitions],
+        bids=[Share(**decoder.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
     )
 
 
-def _ties(clearing: Clearing, namer: Namer, most: int) -> Ties:
+def _ties(clearing: Clearing, decoder: Decoder, most: int) -> Ties:
     found, known = clearing.other_optima, clearing.listed_optima
-    others = [namer.awards(clearing.model.won(x)) for x in found[:most]]
+    others = [decoder.awards(clearing.model.won(x)) for x in found[:most]]
     return Ties(
         unique=not found if found or known else None,
         others=[Alternative(allocation=awards, kept=kept) for awards, kept in others],
@@ -93,16 +93,16 @@ def _ties(clearing: Clearing, namer: Namer, most: int) -> Ties:
     )
 
 
-def _evidence(clearing: Clearing, namer: Namer) -> Evidence:
+def _evidence(clearing: Clearing, decoder: Decoder) -> Evidence:
     relaxed = None
     if clearing.swlp is not None and clearing.swlp.value != clearing.allocation.welfare:
         x = clearing.swlp.x
         shares = Rationals(clearing.model.won(x.numerators), x.denominator)
-        relaxed = [Share(**namer.bid(b), quantity=shares.at(b)) for b in np.flatnonzero(shares.numerators).tolist()]
+        relaxed = [Share(**decoder.bid(b), quantity=shares.at(b)) for b in np.flatnonzero(shares.numerators).tolist()]
     return Evidence(
-        step_prices=namer.step_prices(clearing.step_prices),
+        step_prices=decoder.step_prices(clearing.step_prices),
         relaxed_bids=relaxed,
-        supply_prices=namer.step_prices(clearing.supply_prices),
+        supply_prices=decoder.step_prices(clearing.supply_prices),
         core=clearing.payments.core if clearing.payments else None,
     )
 

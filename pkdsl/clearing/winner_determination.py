@@ -11,19 +11,19 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.heuristics.annealer import Annealer
-from pkdsl.engine.relaxation import Relaxation, maximise, plain_bound
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.relaxation import Relaxation, maximise, trivial_bound
+from pkdsl.engine.search.interface import Callbacks
 from pkdsl.formulation.welfare import WelfareModel
 
 
-class Allocation:
+class WinnerDetermination:
     """`welfare` and `bound` are in the model's units, and hold at every moment."""
 
     def __init__(self, model: WelfareModel) -> None:
         self.model = model
         self.relaxation = Relaxation(model.program)
         self.x: Integers = np.zeros(model.program.matrix.width, dtype=np.int64)
-        self.bound = plain_bound(model.program)
+        self.bound = trivial_bound(model.program)
         self.proven = False
         self._job = current_job()
         self._annealing = False
@@ -46,7 +46,7 @@ class Allocation:
             return
         self._annealing = True
         try:
-            with Annealer(self.model.program, lambda: self.x, self._hear_annealer):
+            with Annealer(self.model.program, lambda: self.x, self._on_annealed):
                 yield
         finally:
             with self._lock:
@@ -55,35 +55,35 @@ class Allocation:
     def search(self) -> None:
         with self.annealing():
             self._job.enter("relaxation")
-            self._tighten(self.relaxation.bound.value)
+            self._update_bound(self.relaxation.bound.value)
             self._job.enter("allocation")
-            optimum = maximise(self.relaxation, Watcher(self._consider, self._tighten))
+            optimum = maximise(self.relaxation, Callbacks(self._update_incumbent, self._update_bound))
         with self._lock:
             self.x = optimum  # even if another of equal worth came first, since that is a matter of timing
-        self._consider(optimum)
+        self._update_incumbent(optimum)
         if self.bound < self.welfare:
             raise EngineError("a bound on the welfare failed its exact check")
-        self._tighten(self.welfare)
+        self._update_bound(self.welfare)
         self.proven = True
 
-    def make_do(self) -> None:
+    def ensure_incumbent(self) -> None:
         """After a stop: make sure that something is sold, even if no solver got that far."""
         if not self.proven and not self.x.any():
-            self._consider(self.model.program.greedy())
+            self._update_incumbent(self.model.program.greedy())
 
-    def _hear_annealer(self, x: Integers) -> None:
+    def _on_annealed(self, x: Integers) -> None:
         with self._lock:
             if self._annealing:
-                self._consider(x)
+                self._update_incumbent(x)
 
-    def _consider(self, x: Integers) -> None:
+    def _update_incumbent(self, x: Integers) -> None:
         program = self.model.program
-        x = program.completed(x[: program.offers])
+        x = program.completed(x[: program.bid_columns])
         with self._lock:
             if program.value(x) > self.welfare:
                 self.x = x
             self._job.welfare = Fraction(self.welfare, self.model.scale)
 
-    def _tighten(self, bound: int) -> None:
+    def _update_bound(self, bound: int) -> None:
         self.bound = min(self.bound, bound)
         self._job.bound = Fraction(self.bound, self.model.scale)

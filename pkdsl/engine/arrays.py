@@ -53,7 +53,7 @@ def rounded(values: Floats) -> Integers:
     return np.array([int(value) for value in nearest], dtype=object)
 
 
-def approximate(array: Integers, shift: int) -> Floats:
+def to_floats(array: Integers, shift: int) -> Floats:
     """The array over 2**shift, in floats, however large its entries."""
     if array.dtype == object:
         return np.array([value / (1 << shift) for value in array.tolist()], dtype=np.float64)

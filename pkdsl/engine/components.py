@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 
-def linked_groups(keys: Sequence[Collection[int]]) -> list[list[int]]:
+def connected_components(keys: Sequence[Collection[int]]) -> list[list[int]]:
     """The positions in `keys`, in groups such that no two groups share a key."""
     holders = defaultdict(list)
     for position, held in enumerate(keys):

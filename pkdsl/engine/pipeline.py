@@ -14,7 +14,7 @@ Answer = TypeVar("Answer")
 _AHEAD = 4
 
 
-def run_in_order(tasks: Iterable[Callable[[], Answer]], hear: Callable[[Answer], None]) -> None:
+def run_in_order(tasks: Iterable[Callable[[], Answer]], on_result: Callable[[Answer], None]) -> None:
     """Each task is drawn when all but the last few before it have been heard. Both happen in the caller's thread."""
     job = current_job()
     aside = Job(workers=max(job.workers // _AHEAD, 1), seed=job.seed)
@@ -24,19 +24,19 @@ def run_in_order(tasks: Iterable[Callable[[], Answer]], hear: Callable[[Answer],
         with aside.running():
             return task()
 
-    def hear_first() -> None:
+    def deliver_first() -> None:
         while not wait([waiting[0]], POLL_SECONDS).done:
             job.checkpoint()
-        hear(waiting.popleft().result())
+        on_result(waiting.popleft().result())
 
     with ThreadPoolExecutor(min(job.workers, _AHEAD)) as threads:
         try:
             for task in tasks:
                 waiting.append(threads.submit(run, task))
                 if len(waiting) == _AHEAD:
-                    hear_first()
+                    deliver_first()
             while waiting:
-                hear_first()
+                deliver_first()
         finally:
             aside.cancel()
             for future in waiting:

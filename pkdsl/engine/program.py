@@ -11,50 +11,50 @@ from pkdsl.engine.matrix import Matrix
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise `gains · x` subject to `matrix x <= limits` and `0 <= x <= upper`. All data are integers."""
+    """Maximise `objective · x` subject to `matrix x <= rhs` and `0 <= x <= upper`. All data are integers."""
 
-    gains: Integers
+    objective: Integers
     upper: Integers
     matrix: Matrix
-    limits: Integers
+    rhs: Integers
     # If known: the most slack that each row has at any point worth seeking, or -1. It only helps CP-SAT to prune.
-    most_slack: Integers | None = field(default=None, kw_only=True)
+    max_slack: Integers | None = field(default=None, kw_only=True)
 
     def value(self, x: Integers) -> int:
-        return dot(self.gains, x)
+        return dot(self.objective, x)
 
     def slack(self, x: Integers) -> Integers:
-        slack: Integers = self.limits - self.matrix.times(x)
+        slack: Integers = self.rhs - self.matrix.times(x)
         return slack
 
-    def allows(self, x: Integers) -> bool:
+    def is_feasible(self, x: Integers) -> bool:
         return bool((x >= 0).all() and (x <= self.upper).all() and (self.slack(x) >= 0).all())
 
     def with_row(self, entries: Integers, limit: int) -> "Program":
         columns = np.flatnonzero(entries)
         row = Matrix.from_triples(1, len(entries), np.zeros_like(columns), columns, entries[columns])
-        return Program(self.gains, self.upper, self.matrix.above(row), np.append(self.limits, integers([limit])))
+        return Program(self.objective, self.upper, self.matrix.above(row), np.append(self.rhs, integers([limit])))
 
     def with_column(self, gain: int, upper: int, entries: dict[int, int]) -> "Program":
         return Program(
-            np.append(self.gains, integers([gain])),
+            np.append(self.objective, integers([gain])),
             np.append(self.upper, integers([upper])),
             self.matrix.beside(Matrix.from_columns(self.matrix.height, [entries])),
-            self.limits,
+            self.rhs,
         )
 
-    def within(self, lower: Integers, upper: Integers) -> "Restriction":
+    def restrict(self, lower: Integers, upper: Integers) -> "Subproblem":
         """The program left by tighter bounds: its columns start from 0, and rows that cannot bind are gone."""
         free = np.flatnonzero(upper > lower)
         room = (upper - lower)[free]
         matrix, limits = self.matrix.take_columns(free), self.slack(lower)
         fullest = Matrix(matrix.height, matrix.starts, matrix.rows, np.maximum(matrix.entries, 0)).times(room)
         binding = np.flatnonzero(fullest > limits)
-        inner = Program(self.gains[free], room, matrix.take_rows(binding), integers(limits[binding]))
-        return Restriction(inner, free, binding, lower, self.value(lower))
+        inner = Program(self.objective[free], room, matrix.take_rows(binding), integers(limits[binding]))
+        return Subproblem(inner, free, binding, lower, self.value(lower))
 
 
-class Restriction(NamedTuple):
+class Subproblem(NamedTuple):
     """A part of a program, with the way back to the whole."""
 
     program: Program
@@ -63,7 +63,7 @@ class Restriction(NamedTuple):
     lower: Integers
     offset: int
 
-    def restore(self, x: Integers) -> Integers:
+    def postsolve(self, x: Integers) -> Integers:
         whole = self.lower.copy()
         whole[self.columns] += x
         return whole

@@ -70,14 +70,14 @@ def _named_program(market: Market) -> _Program:
     ]
     bids = model.column_bids
     offers = zip(*(part[bids].tolist() for part in (model.bid_agents, model.bid_packages, model.values)), strict=True)
-    limits = program.limits.tolist()
+    limits = program.rhs.tolist()
     meanings = {row: f"steps of {label(node)}" for row, node in enumerate(nodes)}
     steps_before = limits[: len(nodes)]
 
     columns: list[_Column] = []
-    data = zip(program.gains.tolist(), program.upper.tolist(), program.matrix.each_column(), strict=True)
+    data = zip(program.objective.tolist(), program.upper.tolist(), program.matrix.each_column(), strict=True)
     for number, (gain, upper, (rows, entries)) in enumerate(data, 1):
-        if number <= program.offers:
+        if number <= program.bid_columns:
             agent, package, value = next(offers)
             name, meaning = f"x{number}", f"{owners[agent]}: {label(market.packages[package])} = {money(value)}"
             if rows and max(rows) >= len(nodes):
@@ -86,7 +86,7 @@ def _named_program(market: Market) -> _Program:
             row = rows[0]
             steps = write_steps(steps_before[row] + 1, steps_before[row] + upper)
             steps_before[row] += upper
-            name, meaning = f"y{number - program.offers}", f"{steps} of {label(nodes[row])}"
+            name, meaning = f"y{number - program.bid_columns}", f"{steps} of {label(nodes[row])}"
         columns.append(_Column(name, meaning, money(gain), upper, tuple(zip(rows, entries, strict=True))))
 
     used = sorted({row for column in columns for row, _ in column.entries})

@@ -10,7 +10,7 @@ from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.results import Award, Kept, Lot, Price
 
 
-class Namer:
+class Decoder:
     """Gives the model's bids and packages as users know them."""
 
     def __init__(self, model: WelfareModel) -> None:

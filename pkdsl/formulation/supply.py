@@ -51,11 +51,11 @@ class Supply:
         self.first_costs = integers(first_costs)
         self.row_nodes: Indices = np.array(rows, dtype=np.int64)
         self.matrix = self.steps.take_rows(self.row_nodes)
-        self.limits = integers(limits)
+        self.rhs = integers(limits)
         self.base_costs = integers(self.steps.priced(self.first_costs))
         # The most copies of each package that the supply and the caps allow.
         fits = integers(capacities)[self.steps.rows] // self.steps.entries
-        self.most: Integers = np.minimum.reduceat(fits, self.steps.starts[:-1]) if packages else fits
+        self.max_copies: Integers = np.minimum.reduceat(fits, self.steps.starts[:-1]) if packages else fits
         self._runs = Matrix(len(rows), np.arange(len(run_rows) + 1), integers(run_rows), np.full(len(run_rows), -1))
         self._run_lengths, self._run_costs = integers(run_lengths), integers(run_costs)
 
@@ -63,7 +63,7 @@ class Supply:
         self, offered: Indices, values: Rationals, copies: Integers, groups: tuple[Matrix, Integers] | None = None
     ) -> Packing:
         """The program of choosing among offers for packages. `groups` adds rows, with their limits."""
-        matrix, limits = self.matrix.take_columns(offered), self.limits
+        matrix, limits = self.matrix.take_columns(offered), self.rhs
         if groups is not None:
             matrix, limits = matrix.above(groups[0]), np.concatenate([limits, groups[1]])
         net = values.numerators - scaled(self.base_costs[offered], values.denominator)
@@ -72,20 +72,20 @@ class Supply:
             np.concatenate([copies, self._run_lengths]),
             matrix.beside(self._runs),
             limits,
-            np.minimum(copies, self.most[offered]),
+            np.minimum(copies, self.max_copies[offered]),
             None if groups is None else groups[0].height,
         )
 
     def at_prices(self, prices: Rationals) -> Packing:
         """The seller's own problem: the most profitable partition, whoever may want it."""
-        return self.packing(np.arange(len(self.packages)), prices, self.most)
+        return self.packing(np.arange(len(self.packages)), prices, self.max_copies)
 
     def cost(self, partition: Integers) -> int | None:
         """The cost of so many copies of each package, or None if they do not fit."""
         sold = np.flatnonzero(partition)
         program = self.packing(sold, Rationals(np.zeros_like(sold)), partition[sold])
         x = program.completed(partition[sold])
-        return -dot(program.gains, x) if program.allows(x) else None
+        return -dot(program.objective, x) if program.is_feasible(x) else None
 
     def node_prices(self, duals: Rationals) -> Rationals:
         """The price of a step of each node, from the duals of a program whose first rows are these."""

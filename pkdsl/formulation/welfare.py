@@ -40,7 +40,7 @@ class WelfareModel:
         job.checkpoint(SETUP_GRACE)
         # A bid that cannot be filled, or that is below the least that its package can cost, needs no column.
         worthwhile = self.values >= self.supply.base_costs[self.bid_packages]
-        self.column_bids: Indices = np.flatnonzero(worthwhile & (self.supply.most[self.bid_packages] > 0))
+        self.column_bids: Indices = np.flatnonzero(worthwhile & (self.supply.max_copies[self.bid_packages] > 0))
         self.program = self.supply.packing(
             self.bid_packages[self.column_bids],
             Rationals(self.values[self.column_bids]),

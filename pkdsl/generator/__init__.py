@@ -3,7 +3,7 @@
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
 from pkdsl.generator.kinds import KINDS, Size
-from pkdsl.generator.rng import Dice
+from pkdsl.generator.rng import StableRandom
 
 _MOST = Size(items=10**5, buyers=10**6, bids=1000, supply=10**6)
 _MOST_BIDS = 2 * 10**6
@@ -37,7 +37,7 @@ def generate(
     if kind == "land" and size.supply != 1:
         raise InputError.about("a plot of land is unique, so its supply is 1", "ask for more items instead")
     flags = " ".join(f"--{name} {number}" for name, number in size._asdict().items())
-    return "\n".join([f"# pkdsl generate {kind} --seed {seed} {flags}", *write(Dice(seed), size), ""])
+    return "\n".join([f"# pkdsl generate {kind} --seed {seed} {flags}", *write(StableRandom(seed), size), ""])
 
 
 def _check(name: str, number: int, least: int, most: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from math import isqrt
 from typing import NamedTuple
 
-from pkdsl.generator.rng import Dice
+from pkdsl.generator.rng import StableRandom
 
 _WIDTH = 100
 
@@ -16,10 +16,10 @@ class Size(NamedTuple):
     supply: int
 
 
-def land(dice: Dice, size: Size) -> Iterator[str]:
+def land(rng: StableRandom, size: Size) -> Iterator[str]:
     width = isqrt(size.items - 1) + 1
     names = [f"Plot{plot + 1}" for plot in range(size.items)]
-    worth = [dice.between(80, 200) for _ in names]
+    worth = [rng.between(80, 200) for _ in names]
 
     def neighbours(plot: int) -> list[int]:
         beside = [other for other in (plot - 1, plot + 1) if other // width == plot // width]
@@ -27,15 +27,15 @@ def land(dice: Dice, size: Size) -> Iterator[str]:
 
     discounts, buyers = {}, []
     for number in range(1, size.buyers + 1):
-        home, means, bids = dice.between(0, size.items - 1), dice.between(85, 125), {}
+        home, means, bids = rng.between(0, size.items - 1), rng.between(85, 125), {}
         for _ in range(size.bids):
-            parcel = {dice.pick([home, *neighbours(home)])}
-            for _ in range(dice.between(0, 3)):
+            parcel = {rng.pick([home, *neighbours(home)])}
+            for _ in range(rng.between(0, 3)):
                 if fringe := sorted({other for plot in parcel for other in neighbours(plot)} - parcel):
-                    parcel.add(dice.pick(fringe))
+                    parcel.add(rng.pick(fringe))
             borders = sum(other in parcel for plot in parcel for other in neighbours(plot)) // 2
             package = " + ".join(names[plot] for plot in sorted(parcel))
-            bids[package] = dice.percent(sum(worth[plot] for plot in parcel), means - 8, means + 8) + 12 * borders
+            bids[package] = rng.percent(sum(worth[plot] for plot in parcel), means - 8, means + 8) + 12 * borders
             if borders:
                 discounts[package] = 6 * borders
         buyers.append(_buyer(f"farm{number}", bids))
@@ -47,24 +47,24 @@ def land(dice: Dice, size: Size) -> Iterator[str]:
     yield from ("", *buyers)
 
 
-def spectrum(dice: Dice, size: Size) -> Iterator[str]:
+def spectrum(rng: StableRandom, size: Size) -> Iterator[str]:
     names = [f"Region{region + 1}" for region in range(size.items)]
-    worth = [dice.between(4, 20) * dice.between(10, 30) for _ in names]
+    worth = [rng.between(4, 20) * rng.between(10, 30) for _ in names]
     cap = max(1, size.supply // 3)
     surcharges, buyers = {}, []
     for number in range(1, size.buyers + 1):
-        reach = min(size.items, dice.pick([1, 2, 3, 6]))
-        start, means, bids = dice.between(0, size.items - reach), dice.between(85, 125), {}
+        reach = min(size.items, rng.pick([1, 2, 3, 6]))
+        start, means, bids = rng.between(0, size.items - reach), rng.between(85, 125), {}
         for _ in range(size.bids):
-            span = dice.between((reach + 1) // 2, reach)
-            first = start + dice.between(0, reach - span)
-            blocks = dice.between(1, min(size.supply, 2 * cap))
+            span = rng.between((reach + 1) // 2, reach)
+            first = start + rng.between(0, reach - span)
+            blocks = rng.between(1, min(size.supply, 2 * cap))
             regions = range(first, first + span)
             package = " + ".join(_units(blocks, names[region]) for region in regions)
             block, excess = sum(worth[region] for region in regions), max(0, blocks - cap)
             # Blocks past the cap add less, and each adjoining region adds 4% to the whole.
             value = block * (4 * blocks - excess) * (96 + 4 * span) // 400
-            bids[package] = dice.percent(value, means - 5, means + 5)
+            bids[package] = rng.percent(value, means - 5, means + 5)
             if excess:
                 surcharges[package] = block * excess // 5
         buyers.append(_buyer(f"operator{number}", bids))
@@ -76,21 +76,21 @@ def spectrum(dice: Dice, size: Size) -> Iterator[str]:
     yield from ("", *buyers)
 
 
-def procurement(dice: Dice, size: Size) -> Iterator[str]:
+def procurement(rng: StableRandom, size: Size) -> Iterator[str]:
     names = [f"Lot{lot + 1}" for lot in range(size.items)]
-    unit_costs = [dice.between(50, 300) for _ in names]
+    unit_costs = [rng.between(50, 300) for _ in names]
     tiers = [tier for tier in ((1, 0), (2, 3), (5, 6), (10, 10)) if tier[0] <= size.supply]
     discounts, buyers = {}, []
     for number in range(1, size.buyers + 1):
-        needed, means, bids = dice.between(0, size.items - 1), dice.between(110, 150), {}
+        needed, means, bids = rng.between(0, size.items - 1), rng.between(110, 150), {}
         for _ in range(size.bids):
             # The next lot is a substitute.
-            lot, (units, rate) = (needed + dice.between(0, 1)) % size.items, dice.pick(tiers)
+            lot, (units, rate) = (needed + rng.between(0, 1)) % size.items, rng.pick(tiers)
             package, cost = _units(units, names[lot]), units * unit_costs[lot]
-            bids[package] = dice.percent(cost, means - rate - 5, means - rate + 5)
+            bids[package] = rng.percent(cost, means - rate - 5, means - rate + 5)
             if rate:
                 discounts[package] = cost * rate // 100
-        buyers.append(_buyer(f"agency{number}", bids, copies=dice.between(1, max(3, size.supply // 10))))
+        buyers.append(_buyer(f"agency{number}", bids, copies=rng.between(1, max(3, size.supply // 10))))
     yield "# A supplier's lots. Large orders earn a discount, and units past the regular capacity cost more.\n"
     yield from (f"item {name} supply {size.supply}" for name in names)
     yield ""
@@ -116,7 +116,7 @@ def _buyer(name: str, bids: Mapping[str, int], copies: int = 1) -> str:
     return line if len(line) <= _WIDTH else opening + "\n    xor ".join(written) + closing
 
 
-KINDS: dict[str, tuple[Callable[[Dice, Size], Iterator[str]], Size]] = {
+KINDS: dict[str, tuple[Callable[[StableRandom, Size], Iterator[str]], Size]] = {
     "land": (land, Size(items=25, buyers=15, bids=5, supply=1)),
     "spectrum": (spectrum, Size(items=6, buyers=10, bids=6, supply=6)),
     "procurement": (procurement, Size(items=5, buyers=20, bids=4, supply=30)),

@@ -7,7 +7,7 @@ from typing import TypeVar
 Choice = TypeVar("Choice")
 
 
-class Dice:
+class StableRandom:
     """Python promises a stable sequence for `random()` alone, so all else is made from that in whole numbers."""
 
     def __init__(self, seed: int) -> None:

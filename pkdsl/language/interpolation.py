@@ -11,7 +11,7 @@ from pkdsl.language.lexical import QUOTED, QUOTES, TIMES, blank_out
 from pkdsl.language.parsing.statements import split_statements
 from pkdsl.language.python_values import is_number, units_of, write_number
 from pkdsl.market import Package
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.construction.parse_numbers import NumberError
 from pkdsl.market.names import cite_name, in_quotes
 
@@ -52,7 +52,7 @@ def interpolate(template: str, /, **values: object) -> str:
 
 def fill(source: Source, values: Mapping[str, object]) -> str:
     """Every line keeps its number."""
-    text, findings = source.text, Findings()
+    text, findings = source.text, ErrorLog()
     code = blank_out(text)
     statements = list(split_statements(re.sub("[{}]", "_", code)))
 

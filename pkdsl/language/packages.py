@@ -7,7 +7,7 @@ from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language.lexical import NAME, QUOTES, TIMES, blank_out, read_name
 from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market import Package
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.names import cite_name, in_quotes, is_run
 
@@ -18,7 +18,7 @@ _UNITS = "a number of units"
 class PackageReader:
     """Resolves packages against the declared items."""
 
-    def __init__(self, items: Mapping[str, int], findings: Findings) -> None:
+    def __init__(self, items: Mapping[str, int], findings: ErrorLog) -> None:
         self._items = items
         self._findings = findings
         self._ambiguous: set[str] = set()

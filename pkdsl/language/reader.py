@@ -18,7 +18,7 @@ from pkdsl.language.parsing.statements import KEYWORDS, Extent, has_keyword, spl
 from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market import Market, Package
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"
@@ -50,7 +50,7 @@ def parse_package(text: str, market: Market) -> Package:
         parse_lone_package,  # Lark is slow to import, and other formats do without.
     )
 
-    source, findings, package = Source("<package>", text), Findings(), Package()
+    source, findings, package = Source("<package>", text), ErrorLog(), Package()
     try:
         written = parse_lone_package(source.text)
         package, _ = PackageReader(market.supply, findings).read(written.value, source, written.start_pos)
@@ -108,7 +108,7 @@ def _is_path(text: str) -> bool:
     return text.split()[0].lower() not in KEYWORDS and _PATH.fullmatch(text) is not None
 
 
-def _is_foreign(source: Source, findings: Findings) -> bool:
+def _is_foreign(source: Source, findings: ErrorLog) -> bool:
     """Text of another kind is one mistake."""
     if has_keyword(source.text):
         return False
@@ -135,5 +135,5 @@ def _doubt_costs(keyword: str, text: str, draft: Draft) -> None:
     """If the broken statement was a cost or an edge, tell the draft which package it was about."""
     head = re.match(_HEAD, text)
     if head and head[2] and (keyword or closest(head[1], KEYWORDS)) in ("cost", "edge"):
-        package, _ = PackageReader(draft.supply, Findings()).read(head[2], Source("", head[2]), 0)
+        package, _ = PackageReader(draft.supply, ErrorLog()).read(head[2], Source("", head[2]), 0)
         draft.doubt_costs(package)

@@ -49,9 +49,9 @@ def small_generated(monkeypatch, bids, seed):
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_sifting_agrees_with_the_oracle(monkeypatch, scale):
     monkeypatch.setattr(
-        relaxation, "worth_sifting", lambda program: program.agent_rows is not None and program.offers > 0
+        relaxation, "worth_sifting", lambda program: program.agent_rows is not None and program.bid_columns > 0
     )
-    sieves = counting(monkeypatch, relaxation, "Sieve")
+    sieves = counting(monkeypatch, relaxation, "Sifting")
     agree_with_the_oracle("sifting", scale)
     assert len(sieves) > 40
 
@@ -61,7 +61,7 @@ def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, se
     text = small_generated(monkeypatch, 6_000, seed)
     whole = pkdsl.solve(text)
     monkeypatch.setattr(sifting, "_FEWEST_COLUMNS", 500)
-    sieves = counting(monkeypatch, relaxation, "Sieve")
+    sieves = counting(monkeypatch, relaxation, "Sifting")
     sifted = pkdsl.solve(text)
     assert not sieves[0]._open.all()
     assert (sifted.welfare, sifted.swlp) == (whole.welfare, whole.swlp)
@@ -69,35 +69,35 @@ def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, se
 
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
-def test_many_rungs_agree_with_the_oracle(monkeypatch, scale):
+def test_many_cutoffs_agree_with_the_oracle(monkeypatch, scale):
     monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 0)
-    monkeypatch.setattr(cutoff_search, "_ONE_RUNG", 0)
-    early = counting(monkeypatch, cutoff_search, "_EarlyRung")
+    monkeypatch.setattr(cutoff_search, "_ONE_PASS", 0)
+    early = counting(monkeypatch, cutoff_search, "_EarlyPass")
     agree_with_the_oracle("rungs", scale, markets=120)
     assert early
 
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
-def test_dropping_outbid_offers_agrees_with_the_oracle(monkeypatch, scale):
+def test_dropping_dominated_columns_agrees_with_the_oracle(monkeypatch, scale):
     monkeypatch.setattr(dominance, "_FEWEST_DROPPED", 1)
-    dropped = counting(monkeypatch, Packing, "outbid")
+    dropped = counting(monkeypatch, Packing, "dominated")
     agree_with_the_oracle("thinning", scale, markets=120)
     assert any(offers.any() for offers in dropped)
 
 
-def test_switches_heeded_one_by_one_agree_with_the_oracle(monkeypatch):
+def test_lazy_demand_constraints_agree_with_the_oracle(monkeypatch):
     monkeypatch.setattr(supporting_prices, "_FEW_SWITCHES", 0)
-    heeded = counting(monkeypatch, supporting_prices.SupportingPrices, "_heed")
+    active = counting(monkeypatch, supporting_prices.SupportingPrices, "_activate")
     agree_with_the_oracle("switches", markets=300)
-    assert any(heeded)
+    assert any(active)
 
 
-def test_exchanges_change_no_verdict(monkeypatch):
+def test_lattice_cuts_change_no_verdict(monkeypatch):
     markets = [pkdsl.parse(small_generated(monkeypatch, 600, seed)) for seed in range(8)]
-    repackings = counting(monkeypatch, seller_separation.Seller, "repackings")
+    initial_cuts = counting(monkeypatch, seller_separation.SellerSeparation, "initial_cuts")
     results = [pkdsl.solve(market) for market in markets]
-    assert any(repackings)
-    monkeypatch.setattr(seller_separation, "exchanges", lambda supply, partition: ())
+    assert any(initial_cuts)
+    monkeypatch.setattr(seller_separation, "lattice_changes", lambda supply, partition: ())
     for market, result in zip(markets, results, strict=True):
         assert result.equilibrium.reason == pkdsl.solve(market).equilibrium.reason
         assert pkdsl.verify(market, result).holds
@@ -106,7 +106,7 @@ def test_exchanges_change_no_verdict(monkeypatch):
 @pytest.mark.parametrize("seed", range(3))
 def test_workers_change_nothing_and_the_optimum_is_a_peers(monkeypatch, tmp_path, seed):
     monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 2)
-    monkeypatch.setattr(cutoff_search, "_ONE_RUNG", 4)
+    monkeypatch.setattr(cutoff_search, "_ONE_PASS", 4)
     path = tmp_path / "market.pkd"
     path.write_text(small_generated(monkeypatch, 120, seed))
     first, *others = (pkdsl.solve(path, payments="core", workers=workers) for workers in (1, 2, 8))

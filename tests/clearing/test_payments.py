@@ -13,7 +13,7 @@ from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.clearing.payments import charge
 from pkdsl.clearing.winner_determination import Allocation
 from pkdsl.engine.arrays import Rationals
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, Inequality, Spec, Steps, cost, maximise, package, random_spec, welfare
 
@@ -51,7 +51,11 @@ def values_of(awards):
 
 def check_against_coalitions(spec):
     allocation = allocated(spec.text())
-    values, best, everyone = values_of(Namer(allocation.model).awards(allocation.won)[0]), welfare(spec), {*spec.buyers}
+    values, best, everyone = (
+        values_of(Decoder(allocation.model).awards(allocation.won)[0]),
+        welfare(spec),
+        {*spec.buyers},
+    )
     assert list(charge("bid", allocation, None).amounts.items()) == [(b, values[b]) for b in spec.buyers if b in values]
     most = {buyer: best - welfare(spec, everyone - {buyer}) for buyer in values}
     vcg = {buyer: values[buyer] - most[buyer] for buyer in values}

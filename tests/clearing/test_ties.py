@@ -15,7 +15,7 @@ from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.clearing.ties.alternatives import other_optima
 from pkdsl.clearing.ties.tie_break import break_ties
 from pkdsl.clearing.winner_determination import Allocation
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, efficient_allocations, package, random_spec
 
@@ -34,7 +34,7 @@ def solved(text):
 
 
 def named(allocation, x):
-    awards, kept = Namer(allocation.model).awards(allocation.model.won(x))
+    awards, kept = Decoder(allocation.model).awards(allocation.model.won(x))
     won = {(award.buyer, award.agent, package(award.package)): award.quantity for award in awards}
     return won | ({(None, 1, package(kept.package)): 1} if kept else {})
 

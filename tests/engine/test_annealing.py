@@ -45,7 +45,7 @@ def nothing(program):
 
 def annealed(text, slices=400):
     program = WelfareModel(pkdsl.parse(text)).program
-    search = anneal(program, nothing(program), 0, effort=5_000)
+    search = anneal(program, nothing(program), 0, work_limit=5_000)
     return program, [x for x in islice(search, slices) if x is not None]
 
 
@@ -53,7 +53,7 @@ def annealed(text, slices=400):
 def test_small_markets_reach_the_proven_optimum(text):
     program, found = annealed(text)
     values = [program.value(x) for x in found]
-    assert all(program.allows(x) for x in found)
+    assert all(program.is_feasible(x) for x in found)
     assert values == sorted(set(values))
     assert values[-1] == pkdsl.solve(text, allocation_only=True).welfare
 
@@ -78,10 +78,10 @@ def at_once(monkeypatch):
 
 def solve_after_annealer(monkeypatch, then, **options):
     """Solve TRAP with an exact search that waits until the annealer has delivered an optimum."""
-    delivered, hear = Event(), winner_determination.Allocation._hear_annealer
+    delivered, on_result = Event(), winner_determination.WinnerDetermination._on_annealed
 
     def hear_and_tell(self, x):
-        hear(self, x)
+        on_result(self, x)
         if self.welfare == 16:
             delivered.set()
 
@@ -89,7 +89,7 @@ def solve_after_annealer(monkeypatch, then, **options):
         assert delivered.wait(120)
         return then(*arguments, **keywords)
 
-    monkeypatch.setattr(winner_determination.Allocation, "_hear_annealer", hear_and_tell)
+    monkeypatch.setattr(winner_determination.WinnerDetermination, "_on_annealed", hear_and_tell)
     monkeypatch.setattr(winner_determination, "maximise", maximise)
     return pkdsl.solve(TRAP, allocation_only=True, workers=2, **options)
 

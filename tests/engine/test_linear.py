@@ -24,7 +24,7 @@ def test_the_optimum_is_exact(program):
 @given(programs())
 def test_pivoting_alone_reaches_the_optimum(program):
     vertex = pivot_to_optimum(Vertex(program, Basis.origin(program)))
-    assert vertex.x.weighted(program.gains) == dense_optimum(program)
+    assert vertex.x.weighted(program.objective) == dense_optimum(program)
 
 
 @given(st.lists(st.lists(st.integers(-3, 3), min_size=4, max_size=4), min_size=4, max_size=4))

@@ -11,7 +11,7 @@ from pkdsl.formulation.welfare import WelfareModel
 NOTHING = -1
 
 
-class Switches:
+class DemandConstraints:
     """Each way for an agent to leave what he holds for another bid of his, or for nothing.
 
     Switch i is unattractive while `price[source[i]] - price[target[i]] <= loss[i]`. Only the tightest switch

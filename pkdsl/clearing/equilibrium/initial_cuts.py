@@ -16,7 +16,7 @@ _STAPLES_AN_ITEM = 3
 _PLENTY = 8
 
 
-def exchanges(supply: Supply, partition: Integers) -> Iterator[Integers]:
+def lattice_changes(supply: Supply, partition: Integers) -> Iterator[Integers]:
     """Changes to the partition, which may or may not be feasible.
 
     Each trades one package, or one spare unit of an item, for the best-selling packages that hold the same units.

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
-from pkdsl.clearing.equilibrium.seller_separation import Deviation, Seller
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
+from pkdsl.clearing.equilibrium.seller_separation import SellerCut, SellerSeparation
 from pkdsl.engine.arrays import Integers
 from pkdsl.formulation.welfare import WelfareModel
 
 
-class Conflict(NamedTuple):
+class FarkasCertificate(NamedTuple):
     """Weighted switches and deviations that no prices can all make unattractive."""
 
     switches: dict[int, Fraction]
-    deviations: list[tuple[Deviation, Fraction]]
+    cuts: list[tuple[SellerCut, Fraction]]
 
 
 class ImprovingLottery(NamedTuple):
@@ -27,13 +27,17 @@ class ImprovingLottery(NamedTuple):
 
 
 def lottery_from(
-    conflict: Conflict, model: WelfareModel, won: Integers, switches: Switches, seller: Seller
+    conflict: FarkasCertificate,
+    model: WelfareModel,
+    won: Integers,
+    switches: DemandConstraints,
+    seller: SellerSeparation,
 ) -> ImprovingLottery:
     """Move from the allocation along the conflict, as far as the agents' holdings and a total weight of 1 allow."""
     leaving: defaultdict[int, Fraction] = defaultdict(Fraction)
     for switch, flow in conflict.switches.items():
         leaving[int(switches.holdings[switch])] += flow
-    total_weight = sum((weight for _, weight in conflict.deviations), Fraction(0))
+    total_weight = sum((weight for _, weight in conflict.cuts), Fraction(0))
     step = min([1 / total_weight] + [int(switches.holding_copies[held]) / flow for held, flow in leaving.items()])
     bids: defaultdict[int, Fraction] = defaultdict(Fraction)
     bids.update((bid, Fraction(int(won[bid]))) for bid in np.flatnonzero(won).tolist())
@@ -41,9 +45,9 @@ def lottery_from(
         bids[int(switches.holding_bids[switches.holdings[switch]])] -= step * flow
         bids[int(switches.to_bids[switch])] += step * flow
     partitions = [(1 - step * total_weight, seller.partition)] if step * total_weight < 1 else []
-    for deviation, weight in conflict.deviations:
+    for cut, weight in conflict.cuts:
         partition = seller.partition.copy()
-        partition[list(deviation.change)] += list(deviation.change.values())
+        partition[list(cut.change)] += list(cut.change.values())
         partitions.append((step * weight, partition))
     filled = {bid: share for bid, share in sorted(bids.items()) if share and bid != NOTHING}
     return ImprovingLottery(partitions, filled, _checked_welfare(model, partitions, filled))

@@ -7,9 +7,9 @@ from math import lcm
 
 import numpy as np
 
-from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
-from pkdsl.clearing.equilibrium.nonexistence import Conflict
-from pkdsl.clearing.equilibrium.seller_separation import Deviation
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
+from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
+from pkdsl.clearing.equilibrium.seller_separation import SellerCut
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.matrix import Matrix
@@ -19,30 +19,30 @@ Objective = Mapping[int, int]
 
 
 @dataclass(frozen=True)
-class Face:
+class PriceFace:
     """A part of the equilibrium prices: some are `fixed`, and `terms · prices` is at least `level`."""
 
     fixed: Mapping[int, Fraction] = field(default_factory=dict)
     terms: Objective = field(default_factory=dict)
     level: Fraction = Fraction(0)
 
-    def fixing(self, package: int, price: Fraction) -> "Face":
+    def fixing(self, package: int, price: Fraction) -> "PriceFace":
         return replace(self, fixed={**self.fixed, package: price})
 
 
-class PriceProgram:
+class PriceLp:
     """A column for each `free` package; a row for each heeded switch and each deviation, and one for the face."""
 
     def __init__(
         self,
-        switches: Switches,
-        heeded: Mask,
-        deviations: Sequence[Deviation],
-        face: Face,
+        switches: DemandConstraints,
+        active: Mask,
+        cuts: Sequence[SellerCut],
+        face: PriceFace,
         free: Indices,
         ceilings: Integers,
     ) -> None:
-        self._free, self._deviations = free, list(deviations)
+        self._free, self._cuts = free, list(cuts)
         self._over = lcm(face.level.denominator, *(price.denominator for price in face.fixed.values()))
         # One spare place at the end stands for NOTHING.
         self._fixed = np.zeros(len(ceilings) + 1, dtype=object)
@@ -55,11 +55,11 @@ class PriceProgram:
         settled[[*face.fixed, NOTHING]] = True
         source, target = switches.source, switches.target
         self.concerned: Mask = settled[target] & (is_free[source] | is_free[target])
-        self._switches = np.flatnonzero(heeded & self.concerned)
+        self._switches = np.flatnonzero(active & self.concerned)
         source, target = source[self._switches], target[self._switches]
         switch_limits = scaled(switches.loss[self._switches], self._over) - self._fixed[source] + self._fixed[target]
-        rows = [deviation.change for deviation in deviations] + [{p: -weight for p, weight in face.terms.items()}]
-        limits = [deviation.extra_cost * self._over for deviation in deviations] + [int(-face.level * self._over)]
+        rows = [cut.change for cut in cuts] + [{p: -weight for p, weight in face.terms.items()}]
+        limits = [cut.extra_cost * self._over for cut in cuts] + [int(-face.level * self._over)]
         others = Matrix.from_columns(len(ceilings) + 1, rows)
         self.program = Program(
             np.zeros(len(free), dtype=np.int64),
@@ -69,14 +69,14 @@ class PriceProgram:
         )
 
     def maximising(self, objective: Objective) -> Program:
-        return replace(self.program, gains=integers([objective.get(package, 0) for package in self._free.tolist()]))
+        return replace(self.program, objective=integers([objective.get(package, 0) for package in self._free.tolist()]))
 
-    def excusing(self, objective: Objective, penalty: int) -> Program:
+    def elastic(self, objective: Objective, penalty: int) -> Program:
         """With one more column, which eases every constraint of the seller's at this penalty."""
         program, first = self.maximising(objective), len(self._switches)
-        longest = max((sum(map(abs, deviation.change.values())) for deviation in self._deviations), default=0)
-        most = largest(program.upper) * longest + largest(program.limits) + 1
-        return program.with_column(-penalty, most, dict.fromkeys(range(first, first + len(self._deviations)), -1))
+        longest = max((sum(map(abs, cut.change.values())) for cut in self._cuts), default=0)
+        most = largest(program.upper) * longest + largest(program.rhs) + 1
+        return program.with_column(-penalty, most, dict.fromkeys(range(first, first + len(self._cuts)), -1))
 
     def prices(self, optimum: Optimum) -> Rationals:
         """Packages that are neither free nor fixed get 0."""
@@ -85,13 +85,13 @@ class PriceProgram:
         prices[self._free] = x[: len(self._free)].astype(object)
         return Rationals(integers(prices), denominator * self._over)
 
-    def binding(self, optimum: Optimum) -> Conflict:
+    def binding(self, optimum: Optimum) -> FarkasCertificate:
         """The switches and deviations that hold the optimum back, with their multipliers."""
         duals, first = optimum.duals, len(self._switches)
-        rows = np.flatnonzero(duals.numerators[: first + len(self._deviations)]).tolist()
-        return Conflict(
+        rows = np.flatnonzero(duals.numerators[: first + len(self._cuts)]).tolist()
+        return FarkasCertificate(
             {int(self._switches[row]): duals.at(row) for row in rows if row < first},
-            [(self._deviations[row - first], duals.at(row)) for row in rows if row >= first],
+            [(self._cuts[row - first], duals.at(row)) for row in rows if row >= first],
         )
 
     def _switch_rows(self, source: Indices, target: Indices) -> Matrix:

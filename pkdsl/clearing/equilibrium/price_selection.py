@@ -8,7 +8,7 @@ from math import ceil, floor
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.equilibrium.price_lp import Face
+from pkdsl.clearing.equilibrium.price_lp import PriceFace
 from pkdsl.clearing.equilibrium.supporting_prices import WHOLE, SupportingPrices, value_at
 from pkdsl.engine.arrays import Integers, Rationals
 
@@ -52,7 +52,7 @@ def whole_vectors(support: SupportingPrices, scale: int) -> Iterator[list[int]]:
         yield []
         return
 
-    def choices(face: Face) -> Iterator[int]:
+    def choices(face: PriceFace) -> Iterator[int]:
         lowest, highest = _range(support, face, None, order[len(face.fixed)])
         least = ceil(lowest / scale)
         return iter(range(least, (least if highest is None else floor(highest / scale)) + 1))
@@ -75,23 +75,25 @@ def whole_vectors(support: SupportingPrices, scale: int) -> Iterator[list[int]]:
 
 def _order(support: SupportingPrices) -> list[int]:
     """Packages that cannot be supplied come last, so that they hold no other price back."""
-    order: list[int] = np.argsort(support.seller.supply.most == 0, kind="stable").tolist()
+    order: list[int] = np.argsort(support.seller.supply.max_copies == 0, kind="stable").tolist()
     return order
 
 
 def _range(
-    support: SupportingPrices, face: Face, known: Rationals | None, package: int
+    support: SupportingPrices, face: PriceFace, known: Rationals | None, package: int
 ) -> tuple[Fraction, Fraction | None]:
     lowest = _pushed(support, face, known, package, LOWER)
-    if not support.seller.supply.most[package]:
+    if not support.seller.supply.max_copies[package]:
         return lowest.at(package), None
     return lowest.at(package), _pushed(support, face, known or lowest, package, RAISE).at(package)
 
 
-def _pushed(support: SupportingPrices, face: Face, known: Rationals | None, package: int, direction: int) -> Rationals:
+def _pushed(
+    support: SupportingPrices, face: PriceFace, known: Rationals | None, package: int, direction: int
+) -> Rationals:
     """Equilibrium prices in the face with this package's at an end. One that cannot be supplied has only a low end."""
     current_job().checkpoint()
-    if direction == RAISE and support.seller.supply.most[package]:
+    if direction == RAISE and support.seller.supply.max_copies[package]:
         return support.raised(package, face, known)
     if known is not None:
         least = support.switches.least_price(package, face.fixed)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pkdsl.clearing.equilibrium.seller_separation import Seller
+from pkdsl.clearing.equilibrium.seller_separation import SellerSeparation
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Rationals
 from pkdsl.formulation.supply import Supply
@@ -28,10 +28,10 @@ def quotation(clearing: Clearing, package: Package) -> Quotation:
     if package in model.package_numbers:
         return Quotation("on_offer", prices.at(model.package_numbers[package]))
     supply = Supply(model.market, (*model.supply.packages, package), model.scale)
-    if not supply.most[-1]:
+    if not supply.max_copies[-1]:
         return Quotation("cannot_be_supplied")
     lowest = Fraction(0)
-    seller = Seller(supply, np.append(clearing.support.seller.partition, 0))
+    seller = SellerSeparation(supply, np.append(clearing.support.seller.partition, 0))
     highest = seller.indifferent_price(
         Rationals(np.append(prices.numerators, 0), prices.denominator), len(prices.numerators)
     )

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.equilibrium.initial_cuts import exchanges
+from pkdsl.clearing.equilibrium.initial_cuts import lattice_changes
 from pkdsl.engine.arrays import Integers, Rationals
-from pkdsl.engine.components import linked_groups
+from pkdsl.engine.components import connected_components
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.engine.relaxation import Relaxation, maximise
 from pkdsl.formulation.supply import Supply
 
 
-class Deviation(NamedTuple):
+class SellerCut(NamedTuple):
     """A feasible change to the partition sold. It does not pay while `change · prices <= extra_cost`."""
 
     change: dict[int, int]
@@ -28,21 +28,21 @@ class Deviation(NamedTuple):
         return revenue - self.extra_cost * prices.denominator
 
 
-class Seller:
+class SellerSeparation:
     def __init__(self, supply: Supply, partition: Integers) -> None:
         self.supply, self.partition = supply, partition
         cost = supply.cost(partition)
         assert cost is not None
         self.cost = cost
 
-    def deviations(self, prices: Rationals) -> list[Deviation]:
+    def cuts(self, prices: Rationals) -> list[SellerCut]:
         """Changes that pay at these prices. An empty list is a proof that none does."""
         program = self.supply.at_prices(prices)
         relaxation, present = Relaxation(program), program.completed(self.partition)
         best = relaxation.rounded()
         if program.value(best) <= program.value(present):
             best = maximise(relaxation, start=present)
-        return self._paying_parts(best[: program.offers] - self.partition, prices)
+        return self._paying_parts(best[: program.bid_columns] - self.partition, prices)
 
     def tempting_price(self, package: int, most_revenue: int) -> int:
         """A price at which she would rather sell one copy of this package alone. It must be one she can supply."""
@@ -67,40 +67,42 @@ class Seller:
             if copies <= 1:
                 return price
 
-    def contented_by(self, prices: Rationals) -> Rationals | None:
+    def supporting_duals(self, prices: Rationals) -> Rationals | None:
         """Step prices that prove her partition best at these prices, if the relaxation of her problem has such."""
         program = self.supply.at_prices(prices)
         # Without bounds of their own, the offers leave all of the prices to the rows.
-        loose = np.concatenate([program.most + (program.most > 0), program.upper[program.offers :]])
+        loose = np.concatenate(
+            [program.integer_upper + (program.integer_upper > 0), program.upper[program.bid_columns :]]
+        )
         optimum = solve_exactly(replace(program, upper=loose))
         if optimum.value > program.value(program.completed(self.partition)):
             return None
         duals, denominator = optimum.duals
         return self.supply.node_prices(Rationals(duals, denominator * prices.denominator))
 
-    def repackings(self) -> list[Deviation]:
+    def initial_cuts(self) -> list[SellerCut]:
         """Feasible changes that keep nearly the same units on sale. They hold whatever the prices."""
-        changes = (self._deviation(change) for change in exchanges(self.supply, self.partition))
-        return [deviation for deviation in changes if deviation is not None]
+        changes = (self._cut(change) for change in lattice_changes(self.supply, self.partition))
+        return [cut for cut in changes if cut is not None]
 
-    def _paying_parts(self, change: Integers, prices: Rationals) -> list[Deviation]:
+    def _paying_parts(self, change: Integers, prices: Rationals) -> list[SellerCut]:
         """Parts of a change that share no item are deviations of their own, and say more than their sum."""
         moved, paying = np.flatnonzero(change), []
-        for group in linked_groups([rows for rows, _ in self.supply.matrix.take_columns(moved).each_column()]):
+        for group in connected_components([rows for rows, _ in self.supply.matrix.take_columns(moved).each_column()]):
             part = np.zeros_like(change)
             part[moved[group]] = change[moved[group]]
-            if (deviation := self._deviation(part)) is None:
+            if (cut := self._cut(part)) is None:
                 raise EngineError("a part of the seller's best partition failed its exact check")
-            if deviation.gain(prices) > 0:
-                paying.append(deviation)
+            if cut.gain(prices) > 0:
+                paying.append(cut)
         return paying
 
-    def _deviation(self, change: Integers) -> Deviation | None:
+    def _cut(self, change: Integers) -> SellerCut | None:
         partition = self.partition + change
-        if not change.any() or (partition < 0).any() or (partition > self.supply.most).any():
+        if not change.any() or (partition < 0).any() or (partition > self.supply.max_copies).any():
             return None
         if (cost := self.supply.cost(partition)) is None:
             return None
-        return Deviation(
+        return SellerCut(
             {package: int(change[package]) for package in np.flatnonzero(change).tolist()}, cost - self.cost
         )

@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
-from pkdsl.clearing.equilibrium.nonexistence import Conflict
-from pkdsl.clearing.equilibrium.price_lp import Face, Objective, PriceProgram
-from pkdsl.clearing.equilibrium.seller_separation import Deviation, Seller
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
+from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
+from pkdsl.clearing.equilibrium.price_lp import Objective, PriceFace, PriceLp
+from pkdsl.clearing.equilibrium.seller_separation import SellerCut, SellerSeparation
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.formulation.welfare import WelfareModel
 
-WHOLE = Face()
+WHOLE = PriceFace()
 
 _FEW_SWITCHES = 2_500
 
@@ -28,7 +28,7 @@ class Extreme(NamedTuple):
 
     prices: Rationals
     switches: dict[int, Fraction]
-    deviations: list[tuple[Deviation, Fraction]]
+    cuts: list[tuple[SellerCut, Fraction]]
 
 
 def value_at(objective: Objective, prices: Rationals) -> Fraction:
@@ -38,9 +38,9 @@ def value_at(objective: Objective, prices: Rationals) -> Fraction:
 
 class SupportingPrices:
     def __init__(self, model: WelfareModel, won: Integers) -> None:
-        self.switches = Switches(model, won)
-        self.seller = Seller(model.supply, model.partition(won))
-        self.deviations: list[Deviation] = []
+        self.switches = DemandConstraints(model, won)
+        self.seller = SellerSeparation(model.supply, model.partition(won))
+        self.cuts: list[SellerCut] = []
         partition = self.seller.partition
         self._sold = {package: int(partition[package]) for package in np.flatnonzero(partition).tolist()}
         self._above_bids = largest(model.values) + 1
@@ -48,30 +48,30 @@ class SupportingPrices:
         self._penalty = 1 << 10
         # In a large market few switches between packages ever bind, so they too are added as they are violated.
         source, target = self.switches.source, self.switches.target
-        self._heeded = (source == NOTHING) | (target == NOTHING) | (len(source) <= _FEW_SWITCHES)
+        self._active = (source == NOTHING) | (target == NOTHING) | (len(source) <= _FEW_SWITCHES)
 
-    def find(self) -> Rationals | Conflict:
+    def find(self) -> Rationals | FarkasCertificate:
         """Equilibrium prices, high for what is sold and low for the rest, or the proof that there are none."""
-        self.deviations += self.seller.repackings()
+        self.cuts += self.seller.initial_cuts()
         while True:
             trial = self._dearest_trial(WHOLE)
-            if isinstance(trial, Conflict) or self._holds(trial):
+            if isinstance(trial, FarkasCertificate) or self._holds(trial):
                 return trial
 
-    def extreme(self, objective: Objective, face: Face = WHOLE, known: Rationals | None = None) -> Extreme:
+    def extreme(self, objective: Objective, face: PriceFace = WHOLE, known: Rationals | None = None) -> Extreme:
         """The best point of a face that is not empty. A `known` point of it spares the proof if it is as good.
 
         Only a package that can be supplied may be raised: nothing bounds the others.
         """
-        earlier = len(self.deviations)
-        self._heeded[:] = True
+        earlier = len(self.cuts)
+        self._active[:] = True
         extreme = self._extreme(objective, face, known)
         if any(weight > 0 and package not in self._sold for package, weight in objective.items()):
             # These objections are about one dear package, and would only slow down the questions about others.
-            del self.deviations[earlier:]
+            del self.cuts[earlier:]
         return extreme
 
-    def pinned(self, face: Face, known: Rationals) -> Face:
+    def pinned(self, face: PriceFace, known: Rationals) -> PriceFace:
         """The same face, with the price of each sold package fixed if the known constraints leave it no room."""
         for package in self._sold:
             if package not in face.fixed:
@@ -81,14 +81,14 @@ class SupportingPrices:
                     face = face.fixing(package, price)
         return face
 
-    def raised(self, package: int, face: Face, known: Rationals | None) -> Rationals:
+    def raised(self, package: int, face: PriceFace, known: Rationals | None) -> Rationals:
         """The point of the face at which this package is dearest."""
         if known is None or not self._sold.keys() <= face.fixed.keys():
             return self.extreme({package: 1}, face, known).prices
         others = self._cheapened(known, face.fixed)
         return others.replacing(package, self.seller.indifferent_price(others, package))
 
-    def _extreme(self, objective: Objective, face: Face, known: Rationals | None) -> Extreme:
+    def _extreme(self, objective: Objective, face: PriceFace, known: Rationals | None) -> Extreme:
         while True:
             program = self._program(face, objective)
             optimum = solve_exactly(program.maximising(objective))
@@ -99,48 +99,48 @@ class SupportingPrices:
                 # The other prices are arbitrary so far. High ones for what is sold leave the seller fewest objections.
                 [package] = objective
                 dearest = self._dearest_trial(face.fixing(package, trial.at(package)))
-                assert not isinstance(dearest, Conflict)
+                assert not isinstance(dearest, FarkasCertificate)
                 trial = dearest
             if self._holds(trial):
                 return Extreme(trial, *program.binding(optimum))
 
-    def _heed(self, program: PriceProgram, prices: Rationals) -> bool:
+    def _activate(self, program: PriceLp, prices: Rationals) -> bool:
         """Whether the program's prices tempt an agent by some switch that it left out."""
-        fresh = self.switches.attractive(prices) & program.concerned & ~self._heeded
-        self._heeded |= fresh
+        fresh = self.switches.attractive(prices) & program.concerned & ~self._active
+        self._active |= fresh
         return bool(fresh.any())
 
     def _holds(self, trial: Rationals) -> bool:
         """Whether these are equilibrium prices. If not, the seller's objections are kept."""
         if self.switches.attractive(trial).any():
             raise EngineError("trial prices failed their exact check")
-        paying = self.seller.deviations(trial)
-        self.deviations += paying
+        paying = self.seller.cuts(trial)
+        self.cuts += paying
         return not paying
 
-    def _dearest_trial(self, face: Face) -> Rationals | Conflict:
+    def _dearest_trial(self, face: PriceFace) -> Rationals | FarkasCertificate:
         """The prices of most revenue under the constraints known so far."""
         while True:
             program = self._program(face, {})
-            optimum = solve_exactly(program.excusing(self._sold, self._penalty * (largest(self.seller.partition) + 1)))
+            optimum = solve_exactly(program.elastic(self._sold, self._penalty * (largest(self.seller.partition) + 1)))
             if not optimum.x.numerators[-1]:
                 prices = program.prices(optimum)
-                if self._heed(program, prices):
+                if self._activate(program, prices):
                     continue
                 return self._cheapened(prices, face.fixed)
-            least_excuse = solve_exactly(program.excusing({}, 1))
-            if least_excuse.value < 0:
-                return program.binding(least_excuse)
+            least_violation = solve_exactly(program.elastic({}, 1))
+            if least_violation.value < 0:
+                return program.binding(least_violation)
             self._penalty <<= 6
 
-    def _program(self, face: Face, objective: Objective) -> PriceProgram:
-        named = {package for deviation in self.deviations for package in deviation.change}
+    def _program(self, face: PriceFace, objective: Objective) -> PriceLp:
+        named = {package for cut in self.cuts for package in cut.change}
         free = integers(sorted(named.union(self._sold, objective).difference(face.fixed)))
         ceilings = [self._above_bids] * len(self.seller.partition)
         for package, weight in objective.items():
             if weight > 0 and package not in self._sold:
                 ceilings[package] += self.seller.tempting_price(package, self._most_revenue)
-        return PriceProgram(self.switches, self._heeded, self.deviations, face, free, integers(ceilings))
+        return PriceLp(self.switches, self._active, self.cuts, face, free, integers(ceilings))
 
     def _cheapened(self, prices: Rationals, spared: Iterable[int]) -> Rationals:
         unsold = self.seller.partition == 0
@@ -148,11 +148,11 @@ class SupportingPrices:
         return self.switches.cheapened(prices, unsold)
 
 
-def dual_prices(model: WelfareModel, node_prices: Rationals, switches: Switches) -> Rationals:
+def dual_prices(model: WelfareModel, node_prices: Rationals, switches: DemandConstraints) -> Rationals:
     """Proposition 2's nested sums. A package that cannot be supplied is made dear enough that nobody asks for it."""
     nested = Rationals(np.maximum(model.supply.steps.priced(node_prices.numerators), 0), node_prices.denominator)
     raised = np.maximum(nested.numerators, switches.floors(nested))
-    prices = Rationals(np.where(model.supply.most > 0, nested.numerators, raised), nested.denominator)
+    prices = Rationals(np.where(model.supply.max_copies > 0, nested.numerators, raised), nested.denominator)
     if switches.attractive(prices).any():
         raise EngineError("the dual prices failed their exact check")
     return prices

@@ -6,18 +6,18 @@ from fractions import Fraction
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.explanation.critical_values import Rival, Thresholds
+from pkdsl.clearing.explanation.critical_values import Counterfactual, CriticalValues
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine.arrays import Rationals
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Threshold
 
 
 class BuyerAccount:
     """What is known of a buyer's bids so far. With a `package`, only of his bids on that."""
 
-    def __init__(self, clearing: Clearing, namer: Namer, buyer: str, package: int | None) -> None:
-        self._clearing, self._namer, self._buyer = clearing, namer, buyer
+    def __init__(self, clearing: Clearing, decoder: Decoder, buyer: str, package: int | None) -> None:
+        self._clearing, self._decoder, self._buyer = clearing, decoder, buyer
         model, self._won = clearing.model, clearing.allocation.won
         prices = clearing.prices or _shadow_prices(clearing)
         self._surplus: dict[int, Fraction] = {}
@@ -35,7 +35,7 @@ class BuyerAccount:
 
     def find_thresholds(self, most: int | None) -> None:
         """Each takes a solve of its own, so they are found for the first `most` bids only."""
-        job, thresholds = current_job(), Thresholds(self._clearing.allocation)
+        job, thresholds = current_job(), CriticalValues(self._clearing.allocation)
         bids = [bid for bid in self._bids if self._can_win(bid)][:most]
         for number, bid in enumerate(bids, 1):
             job.enter(f"least winning bid {number} of {len(bids)}")
@@ -46,9 +46,9 @@ class BuyerAccount:
         return BuyerExplanation(buyer=self._buyer, bids=list(self._explained_bids()))
 
     def _explained_bids(self) -> Iterator[BidExplanation]:
-        money, priced = self._namer.money, self._clearing.prices is not None
+        money, priced = self._decoder.money, self._clearing.prices is not None
         for bid in self._bids:
-            named, surplus = self._namer.bid(bid), money(self._surplus[bid])
+            named, surplus = self._decoder.bid(bid), money(self._surplus[bid])
             yield BidExplanation(
                 agent=named["agent"],
                 package=named["package"],
@@ -63,16 +63,16 @@ class BuyerAccount:
 
     def _can_win(self, bid: int) -> bool:
         model = self._clearing.model
-        return bool(model.supply.most[model.bid_packages[bid]])
+        return bool(model.supply.max_copies[model.bid_packages[bid]])
 
-    def _threshold(self, rival: Rival) -> Threshold:
-        namer = self._namer
+    def _threshold(self, counterfactual: Counterfactual) -> Threshold:
+        decoder = self._decoder
         return Threshold(
-            amount=namer.money(max(rival.amount, Fraction())),
-            tie=rival.amount >= 0,
-            changes=[Change(**namer.bid(bid), quantity=copies) for bid, copies in rival.change.items()],
-            extra_cost=namer.money(rival.extra_cost),
-            welfare_lost=namer.money(rival.welfare_lost),
+            amount=decoder.money(max(counterfactual.amount, Fraction())),
+            tie=counterfactual.amount >= 0,
+            changes=[Change(**decoder.bid(bid), quantity=copies) for bid, copies in counterfactual.change.items()],
+            extra_cost=decoder.money(counterfactual.extra_cost),
+            welfare_lost=decoder.money(counterfactual.welfare_lost),
         )
 
 

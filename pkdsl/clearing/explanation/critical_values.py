@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.relaxation import Relaxation, maximise
 
 
-class Rival(NamedTuple):
+class Counterfactual(NamedTuple):
     """An allocation that ties with the efficient one when the bid is `amount`. All is in the model's units."""
 
     amount: Fraction
@@ -26,25 +26,25 @@ class Rival(NamedTuple):
     welfare_lost: int
 
 
-class Thresholds:
-    def __init__(self, allocation: Allocation) -> None:
+class CriticalValues:
+    def __init__(self, allocation: WinnerDetermination) -> None:
         self._model, self._won, self._welfare = allocation.model, allocation.won, allocation.welfare
         self._cost = self._cost_of(self._won)
         self._bound = allocation.relaxation.bound.value
 
-    def of(self, bid: int) -> Rival:
+    def of(self, bid: int) -> Counterfactual:
         """For a bid whose package can be supplied. The amount may be negative."""
         value, held = int(self._model.values[bid]), int(self._won[bid])
-        rival = self._rival(bid, self._best(bid, Fraction(value)))
+        counterfactual = self._counterfactual(bid, self._best(bid, Fraction(value)))
         # An allocation that moves more copies gains faster from a change in the bid, and so may tie sooner.
-        most_moved = held or int(min(self._copies(bid), self._model.supply.most[self._model.bid_packages[bid]]))
-        if not rival.welfare_lost or abs(rival.change[bid]) == most_moved:
-            return rival
+        most_moved = held or int(min(self._copies(bid), self._model.supply.max_copies[self._model.bid_packages[bid]]))
+        if not counterfactual.welfare_lost or abs(counterfactual.change[bid]) == most_moved:
+            return counterfactual
         while True:
-            nearer = self._rival(bid, self._best(bid, rival.amount))
-            if abs(nearer.amount - value) >= abs(rival.amount - value):
-                return rival
-            rival = nearer
+            nearer = self._counterfactual(bid, self._best(bid, counterfactual.amount))
+            if abs(nearer.amount - value) >= abs(counterfactual.amount - value):
+                return counterfactual
+            counterfactual = nearer
 
     def _copies(self, bid: int) -> int:
         return int(self._model.copies[self._model.bid_agents[bid]])
@@ -82,7 +82,7 @@ class Thresholds:
         np.add.at(won, bids, x[: len(bids)])
         return won
 
-    def _rival(self, bid: int, other: Integers) -> Rival:
+    def _counterfactual(self, bid: int, other: Integers) -> Counterfactual:
         moved = self._linked(bid, np.flatnonzero(other != self._won).tolist())
         won = self._won.copy()
         won[moved] = other[moved]
@@ -91,7 +91,9 @@ class Thresholds:
         change = {each: int(won[each] - self._won[each]) for each in moved}
         if lost < 0 or not change[bid]:
             raise EngineError("the least winning bid failed its exact check")
-        return Rival(int(self._model.values[bid]) + Fraction(lost, change[bid]), change, cost - self._cost, lost)
+        return Counterfactual(
+            int(self._model.values[bid]) + Fraction(lost, change[bid]), change, cost - self._cost, lost
+        )
 
     def _linked(self, bid: int, moved: list[int]) -> list[int]:
         """The moves that this bid sets off through shared items and agents. The rest only swap tied allocations."""

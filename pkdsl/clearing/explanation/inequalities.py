@@ -7,10 +7,10 @@ from math import gcd, lcm
 from typing import Literal, NamedTuple
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, Switches
-from pkdsl.clearing.equilibrium.nonexistence import Conflict
-from pkdsl.clearing.equilibrium.seller_separation import Deviation
-from pkdsl.formulation.decode import Namer
+from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
+from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
+from pkdsl.clearing.equilibrium.seller_separation import SellerCut
+from pkdsl.formulation.decode import Decoder
 from pkdsl.results import Lot
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 
@@ -25,12 +25,12 @@ class _Row(NamedTuple):
     choice: Choice | None = None
 
 
-def contradiction(conflict: Conflict, switches: Switches, namer: Namer) -> Argument:
+def contradiction(conflict: FarkasCertificate, switches: DemandConstraints, decoder: Decoder) -> Argument:
     """The conflict, with the smallest whole numbers for weights."""
-    rows = _rows(conflict.switches, conflict.deviations, {}, switches, namer)
+    rows = _rows(conflict.switches, conflict.cuts, {}, switches, decoder)
     weights = [row.weight for row in rows]
     factor = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
-    argument = _named([row._replace(weight=row.weight * factor) for row in rows], namer)
+    argument = _named([row._replace(weight=row.weight * factor) for row in rows], decoder)
     if argument.total >= 0:
         raise EngineError("a conflict does not add up to a contradiction")
     return argument
@@ -39,24 +39,24 @@ def contradiction(conflict: Conflict, switches: Switches, namer: Namer) -> Argum
 def bounding(
     objective: Mapping[int, int],
     flows: Mapping[int, Fraction],
-    deviations: Sequence[tuple[Deviation, Fraction]],
-    switches: Switches,
-    namer: Namer,
+    cuts: Sequence[tuple[SellerCut, Fraction]],
+    switches: DemandConstraints,
+    decoder: Decoder,
 ) -> Argument:
     """Conditions that add up to `objective · prices <= total`."""
-    return _named(_rows(flows, deviations, objective, switches, namer), namer)
+    return _named(_rows(flows, cuts, objective, switches, decoder), decoder)
 
 
 def _rows(
     flows: Mapping[int, Fraction],
-    deviations: Sequence[tuple[Deviation, Fraction]],
+    cuts: Sequence[tuple[SellerCut, Fraction]],
     objective: Mapping[int, int],
-    switches: Switches,
-    namer: Namer,
+    switches: DemandConstraints,
+    decoder: Decoder,
 ) -> list[_Row]:
     by_agent = sorted(flows, key=lambda switch: switches.holding_agents[switches.holdings[switch]])
-    rows = [_switch_row(switch, flows[switch], switches, namer) for switch in by_agent]
-    rows += [_Row("seller", weight, deviation.change, deviation.extra_cost) for deviation, weight in deviations]
+    rows = [_switch_row(switch, flows[switch], switches, decoder) for switch in by_agent]
+    rows += [_Row("seller", weight, cut.change, cut.extra_cost) for cut, weight in cuts]
     left_over = defaultdict(Fraction, {package: Fraction(-times) for package, times in objective.items()})
     for row in rows:
         for package, times in row.terms.items():
@@ -67,15 +67,15 @@ def _rows(
     return [row for row in rows if row.weight]
 
 
-def _switch_row(switch: int, weight: Fraction, switches: Switches, namer: Namer) -> _Row:
+def _switch_row(switch: int, weight: Fraction, switches: DemandConstraints, decoder: Decoder) -> _Row:
     def option(bid: int) -> Option | None:
         if bid == NOTHING:
             return None
-        named = namer.bid(bid)
+        named = decoder.bid(bid)
         return Option(package=named["package"], value=named["value"])
 
     holding = switches.holdings[switch]
-    buyer, number, _ = namer.model.agents[switches.holding_agents[holding]]
+    buyer, number, _ = decoder.model.agents[switches.holding_agents[holding]]
     holds, other = option(int(switches.holding_bids[holding])), option(int(switches.to_bids[switch]))
     terms = {int(switches.source[switch]): 1, int(switches.target[switch]): -1}
     terms.pop(NOTHING, None)
@@ -83,9 +83,9 @@ def _switch_row(switch: int, weight: Fraction, switches: Switches, namer: Namer)
     return _Row("agent", weight, terms, int(switches.loss[switch]), choice)
 
 
-def _named(rows: list[_Row], namer: Namer) -> Argument:
+def _named(rows: list[_Row], decoder: Decoder) -> Argument:
     def side(row: _Row, sign: int) -> list[Lot]:
-        return [Lot(package=namer.units(p), quantity=n * sign) for p, n in sorted(row.terms.items()) if n * sign > 0]
+        return [Lot(package=decoder.units(p), quantity=n * sign) for p, n in sorted(row.terms.items()) if n * sign > 0]
 
     conditions = [
         Condition(
@@ -93,7 +93,7 @@ def _named(rows: list[_Row], namer: Namer) -> Argument:
             weight=row.weight,
             left=side(row, 1),
             right=side(row, -1),
-            constant=namer.money(row.limit),
+            constant=decoder.money(row.limit),
             choice=row.choice,
         )
         for row in rows

@@ -39,6 +39,6 @@ def nested_sum(
         return NestedSum(parts=parts, total=total, adjustment=Fraction(), adjusted=None)
     if price == 0 > total:
         return NestedSum(parts=parts, total=total, adjustment=-total, adjusted="not_negative")
-    if price < total or supply.most[package]:
+    if price < total or supply.max_copies[package]:
         raise EngineError("a dual price is not its nested sum")
     return NestedSum(parts=parts, total=total, adjustment=price - total, adjusted="cannot_be_supplied")

@@ -5,17 +5,17 @@ from pkdsl.base.job import current_job
 from pkdsl.clearing.explanation.inequalities import bounding
 from pkdsl.clearing.explanation.nested import nested_sum
 from pkdsl.clearing.pipeline import Clearing
-from pkdsl.formulation.decode import Namer
+from pkdsl.formulation.decode import Decoder
 from pkdsl.results.explanation import Bound, NestedSum, PackageExplanation
 
 
 class PackageAccount:
     """What is known of a package's price so far."""
 
-    def __init__(self, clearing: Clearing, namer: Namer, package: int) -> None:
-        self._clearing, self._namer, self._package = clearing, namer, package
-        self._can_be_supplied = bool(clearing.model.supply.most[package])
-        self._price = None if clearing.prices is None else namer.money(clearing.prices.at(package))
+    def __init__(self, clearing: Clearing, decoder: Decoder, package: int) -> None:
+        self._clearing, self._decoder, self._package = clearing, decoder, package
+        self._can_be_supplied = bool(clearing.model.supply.max_copies[package])
+        self._price = None if clearing.prices is None else decoder.money(clearing.prices.at(package))
         self._lowest: Bound | None = None
         self._highest: Bound | None = None
 
@@ -32,7 +32,7 @@ class PackageAccount:
         copies = won * (model.bid_packages == self._package)
         reserves = len(won) - len(model.market.reserves)
         return PackageExplanation(
-            package=self._namer.units(self._package),
+            package=self._decoder.units(self._package),
             sold=int(copies[:reserves].sum()),
             kept=bool(copies[reserves:].any()),
             can_be_supplied=self._can_be_supplied,
@@ -52,8 +52,8 @@ class PackageAccount:
     def _bound(self, sign: int) -> Bound:
         support, objective = self._clearing.support, {self._package: sign}
         extreme = support.extreme(objective)
-        argument = bounding(objective, extreme.switches, extreme.deviations, support.switches, self._namer)
-        price = self._namer.money(extreme.prices.at(self._package))
+        argument = bounding(objective, extreme.switches, extreme.cuts, support.switches, self._decoder)
+        price = self._decoder.money(extreme.prices.at(self._package))
         if argument.total != sign * price:
             raise EngineError("the conditions on a price do not add up to its bound")
         return Bound(price=price, argument=argument)

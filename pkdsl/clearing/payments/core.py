@@ -13,23 +13,23 @@ import numpy as np
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.clearing.payments.blocking import blocking_program
-from pkdsl.clearing.payments.solution_pool import Pool, Rival
+from pkdsl.clearing.payments.solution_pool import PoolSolution, SolutionPool
 from pkdsl.clearing.payments.winners import Winners
 from pkdsl.engine.arrays import Rationals, integers, scaled
-from pkdsl.engine.components import linked_groups
+from pkdsl.engine.components import connected_components
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.engine.exact.qp import nearest_point
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation import Relaxation, maximise
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.search.interface import Callbacks
 
 # (outsiders, the most surplus that they may keep), for constraints that are linked by their winners.
 _Limits = tuple[tuple[tuple[int, ...], int], ...]
 
 
 class Binding(NamedTuple):
-    rival: Rival
+    solution: PoolSolution
     revenue_weight: Fraction
     distance_weight: Fraction
 
@@ -49,9 +49,9 @@ class _Settlement(NamedTuple):
     level: Fraction
 
 
-def core_point(winners: Winners, vcg: list[int], pool: Pool) -> CorePoint:
+def core_point(winners: Winners, vcg: list[int], pool: SolutionPool) -> CorePoint:
     job = current_job()
-    imposed: dict[tuple[int, ...], Rival] = {}
+    imposed: dict[tuple[int, ...], PoolSolution] = {}
     settled: dict[_Limits, _Settlement] = {}
     rounds = count(1)
     while True:
@@ -62,39 +62,43 @@ def core_point(winners: Winners, vcg: list[int], pool: Pool) -> CorePoint:
         blocking = _known_to_block(pool, surpluses) or _found_to_block(winners, pool, surpluses)
         if not blocking:
             return point
-        imposed.update((rival.outsiders, rival) for rival in blocking)
+        imposed.update((solution.outsiders, solution) for solution in blocking)
 
 
-def _known_to_block(pool: Pool, surpluses: Rationals) -> list[Rival]:
+def _known_to_block(pool: SolutionPool, surpluses: Rationals) -> list[PoolSolution]:
     kept, denominator = surpluses.numerators.tolist(), surpluses.denominator
-    rivals = pool.rivals.values()
-    return [rival for rival in rivals if sum(kept[out] for out in rival.outsiders) > rival.shortfall * denominator]
+    solutions = pool.solutions.values()
+    return [
+        solution
+        for solution in solutions
+        if sum(kept[out] for out in solution.outsiders) > solution.shortfall * denominator
+    ]
 
 
-def _found_to_block(winners: Winners, pool: Pool, surpluses: Rationals) -> list[Rival]:
+def _found_to_block(winners: Winners, pool: SolutionPool, surpluses: Rationals) -> list[PoolSolution]:
     """An empty list is a proof that the surpluses are in the core."""
     if not surpluses.numerators.any():
         return []
     program, efficient = blocking_program(winners, surpluses)
     relaxation = Relaxation(program)
-    watcher = Watcher(lambda x: pool.add(x[: winners.program.offers]))
-    watcher.found(relaxation.rounded())
+    callbacks = Callbacks(lambda x: pool.add(x[: winners.program.bid_columns]))
+    callbacks.on_solution(relaxation.rounded())
     if blocking := _known_to_block(pool, surpluses):
         return blocking
-    best = maximise(relaxation, watcher, efficient)
-    watcher.found(best)
+    best = maximise(relaxation, callbacks, efficient)
+    callbacks.on_solution(best)
     blocking = _known_to_block(pool, surpluses)
     if bool(blocking) != (program.value(best) > program.value(efficient)):
         raise EngineError("a blocking coalition failed its exact check")
     return blocking
 
 
-def _best_under(rivals: list[Rival], vcg: list[int], settled: dict[_Limits, _Settlement]) -> CorePoint:
+def _best_under(solutions: list[PoolSolution], vcg: list[int], settled: dict[_Limits, _Settlement]) -> CorePoint:
     """Winners whom no constraint links are settled apart, and again only when a constraint on them is new."""
     parts = []
-    for group in linked_groups([rival.outsiders for rival in rivals]):
-        linked = [rivals[member] for member in group]
-        limits = tuple((rival.outsiders, rival.shortfall) for rival in linked)
+    for group in connected_components([solution.outsiders for solution in solutions]):
+        linked = [solutions[member] for member in group]
+        limits = tuple((solution.outsiders, solution.shortfall) for solution in linked)
         if limits not in settled:
             settled[limits] = _settle(limits, vcg)
         parts.append((linked, settled[limits]))
@@ -103,10 +107,10 @@ def _best_under(rivals: list[Rival], vcg: list[int], settled: dict[_Limits, _Set
     for linked, part in parts:
         for winner, surplus in part.surpluses.items():
             surpluses[winner] = surplus
-        for rival, revenue, distance in zip(linked, part.revenue_weights, part.distance_weights, strict=True):
+        for solution, revenue, distance in zip(linked, part.revenue_weights, part.distance_weights, strict=True):
             # The revenue weights cancel a rise in the level, so that one level serves all the parts.
             if revenue or distance:
-                binding.append(Binding(rival, revenue, distance + (level - part.level) * revenue))
+                binding.append(Binding(solution, revenue, distance + (level - part.level) * revenue))
     return CorePoint(surpluses, binding, level)
 
 

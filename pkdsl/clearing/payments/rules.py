@@ -6,10 +6,10 @@ from typing import NamedTuple
 from pkdsl.base.choices import PaymentRule
 from pkdsl.clearing.payments.core import core_point
 from pkdsl.clearing.payments.evidence import core_evidence
-from pkdsl.clearing.payments.solution_pool import Pool
+from pkdsl.clearing.payments.solution_pool import SolutionPool
 from pkdsl.clearing.payments.vcg import vcg_surpluses
 from pkdsl.clearing.payments.winners import Winners
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Rationals
 from pkdsl.results import CoreEvidence
 
@@ -21,7 +21,7 @@ class Payments(NamedTuple):
     core: CoreEvidence | None = None
 
 
-def charge(rule: PaymentRule, allocation: Allocation, prices: Rationals | None) -> Payments | None:
+def charge(rule: PaymentRule, allocation: WinnerDetermination, prices: Rationals | None) -> Payments | None:
     """The payments for an allocation that is proven efficient. None if the rule needs prices and there are none."""
     model, winners = allocation.model, Winners(allocation)
     if rule == "equilibrium":
@@ -31,7 +31,7 @@ def charge(rule: PaymentRule, allocation: Allocation, prices: Rationals | None) 
         return Payments(winners.in_money(Rationals(owed, prices.denominator).fractions()))
     if rule == "bid":
         return Payments(winners.paying([0] * len(winners)))
-    pool = Pool(winners)
+    pool = SolutionPool(winners)
     surpluses = vcg_surpluses(winners, allocation.relaxation, pool)
     vcg = winners.paying(surpluses)
     if rule == "vcg":

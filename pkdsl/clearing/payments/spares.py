@@ -18,10 +18,10 @@ from pkdsl.engine.relaxation import Relaxation, maximise
 _FEWEST_SHARERS = 4
 
 
-def surpluses_by_spares(winners: Winners, wanted: Iterable[int]) -> Iterator[tuple[int, int]]:
+def shared_solve(winners: Winners, wanted: Iterable[int]) -> Iterator[tuple[int, int]]:
     """(winner, VCG surplus) for those of these winners whom a shared solve settles."""
     program, x = winners.program, winners.x
-    supply_rows = len(winners.model.supply.limits)
+    supply_rows = len(winners.model.supply.rhs)
     sharers = defaultdict(list)
     for winner in wanted:
         his = winners.columns[winner]
@@ -31,12 +31,12 @@ def surpluses_by_spares(winners: Winners, wanted: Iterable[int]) -> Iterator[tup
     for (used, units), group in sharers.items():
         if len(group) < _FEWEST_SHARERS:
             continue
-        limits = program.limits.astype(object)
+        limits = program.rhs.astype(object)
         limits[list(used)] += np.array(units, dtype=object)
-        enlarged = replace(program, limits=integers(limits))
-        best = maximise(Relaxation(enlarged), start=enlarged.completed(x[: program.offers]))
+        enlarged = replace(program, rhs=integers(limits))
+        best = maximise(Relaxation(enlarged), start=enlarged.completed(x[: program.bid_columns]))
         gained = enlarged.value(best) - winners.welfare
         for winner in group:
             his = winners.columns[winner]
             if (best[his] == x[his]).all():
-                yield winner, dot(program.gains[his], x[his]) - gained
+                yield winner, dot(program.objective[his], x[his]) - gained

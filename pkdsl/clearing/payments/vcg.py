@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.payments.solution_pool import Pool
-from pkdsl.clearing.payments.spares import surpluses_by_spares
+from pkdsl.clearing.payments.solution_pool import SolutionPool
+from pkdsl.clearing.payments.spares import shared_solve
 from pkdsl.clearing.payments.winners import Winners
-from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, approximate, largest, segment_sums
+from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, largest, segment_sums, to_floats
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.pipeline import run_in_order
 from pkdsl.engine.relaxation import Relaxation, maximise
 from pkdsl.engine.relaxation.reduced_costs import DualBound
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.search.interface import Callbacks
 
 _MOST_REFILLS = 50
 
@@ -34,16 +34,16 @@ class _Searched(NamedTuple):
     met: list[Integers]
 
 
-def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[int]:
+def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: SolutionPool) -> list[int]:
     if not winners.names:
         return []
     job = current_job()
     likenesses = [winners.likeness(winner) for winner in range(len(winners))]
     distinct = {likeness: winner for winner, likeness in enumerate(likenesses)}
     reduced = relaxation.bound.reduced
-    preference = approximate(reduced, largest(reduced).bit_length())
+    preference = to_floats(reduced, largest(reduced).bit_length())
     job.enter(f"VCG 1 of {len(distinct)}")
-    surpluses = dict(surpluses_by_spares(winners, distinct.values()))
+    surpluses = dict(shared_solve(winners, distinct.values()))
 
     def settle(winner: int, welfare: int) -> None:
         surpluses[winner] = winners.welfare - welfare
@@ -58,31 +58,31 @@ def vcg_surpluses(winners: Winners, relaxation: Relaxation, pool: Pool) -> list[
             else:
                 yield outlook
 
-    def hear(searched: _Searched) -> None:
+    def on_result(searched: _Searched) -> None:
         for taken in searched.met:
             pool.add(taken)
         settle(searched.winner, searched.welfare)
 
-    run_in_order(searches(), hear)
+    run_in_order(searches(), on_result)
     return [surpluses[distinct[likeness]] for likeness in likenesses]
 
 
 def _without(
-    winner: int, winners: Winners, relaxation: Relaxation, pool: Pool, preference: Floats
+    winner: int, winners: Winners, relaxation: Relaxation, pool: SolutionPool, preference: Floats
 ) -> int | Callable[[], _Searched]:
     """The welfare without this winner, or the search that will tell."""
-    his, offers = winners.columns[winner], winners.program.offers
+    his, offers = winners.columns[winner], winners.program.bid_columns
     program = _closed_to(his, winners)
     vacated = winners.x.copy()
     vacated[his] = 0
     pool.add(_refilled(program, vacated, preference)[:offers])
     best = pool.without[winner].point(winners.x)
     bound = _inherited_bound(program, relaxation)
-    allowance = bound.allowance(program.value(best) + 1)
-    if allowance < 0:
+    gap = bound.gap(program.value(best) + 1)
+    if gap < 0:
         return program.value(best)
-    lower, upper = (side[:offers] for side in bound.box(allowance))
-    upper = np.where(program.outbid(), lower, upper)
+    lower, upper = (side[:offers] for side in bound.tightened_bounds(gap))
+    upper = np.where(program.dominated(), lower, upper)
     efficient, start = vacated[:offers], best[:offers]
     lower, upper = np.minimum.reduce([lower, efficient, start]), np.maximum.reduce([upper, efficient, start])
     # Where his leaving cannot be felt, the efficient allocation stays the best.
@@ -94,21 +94,21 @@ def _without(
 def _closed_to(columns: Indices, winners: Winners) -> Packing:
     """The program without one buyer's offers. His agents' rows are emptied, so that their duals add to no bound."""
     program = winners.program
-    most, limits = program.most.copy(), program.limits.copy()
+    most, limits = program.integer_upper.copy(), program.rhs.copy()
     most[columns] = 0
     rows = program.matrix.take_columns(columns).rows
-    limits[rows[rows >= len(winners.model.supply.limits)]] = 0
-    return replace(program, most=most, limits=limits)
+    limits[rows[rows >= len(winners.model.supply.rhs)]] = 0
+    return replace(program, integer_upper=most, rhs=limits)
 
 
 def _inherited_bound(program: Packing, relaxation: Relaxation) -> DualBound:
-    return DualBound(program, program.whole_upper, (relaxation.rough or relaxation.exact).duals)
+    return DualBound(program, program.integer_bounds, (relaxation.approximate or relaxation.exact).duals)
 
 
 def _refilled(program: Packing, x: Integers, preference: Floats) -> Integers:
     """The point with its spare room handed to the most preferred offers that fit."""
-    x, slack, offers = x.copy(), program.slack(x), program.offers
-    waiting = np.flatnonzero((x[:offers] < program.most) & (program.gains[:offers] > 0))
+    x, slack, offers = x.copy(), program.slack(x), program.bid_columns
+    waiting = np.flatnonzero((x[:offers] < program.integer_upper) & (program.objective[:offers] > 0))
     for _ in range(_MOST_REFILLS):
         part = program.matrix.take_columns(waiting)
         waiting = waiting[segment_sums((slack[part.rows] < part.entries).astype(np.int64), part.starts) == 0]
@@ -116,7 +116,7 @@ def _refilled(program: Packing, x: Integers, preference: Floats) -> Integers:
             break
         offer = waiting[np.argmax(preference[waiting])]
         needs = program.matrix.take_columns(np.array([offer]))
-        copies = min([int(program.most[offer] - x[offer]), *(slack[needs.rows] // needs.entries).tolist()])
+        copies = min([int(program.integer_upper[offer] - x[offer]), *(slack[needs.rows] // needs.entries).tolist()])
         x[offer] += copies
         slack[needs.rows] -= copies * needs.entries
         waiting = waiting[waiting != offer]
@@ -140,14 +140,14 @@ def _within_reach(matrix: Matrix, sources: Indices, free: Mask) -> Mask:
 
 def _best_between(winner: int, program: Packing, lower: Integers, upper: Integers, start: Integers) -> _Searched:
     """The greatest welfare with the offers inside these bounds, as `start` is."""
-    part = program.within(program.completed(lower), program.completed(upper))
-    inner, offers = part.program, part.columns[part.columns < program.offers]
+    part = program.restrict(program.completed(lower), program.completed(upper))
+    inner, offers = part.program, part.columns[part.columns < program.bid_columns]
     if not offers.size:
         return _Searched(winner, part.offset, [])
-    packing = Packing(inner.gains, inner.upper, inner.matrix, inner.limits, inner.upper[: len(offers)])
+    packing = Packing(inner.objective, inner.upper, inner.matrix, inner.rhs, inner.upper[: len(offers)])
     first, met = packing.completed((start - lower)[offers]), list[Integers]()
-    best = maximise(Relaxation(packing), Watcher(met.append), first)
+    best = maximise(Relaxation(packing), Callbacks(met.append), first)
     fresh = {tuple(x.tolist()): x for x in [*met, best] if (x != first).any()}
     return _Searched(
-        winner, part.offset + packing.value(best), [part.restore(x)[: program.offers] for x in fresh.values()]
+        winner, part.offset + packing.value(best), [part.postsolve(x)[: program.bid_columns] for x in fresh.values()]
     )

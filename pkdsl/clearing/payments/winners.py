@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Indices, Integers, integers
 
 NOBODY = -1
@@ -14,7 +14,7 @@ NOBODY = -1
 class Winners:
     """Numbered in the market's order. `owners` gives each offer's winner, or NOBODY for a loser's and the seller's."""
 
-    def __init__(self, allocation: Allocation) -> None:
+    def __init__(self, allocation: WinnerDetermination) -> None:
         model = self.model = allocation.model
         self.program = model.program
         self.x, self.welfare, self._won = allocation.x, allocation.welfare, allocation.won

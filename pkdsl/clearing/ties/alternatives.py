@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.job import current_job
-from pkdsl.clearing.ties.optimal_face import Face, optimal_face
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.search.interface import Callbacks
 
 
 class _Box(NamedTuple):
@@ -21,24 +21,24 @@ class _Box(NamedTuple):
     known: Integers
 
 
-def other_optima(allocation: Allocation) -> Iterator[Integers]:
+def other_optima(allocation: WinnerDetermination) -> Iterator[Integers]:
     """Every efficient point whose winning bids differ from the allocation's, each once, found as it is asked for."""
     current_job().enter("looking for ties")
     face = optimal_face(allocation)
-    program, offers = face.part.program, face.offers
+    program, offers = face.part.program, face.bid_columns
     boxes = [_whole(face)]
     while boxes:
         box = boxes.pop()
         if (other := _another(program, offers, box)) is not None:
-            yield face.restore(other)
+            yield face.postsolve(other)
             boxes += _split(box, other, offers)
 
 
-def is_unique(face: Face) -> bool:
-    return _another(face.part.program, face.offers, _whole(face)) is None
+def is_unique(face: OptimalFace) -> bool:
+    return _another(face.part.program, face.bid_columns, _whole(face)) is None
 
 
-def _whole(face: Face) -> _Box:
+def _whole(face: OptimalFace) -> _Box:
     upper = face.part.program.upper
     return _Box(np.zeros_like(upper), upper, face.start)
 
@@ -54,12 +54,12 @@ def _split(box: _Box, other: Integers, offers: int) -> list[_Box]:
 
 def _another(program: Program, offers: int, box: _Box) -> Integers | None:
     lower, upper, known = box.lower.copy(), box.upper.copy(), box.known
-    floor = program.value(known)
+    cutoff = program.value(known)
     # A bid at one end of its range can move only one way, so a single row asks that any of those move.
     away = (known == lower).astype(np.int64) - (known == upper)
     away[offers:] = 0
     if away.any():
-        found = _optimum(program.with_row(-away, -dot(away, known) - 1), lower, upper, floor)
+        found = _optimum(program.with_row(-away, -dot(away, known) - 1), lower, upper, cutoff)
         if found is not None:
             return found
         lower[away != 0] = upper[away != 0] = known[away != 0]
@@ -67,16 +67,16 @@ def _another(program: Program, offers: int, box: _Box) -> Integers | None:
         copies = known[column]
         for ends in (copies + 1, upper[column]), (lower[column], copies - 1):
             lower[column], upper[column] = ends
-            if (found := _optimum(program, lower, upper, floor)) is not None:
+            if (found := _optimum(program, lower, upper, cutoff)) is not None:
                 return found
         lower[column] = upper[column] = copies
     return None
 
 
-def _optimum(program: Program, lower: Integers, upper: Integers, floor: int) -> Integers | None:
+def _optimum(program: Program, lower: Integers, upper: Integers, cutoff: int) -> Integers | None:
     from pkdsl.engine.search.big_coefficients import search  # CP-SAT is loaded only when there may be a tie
 
     current_job().checkpoint()
-    part = program.within(lower, upper)
-    found = search(part.program, floor - part.offset, Watcher())
-    return None if found is None else part.restore(found)
+    part = program.restrict(lower, upper)
+    found = search(part.program, cutoff - part.offset, Callbacks())
+    return None if found is None else part.postsolve(found)

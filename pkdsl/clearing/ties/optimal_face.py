@@ -6,33 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.program import Program, Restriction
+from pkdsl.engine.program import Program, Subproblem
 
 
-class Face(NamedTuple):
+class OptimalFace(NamedTuple):
     """The points of `part.program` that are worth as much as `start` are the efficient allocations."""
 
-    allocation: Allocation
-    part: Restriction
+    allocation: WinnerDetermination
+    part: Subproblem
     start: Integers
 
     @property
-    def offers(self) -> int:
+    def bid_columns(self) -> int:
         """How many of the columns, which come first, are bids."""
-        return int(np.searchsorted(self.part.columns, self.allocation.model.program.offers))
+        return int(np.searchsorted(self.part.columns, self.allocation.model.program.bid_columns))
 
-    def restore(self, x: Integers) -> Integers:
+    def postsolve(self, x: Integers) -> Integers:
         """The point of the market's program, checked to be efficient. Columns added to the face are dropped."""
         program = self.allocation.model.program
-        whole = program.completed(self.part.restore(x[: len(self.start)])[: program.offers])
-        if not program.allows(whole) or program.value(whole) != self.allocation.welfare:
+        whole = program.completed(self.part.postsolve(x[: len(self.start)])[: program.bid_columns])
+        if not program.is_feasible(whole) or program.value(whole) != self.allocation.welfare:
             raise EngineError("a tied allocation failed its exact check")
         return whole
 
 
-def optimal_face(allocation: Allocation) -> Face:
+def optimal_face(allocation: WinnerDetermination) -> OptimalFace:
     """Fix every column that the duals show no efficient allocation can move. The allocation must be proven."""
     assert allocation.proven
     relaxation, welfare = allocation.relaxation, allocation.welfare
@@ -40,7 +40,7 @@ def optimal_face(allocation: Allocation) -> Face:
     bound = relaxation.bound
     if bound.value - welfare <= bound.value >> 20:
         bound = relaxation.exact_bound
-        if bound.allowance(welfare) == 0:
+        if bound.gap(welfare) == 0:
             # With no gap, a point in the box is efficient just if it fills every priced row. Money then drops out.
             priced = np.flatnonzero(relaxation.exact.duals.numerators)
             rows = program.matrix.take_rows(priced)
@@ -48,7 +48,7 @@ def optimal_face(allocation: Allocation) -> Face:
                 np.zeros(program.matrix.width, dtype=np.int64),
                 program.upper,
                 program.matrix.above(replace(rows, entries=-rows.entries)),
-                np.concatenate([program.limits, -program.limits[priced]]),
+                np.concatenate([program.rhs, -program.rhs[priced]]),
             )
-    part = program.within(*bound.box(bound.allowance(welfare)))
-    return Face(allocation, part, (allocation.x - part.lower)[part.columns])
+    part = program.restrict(*bound.tightened_bounds(bound.gap(welfare)))
+    return OptimalFace(allocation, part, (allocation.x - part.lower)[part.columns])

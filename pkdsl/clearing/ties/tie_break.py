@@ -9,17 +9,17 @@ import numpy as np
 from pkdsl.base.choices import TieRule
 from pkdsl.base.job import current_job
 from pkdsl.clearing.ties.alternatives import is_unique
-from pkdsl.clearing.ties.optimal_face import Face, optimal_face
+from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
 from pkdsl.clearing.ties.tickets import draw_tickets
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.search.interface import Callbacks
 from pkdsl.formulation.welfare import WelfareModel
 
 
-def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> Integers:
+def break_ties(allocation: WinnerDetermination, rules: Sequence[TieRule], seed: int) -> Integers:
     """The efficient point that is best by the first rule, then by the next, and so on."""
     if not rules:
         return allocation.x
@@ -28,7 +28,7 @@ def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> I
     face = optimal_face(allocation)
     program, x = face.part.program, face.start
     # After a gap, each rule costs more than the proof of efficiency did. Most such markets have no tie at all.
-    if not face.offers or (program.gains.any() and is_unique(face)):
+    if not face.bid_columns or (program.objective.any() and is_unique(face)):
         return allocation.x
     for rule in rules:
         job.checkpoint()
@@ -43,7 +43,7 @@ def break_ties(allocation: Allocation, rules: Sequence[TieRule], seed: int) -> I
         if rule == "lottery":
             break
         program = program.with_row(-scores, -dot(scores, x))
-    return face.restore(x)
+    return face.postsolve(x)
 
 
 def _best(program: Program, scores: Integers, x: Integers) -> Integers:
@@ -52,12 +52,12 @@ def _best(program: Program, scores: Integers, x: Integers) -> Integers:
 
     # One unit of money outweighs any difference in score.
     weight = dot(np.abs(scores), program.upper) + 1
-    ranked = replace(program, gains=integers(scaled(program.gains, weight) + scores))
-    better = search(ranked, ranked.value(x) + 1, Watcher())
+    ranked = replace(program, objective=integers(scaled(program.objective, weight) + scores))
+    better = search(ranked, ranked.value(x) + 1, Callbacks())
     return x if better is None else better
 
 
-def _with_winner_columns(face: Face, program: Program, x: Integers) -> tuple[Program, Integers]:
+def _with_winner_columns(face: OptimalFace, program: Program, x: Integers) -> tuple[Program, Integers]:
     """Add a 0-1 column for each buyer whose winning is open. It can be 1 only if one of his bids wins."""
     model = face.allocation.model
     settled = {None, *(_buyer(model, bid) for bid in np.flatnonzero(model.won(face.part.lower)).tolist())}
@@ -69,22 +69,22 @@ def _with_winner_columns(face: Face, program: Program, x: Integers) -> tuple[Pro
     rows = [dict.fromkeys(columns, -1) | {width + number: 1} for number, columns in enumerate(columns_of.values())]
     zeros = np.zeros(added, dtype=np.int64)
     extended = Program(
-        np.concatenate([program.gains, zeros]),
+        np.concatenate([program.objective, zeros]),
         np.concatenate([program.upper, zeros + 1]),
         program.matrix.above(Matrix.from_columns(width + added, rows).transposed),
-        np.concatenate([program.limits, zeros]),
+        np.concatenate([program.rhs, zeros]),
     )
     return extended, np.concatenate([x, integers([int(x[columns].any()) for columns in columns_of.values()])])
 
 
-def _units(face: Face) -> list[int]:
+def _units(face: OptimalFace) -> list[int]:
     """The units that each open bid sells. What the seller keeps is not sold."""
     model = face.allocation.model
     packages = model.supply.packages
     return [0 if _buyer(model, bid) is None else packages[model.bid_packages[bid]].size for bid in _open_bids(face)]
 
 
-def _tickets(face: Face, seed: int) -> list[int]:
+def _tickets(face: OptimalFace, seed: int) -> list[int]:
     model, bids = face.allocation.model, _open_bids(face)
     tickets = draw_tickets(model.market, seed, {_buyer(model, bid) for bid in bids})
     owners = model.bid_agents[bids].tolist()
@@ -94,8 +94,8 @@ def _tickets(face: Face, seed: int) -> list[int]:
     ]
 
 
-def _open_bids(face: Face) -> list[int]:
-    bids: list[int] = face.allocation.model.column_bids[face.part.columns[: face.offers]].tolist()
+def _open_bids(face: OptimalFace) -> list[int]:
+    bids: list[int] = face.allocation.model.column_bids[face.part.columns[: face.bid_columns]].tolist()
     return bids
 
 

@@ -15,7 +15,7 @@ from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, dot, largest
 from pkdsl.engine.parallel import POLL_SECONDS, Background
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Watcher
+from pkdsl.engine.search.interface import Callbacks
 
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"
@@ -39,32 +39,32 @@ class Attempt(NamedTuple):
     proven: bool
 
 
-def best_point(program: Program, floor: int, watcher: Watcher) -> Integers | None:
-    """An optimum among the points worth `floor` or more, or None if it is proven that there are none."""
-    x, proven = attempt(program, floor, watcher, math.inf)
+def best_point(program: Program, cutoff: int, callbacks: Callbacks) -> Integers | None:
+    """An optimum among the points worth `cutoff` or more, or None if it is proven that there are none."""
+    x, proven = attempt(program, cutoff, callbacks, math.inf)
     if not proven:
         raise EngineError("CP-SAT gave up on the program")
     return x
 
 
-def attempt(program: Program, floor: int, watcher: Watcher, effort: float, presolve: bool = True) -> Attempt:
-    """A search that ends after `effort` units of CP-SAT's deterministic time, so at the same point on every run."""
+def attempt(program: Program, cutoff: int, callbacks: Callbacks, work_limit: float, presolve: bool = True) -> Attempt:
+    """A search that ends after `work_limit` units of CP-SAT's deterministic time, so at the same point on every run."""
     job = current_job()
     job.checkpoint()
     presolve = presolve and program.matrix.width >= _PRESOLVE_FROM_COLUMNS and _safe_to_presolve(program)
-    settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{effort}"
-    search = _Search(program, _model(program, floor), f"{_EXACT} {_LEAN} {settings}")
+    settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{work_limit}"
+    search = _Search(program, _model(program, cutoff), f"{_EXACT} {_LEAN} {settings}")
     try:
         with search.background:
             while not search.background.ended_within(POLL_SECONDS):
-                search.tell(watcher)
+                search.tell(callbacks)
                 job.checkpoint()
     finally:
-        search.tell(watcher)
+        search.tell(callbacks)
     response = search.background.wait()
     if response.status == sat.MODEL_INVALID:
         if presolve:
-            return attempt(program, floor, watcher, effort, presolve=False)
+            return attempt(program, cutoff, callbacks, work_limit, presolve=False)
         raise EngineError(f"CP-SAT refused the program: {response.solution_info or 'its numbers could overflow'}")
     if response.status == sat.OPTIMAL and program.value(np.array(list(response.solution))) != search.value:
         raise EngineError("CP-SAT did not report the solution that it proved optimal")
@@ -73,7 +73,7 @@ def attempt(program: Program, floor: int, watcher: Watcher, effort: float, preso
 
 def _safe_to_presolve(program: Program) -> bool:
     small_rows = largest(program.matrix.entries) <= _LARGEST_PRESOLVED_ENTRY
-    return small_rows and dot(np.abs(program.gains), program.upper) <= _LARGEST_PRESOLVED_OBJECTIVE
+    return small_rows and dot(np.abs(program.objective), program.upper) <= _LARGEST_PRESOLVED_OBJECTIVE
 
 
 class _Search:
@@ -83,7 +83,7 @@ class _Search:
         self.value: int | None = None
         self._solutions: SimpleQueue[list[int]] = SimpleQueue()
         self._bound = math.inf
-        self._bound_error = dot(np.abs(program.gains), program.upper) >> _BOUND_BITS
+        self._bound_error = dot(np.abs(program.objective), program.upper) >> _BOUND_BITS
         parameters = sat.SatParameters()
         if not parameters.parse_text_format(settings):
             raise EngineError(f"CP-SAT does not know these settings: {settings}")
@@ -91,21 +91,21 @@ class _Search:
         solver.set_parameters(parameters)
         self._listener = _Listener(self._solutions)
         solver.add_solution_callback(self._listener)
-        solver.add_best_bound_callback(self._hear_bound)
+        solver.add_best_bound_callback(self._on_bound)
         self.background: Background[Any] = Background(lambda: solver.solve(model), solver.stop_search)
 
-    def tell(self, watcher: Watcher) -> None:
+    def tell(self, callbacks: Callbacks) -> None:
         while not self._solutions.empty():
             x = np.array(self._solutions.get(), dtype=np.int64)
-            if not self._program.allows(x):
+            if not self._program.is_feasible(x):
                 raise EngineError("CP-SAT gave a solution that fails the exact check")
             if self.value is None or self._program.value(x) > self.value:
                 self.best, self.value = x, self._program.value(x)
-                watcher.found(x)
+                callbacks.on_solution(x)
         if math.isfinite(self._bound):
-            watcher.bounded(math.floor(self._bound + 0.5) + 2 * self._bound_error)
+            callbacks.on_bound(math.floor(self._bound + 0.5) + 2 * self._bound_error)
 
-    def _hear_bound(self, bound: float) -> None:
+    def _on_bound(self, bound: float) -> None:
         self._bound = -bound
 
 
@@ -118,14 +118,14 @@ class _Listener(sat.SolutionCallback):  # type: ignore[misc]
         self._solutions.put(list(self.Response().solution))
 
 
-def _model(program: Program, floor: int) -> Any:
+def _model(program: Program, cutoff: int) -> Any:
     model = sat.CpModelProto()
     upper = program.upper.tolist()
     for most in upper:
         model.variables.add().domain.extend((0, most))
     rows = program.matrix.transposed.each_column()
-    slacks = [-1] * program.matrix.height if program.most_slack is None else program.most_slack.tolist()
-    for (columns, entries), limit, slack in zip(rows, program.limits.tolist(), slacks, strict=True):
+    slacks = [-1] * program.matrix.height if program.max_slack is None else program.max_slack.tolist()
+    for (columns, entries), limit, slack in zip(rows, program.rhs.tolist(), slacks, strict=True):
         constraint = model.constraints.add()
         if limit == 1 and all(entry == upper[column] == 1 for column, entry in zip(columns, entries, strict=True)):
             (constraint.exactly_one if slack == 0 else constraint.at_most_one).literals.extend(columns)
@@ -133,10 +133,10 @@ def _model(program: Program, floor: int) -> Any:
             constraint.linear.vars.extend(columns)
             constraint.linear.coeffs.extend(entries)
             constraint.linear.domain.extend((limit - slack if 0 <= slack < _LARGEST_SLACK else -(2**63), limit))
-    ceiling = dot(np.maximum(program.gains, 0), program.upper)
-    lowest = dot(np.minimum(program.gains, 0), program.upper)
-    paying = np.flatnonzero(program.gains)
+    ceiling = dot(np.maximum(program.objective, 0), program.upper)
+    lowest = dot(np.minimum(program.objective, 0), program.upper)
+    paying = np.flatnonzero(program.objective)
     model.objective.vars.extend(paying.tolist())
-    model.objective.coeffs.extend((-program.gains[paying]).tolist())
-    model.objective.domain.extend((-ceiling, -max(floor, lowest)))
+    model.objective.coeffs.extend((-program.objective[paying]).tolist())
+    model.objective.domain.extend((-ceiling, -max(cutoff, lowest)))
     return model

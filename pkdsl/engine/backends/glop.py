@@ -9,7 +9,7 @@ import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from pkdsl.base.job import current_job
-from pkdsl.engine.arrays import Floats, Rationals, approximate, largest, rounded, scaled
+from pkdsl.engine.arrays import Floats, Rationals, largest, rounded, scaled, to_floats
 from pkdsl.engine.parallel import Background
 from pkdsl.engine.program import Basis, Program
 
@@ -25,7 +25,7 @@ _VARIABLE = np.dtype([("head", "S3"), ("lower", "<f8"), ("t2", "u1"), ("upper", 
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class FloatSolution:
     """A near-optimal point, the rows' duals rounded to fractions that are not negative, and the way to its basis."""
 
     x: Floats
@@ -33,11 +33,11 @@ class Estimate:
     basis: Callable[[], Basis] | None
 
 
-def estimate(program: Program, *, equalities: bool = False) -> Estimate | None:
+def solve_approximately(program: Program, *, equalities: bool = False) -> FloatSolution | None:
     """GLOP's optimum, or None if it finds none."""
     current_job().checkpoint()
-    gain_shift = max(largest(program.gains).bit_length() - _BITS, 0)
-    size_shift = max(largest(program.limits).bit_length() - _BITS, 0)
+    gain_shift = max(largest(program.objective).bit_length() - _BITS, 0)
+    size_shift = max(largest(program.rhs).bit_length() - _BITS, 0)
     solver = pywraplp.Solver.CreateSolver("GLOP")
     solver.LoadModelFromProto(_model(program, gain_shift, size_shift, equalities))
     solver.SetSolverSpecificParametersAsString(_PARAMETERS)
@@ -57,7 +57,7 @@ def estimate(program: Program, *, equalities: bool = False) -> Estimate | None:
         return Basis(columns == solver.BASIC, columns == solver.AT_UPPER_BOUND, rows != solver.BASIC)
 
     x = np.ldexp(np.array(response.variable_value[:], dtype=np.float64), min(size_shift, 900))
-    return Estimate(x, _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), gain_shift), basis)
+    return FloatSolution(x, _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), gain_shift), basis)
 
 
 def _rounded_duals(duals: Floats, shift: int) -> Rationals:
@@ -72,15 +72,15 @@ def _model(program: Program, gain_shift: int, size_shift: int, equalities: bool)
     """Written as protobuf bytes in bulk: adding variables one by one takes longer than GLOP does on most markets."""
     variables = np.zeros(program.matrix.width, dtype=_VARIABLE)
     variables["head"], variables["t2"], variables["t3"] = b"\x1a\x1b\x09", 0x11, 0x19
-    variables["upper"] = approximate(program.upper, size_shift)
-    variables["gain"] = approximate(program.gains, gain_shift)
+    variables["upper"] = to_floats(program.upper, size_shift)
+    variables["gain"] = to_floats(program.objective, gain_shift)
     model = linear_solver_pb2.MPModelProto.FromString(variables.tobytes())
     model.maximize = True
     by_row = program.matrix.transposed
     # Column numbers as varints padded to four bytes, so that every entry has the same size.
     indices = (by_row.rows[:, None] >> [0, 7, 14, 21] & 0x7F | [0x80, 0x80, 0x80, 0]).astype(np.uint8).tobytes()
     entries = by_row.entries.astype("<f8").tobytes()
-    limits = approximate(program.limits, size_shift).tolist()
+    limits = to_floats(program.rhs, size_shift).tolist()
     rows = []
     for (start, end), limit in zip(pairwise(by_row.starts.tolist()), limits, strict=True):
         bounds = struct.pack("<BdBd", 0x11, limit if equalities else -np.inf, 0x19, limit)

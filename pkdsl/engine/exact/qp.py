@@ -24,14 +24,14 @@ def nearest_point(program: Program, target: Integers) -> Nearest:
     walls = _Walls(program)
     active: list[int] = []
     while True:
-        x, weights = walls.project(active, target, walls.limits[active])
+        x, weights = walls.project(active, target, walls.rhs[active])
         excess = walls.excess(x)
         if not (excess > 0).any():
             break
         entering = int(np.argmax(excess))
         held = dict(zip(active, weights.fractions(), strict=True))
         active = _admit(walls, held, entering, Fraction(int(excess[entering]), x.denominator))
-    duals = np.zeros(len(walls.limits), dtype=object)
+    duals = np.zeros(len(walls.rhs), dtype=object)
     duals[active] = weights.numerators
     nearest = Nearest(x, Rationals(integers(duals[: program.matrix.height]), x.denominator))
     _check(program, target, nearest)
@@ -43,7 +43,7 @@ class _Walls:
 
     def __init__(self, program: Program) -> None:
         matrix = self._matrix = program.matrix
-        self.limits = np.concatenate([program.limits, program.upper, np.zeros_like(program.upper)])
+        self.rhs = np.concatenate([program.rhs, program.upper, np.zeros_like(program.upper)])
         self._rows = widened(np.zeros((matrix.height, matrix.width)).astype(np.int64), _gram_size(program))
         self._rows[matrix.rows, matrix.columns] = matrix.entries
 
@@ -57,7 +57,7 @@ class _Walls:
 
     def excess(self, x: Rationals) -> Integers:
         reached = np.concatenate([self._matrix.times(x.numerators), x.numerators, -x.numerators])
-        excess: Integers = reached - scaled(self.limits, x.denominator)
+        excess: Integers = reached - scaled(self.rhs, x.denominator)
         return excess
 
     def project(self, active: list[int], point: Integers, totals: Integers) -> tuple[Rationals, Rationals]:
@@ -111,6 +111,6 @@ def _check(program: Program, target: Integers, nearest: Nearest) -> None:
     (x, denominator), duals = nearest.x, nearest.duals.numerators
     pulled = scaled(target, denominator) - program.matrix.priced(duals)
     clipped = np.minimum(np.maximum(pulled, 0), scaled(program.upper, denominator))
-    slack = scaled(program.limits, denominator) - program.matrix.times(x)
+    slack = scaled(program.rhs, denominator) - program.matrix.times(x)
     if (clipped != x).any() or (slack < 0).any() or (duals < 0).any() or dot(slack, duals):
         raise EngineError("the optimum of a quadratic program failed its exact check")

@@ -25,23 +25,23 @@ class Vertex:
         self.program, self.basis = program, basis
         self._columns, self._rows = np.flatnonzero(basis.basic), np.flatnonzero(basis.tight)
         self._square = program.matrix.take_columns(self._columns).take_rows(self._rows)
-        self.x, self.slack = self._settle(np.where(basis.at_upper, program.upper, 0), program.limits)
+        self.x, self.slack = self._settle(np.where(basis.at_upper, program.upper, 0), program.rhs)
         self._upper = scaled(program.upper, self.x.denominator)
         self._below, self._above = self.x.numerators < 0, self.x.numerators > self._upper
         self.feasible = not (self._below.any() or self._above.any() or (self.slack < 0).any())
-        gains = program.gains if self.feasible else self._gains_toward_feasibility()
-        rates = solve_equations(self._square, gains[self._columns])
+        objective = program.objective if self.feasible else self._gains_toward_feasibility()
+        rates = solve_equations(self._square, objective[self._columns])
         duals = np.zeros(program.matrix.height, dtype=rates.numerators.dtype)
         duals[self._rows] = rates.numerators
         self.duals = Rationals(duals, rates.denominator)
-        self.reduced_gains = scaled(gains, rates.denominator) - program.matrix.priced(duals)
+        self.reduced_gains = scaled(objective, rates.denominator) - program.matrix.priced(duals)
         # What a unit move of each variable off its bound would earn.
         moves = np.where(basis.at_upper, -self.reduced_gains, self.reduced_gains)
-        self.promise = np.concatenate([np.where(program.upper > 0, moves, 0), -duals])
+        self.improvement = np.concatenate([np.where(program.upper > 0, moves, 0), -duals])
 
     @property
     def optimal(self) -> bool:
-        return self.feasible and not (self.promise > 0).any()
+        return self.feasible and not (self.improvement > 0).any()
 
     def pivot(self, entering: int) -> tuple[Basis, Fraction]:
         """The neighbouring basis in which this variable leaves its bound, and how far it moves."""
@@ -94,10 +94,10 @@ def pivot_to_optimum(vertex: Vertex) -> Vertex:
     stalled = False
     while not vertex.optimal:
         current_job().checkpoint()
-        promising = np.flatnonzero(vertex.promise > 0)
+        promising = np.flatnonzero(vertex.improvement > 0)
         if not promising.size:
             raise EngineError("a linear program that must be feasible is not")
         # Bland's rule while no progress is made rules out cycling.
-        basis, distance = vertex.pivot(int(promising[0] if stalled else np.argmax(vertex.promise)))
+        basis, distance = vertex.pivot(int(promising[0] if stalled else np.argmax(vertex.improvement)))
         vertex, stalled = Vertex(vertex.program, basis), distance == 0
     return vertex

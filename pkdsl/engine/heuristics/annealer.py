@@ -61,7 +61,7 @@ class Annealer:
         from pkdsl.engine.heuristics.annealing import anneal  # only a long search needs it
 
         greedy = self._program.greedy()  # something to show while the kernel compiles
-        if self._program.allows(greedy) and self._program.value(greedy) > self._program.value(self._incumbent()):
+        if self._program.is_feasible(greedy) and self._program.value(greedy) > self._program.value(self._incumbent()):
             self._found(greedy)
         allowed = self._job.deadline - self._job.started
         patience = _PATIENCE_SECONDS

@@ -4,24 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from pkdsl.engine.backends.glop import Estimate, estimate
+from pkdsl.engine.backends.glop import FloatSolution, solve_approximately
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.program import Basis, Program
 
 _FEWEST_DROPPED = 200
 
 
-def thinned_estimate(program: Packing) -> Estimate | None:
+def solve_without_dominated(program: Packing) -> FloatSolution | None:
     """An estimate in terms of the whole program."""
-    outbid = np.flatnonzero(program.outbid())
-    if len(outbid) < _FEWEST_DROPPED:
-        return estimate(program)
+    dominated = np.flatnonzero(program.dominated())
+    if len(dominated) < _FEWEST_DROPPED:
+        return solve_approximately(program)
     width = program.matrix.width
-    kept = np.delete(np.arange(width), outbid)
+    kept = np.delete(np.arange(width), dominated)
     # A bound that its row implies is eased, or it would absorb the price that keeps the dropped offers out.
     upper = program.upper.copy()
-    upper[program.insatiable()] += 1
-    inner = estimate(Program(program.gains[kept], upper[kept], program.matrix.take_columns(kept), program.limits))
+    upper[program.saturating_columns()] += 1
+    inner = solve_approximately(
+        Program(program.objective[kept], upper[kept], program.matrix.take_columns(kept), program.rhs)
+    )
     if inner is None:
         return None
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
-from pkdsl.engine.backends.glop import Estimate, estimate
+from pkdsl.engine.backends.glop import FloatSolution, solve_approximately
 from pkdsl.engine.exact.lp import solve_exactly, verify_optimum
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.program import Restriction
+from pkdsl.engine.program import Subproblem
 
 _FEWEST_COLUMNS = 15_000
 _FEWEST_AGENTS_A_ROW = 8
@@ -25,13 +25,13 @@ _TOLERANCE_BITS = 36
 
 
 def worth_sifting(program: Packing) -> bool:
-    if program.agent_rows is None or program.offers < _FEWEST_COLUMNS:
+    if program.agent_rows is None or program.bid_columns < _FEWEST_COLUMNS:
         return False
-    agents = len(_Choices(program).starts) - (program.matrix.width - program.offers)
+    agents = len(_Choices(program).starts) - (program.matrix.width - program.bid_columns)
     return agents >= _FEWEST_AGENTS_A_ROW * (program.matrix.height - program.agent_rows)
 
 
-class _Tastes(NamedTuple):
+class _Surpluses(NamedTuple):
     """At some prices: each chooser's best surplus, and what each column falls short of that."""
 
     best: Integers
@@ -54,90 +54,92 @@ class _Choices:
         self.rows: Indices = rows[self.starts]
 
 
-class Sieve:
-    """`rough` and `exact` are in terms of the whole program."""
+class Sifting:
+    """`approximate` and `exact` are in terms of the whole program."""
 
     def __init__(self, program: Packing) -> None:
         self._program, self._choices = program, _Choices(program)
         self._goods = program.matrix.take_rows(np.arange(self._choices.supply_rows))
         self._size = max(program.matrix.width // _CORE_SHARE, 10 * self._choices.supply_rows, 1)
-        self._start = self._tastes(self._sample_prices())
+        self._start = self._surpluses(self._sample_prices())
         self._favourites = self._first_of(self._start.loss == 0) & (self._start.best > 0)[self._choices.owners]
-        self._doubts = self._doubts_at_start()
+        self._margins = self._margins_at_start()
         self._open = np.zeros(program.matrix.width, dtype=bool)
         self._widen()
-        self.rough = self._settle()
+        self.approximate = self._settle()
 
     def exact(self) -> Optimum:
         while True:
             inner = solve_exactly(self._part.program, self._estimate)
             prices = self._supply_part(inner.duals)
-            tastes = self._tastes(prices)
-            if not (regrets := self._regrets(tastes, 0)).any():
+            surplus = self._surpluses(prices)
+            if not (violations := self._violations(surplus, 0)).any():
                 break
-            self._admit(regrets)
+            self._admit(violations)
             self._settle()
         x = scaled(self._part.lower, inner.x.denominator).astype(np.result_type(inner.x.numerators, np.int64))
         x = x.astype(object) if largest(self._program.upper) * inner.x.denominator >= 2**60 else x
         x[self._part.columns] += inner.x.numerators
-        whole = Optimum(inner.value + self._part.offset, Rationals(x, inner.x.denominator), self._duals(prices, tastes))
+        whole = Optimum(
+            inner.value + self._part.offset, Rationals(x, inner.x.denominator), self._duals(prices, surplus)
+        )
         verify_optimum(self._program, whole)
         return whole
 
-    def _settle(self) -> Estimate | None:
+    def _settle(self) -> FloatSolution | None:
         """Solve for the open columns until no settled agent has more than a rounding error to regret."""
         program = self._program
         while True:
             current_job().checkpoint()
-            self._part = part = self._restriction()
-            self._estimate = inner = estimate(part.program)
+            self._part = part = self._subproblem()
+            self._estimate = inner = solve_approximately(part.program)
             if inner is None:
                 if self._open.all():
                     return None
                 self._widen()
                 continue
             prices = self._supply_part(inner.duals)
-            tastes = self._tastes(prices)
-            regrets = self._regrets(tastes, largest(program.gains) * prices.denominator >> _TOLERANCE_BITS)
-            if not regrets.any():
+            surplus = self._surpluses(prices)
+            violations = self._violations(surplus, largest(program.objective) * prices.denominator >> _TOLERANCE_BITS)
+            if not violations.any():
                 x = part.lower.astype(np.float64)
                 x[part.columns] += inner.x
-                return Estimate(x, self._duals(prices, tastes), None)
-            if np.count_nonzero(regrets) > self._size:
+                return FloatSolution(x, self._duals(prices, surplus), None)
+            if np.count_nonzero(violations) > self._size:
                 # Too few were open to clear some good, so these prices say little.
                 self._widen()
             else:
-                self._admit(regrets)
+                self._admit(violations)
 
     def _sample_prices(self) -> Rationals:
         """The prices of a market with one agent in so many, each counted that many times."""
         program, choices = self._program, self._choices
         # Drawn at random, since a file may well repeat a pattern.
         drawn = np.random.RandomState(0).randint(_SAMPLE, size=len(choices.starts)) == 0
-        offers = np.flatnonzero(drawn[choices.owners[: program.offers]])
-        columns = np.concatenate([offers, np.arange(program.offers, program.matrix.width)])
+        offers = np.flatnonzero(drawn[choices.owners[: program.bid_columns]])
+        columns = np.concatenate([offers, np.arange(program.bid_columns, program.matrix.width)])
         agent_rows = choices.rows[drawn & (choices.rows >= 0)]
         rows = np.concatenate([np.arange(choices.supply_rows), agent_rows])
         sample = replace(
             program,
-            gains=program.gains[columns],
-            upper=np.concatenate([scaled(program.upper[offers], _SAMPLE), program.upper[program.offers :]]),
+            objective=program.objective[columns],
+            upper=np.concatenate([scaled(program.upper[offers], _SAMPLE), program.upper[program.bid_columns :]]),
             matrix=program.matrix.take_columns(columns).take_rows(rows),
-            limits=np.concatenate([program.limits[: choices.supply_rows], scaled(program.limits[agent_rows], _SAMPLE)]),
-            most=program.most[offers],
+            rhs=np.concatenate([program.rhs[: choices.supply_rows], scaled(program.rhs[agent_rows], _SAMPLE)]),
+            integer_upper=program.integer_upper[offers],
             agent_rows=len(agent_rows),
         )
-        guess = Sieve(sample).rough if worth_sifting(sample) else estimate(sample)
+        guess = Sifting(sample).approximate if worth_sifting(sample) else solve_approximately(sample)
         if guess is None:
             return Rationals(np.zeros(choices.supply_rows, dtype=np.int64))
         return Rationals(guess.duals.numerators[: choices.supply_rows], guess.duals.denominator)
 
-    def _tastes(self, prices: Rationals) -> _Tastes:
-        surplus = scaled(self._program.gains, prices.denominator) - self._goods.priced(prices.numerators)
+    def _surpluses(self, prices: Rationals) -> _Surpluses:
+        surplus = scaled(self._program.objective, prices.denominator) - self._goods.priced(prices.numerators)
         best = np.maximum(np.maximum.reduceat(surplus, self._choices.starts), 0)
-        return _Tastes(best, best[self._choices.owners] - surplus)
+        return _Surpluses(best, best[self._choices.owners] - surplus)
 
-    def _doubts_at_start(self) -> Integers:
+    def _margins_at_start(self) -> Integers:
         """How far prices must move for each column to matter. For a favourite, that is its lead."""
         best, loss = self._start
         owners = self._choices.owners
@@ -145,8 +147,8 @@ class Sieve:
         return np.where(self._favourites, np.minimum(leads, best)[owners], loss)
 
     def _widen(self) -> None:
-        position = min(self._size, len(self._doubts) - 1)
-        self._admit(self._doubts <= np.partition(self._doubts, position)[position])
+        position = min(self._size, len(self._margins) - 1)
+        self._admit(self._margins <= np.partition(self._margins, position)[position])
         self._size *= 2
 
     def _admit(self, columns: Mask) -> None:
@@ -155,21 +157,21 @@ class Sieve:
         stirred = np.logical_or.reduceat(self._open, self._choices.starts)
         self._open |= self._favourites & stirred[self._choices.owners]
 
-    def _restriction(self) -> Restriction:
+    def _subproblem(self) -> Subproblem:
         upper = self._program.upper
         lower = np.where(self._favourites & ~self._open, upper, 0)
-        return self._program.within(lower, np.where(self._open, upper, lower))
+        return self._program.restrict(lower, np.where(self._open, upper, lower))
 
-    def _regrets(self, tastes: _Tastes, tolerance: int) -> Mask:
+    def _violations(self, surplus: _Surpluses, tolerance: int) -> Mask:
         """Settled favourites that are no longer best, and closed columns that beat all that their agent may take."""
         starts, owners = self._choices.starts, self._choices.owners
         allowed = self._open | self._favourites
         settled = self._favourites & ~self._open
         # Taking nothing loses the best surplus, and is open to all but the settled.
-        shortfall = np.minimum.reduceat(np.where(allowed, tastes.loss, tastes.best[owners]), starts)
-        better = (shortfall > tolerance)[owners] & (tastes.loss == 0)
-        regrets: Mask = better | (settled & (tastes.loss > tolerance))
-        return regrets
+        shortfall = np.minimum.reduceat(np.where(allowed, surplus.loss, surplus.best[owners]), starts)
+        better = (shortfall > tolerance)[owners] & (surplus.loss == 0)
+        violations: Mask = better | (settled & (surplus.loss > tolerance))
+        return violations
 
     def _first_of(self, columns: Mask) -> Mask:
         chosen = np.flatnonzero(columns)
@@ -184,7 +186,7 @@ class Sieve:
         prices[rows[of_supply]] = duals.numerators[of_supply]
         return Rationals(prices, duals.denominator)
 
-    def _duals(self, prices: Rationals, tastes: _Tastes) -> Rationals:
+    def _duals(self, prices: Rationals, surplus: _Surpluses) -> Rationals:
         """An agent's row is worth his best surplus."""
-        surpluses = tastes.best[self._choices.rows >= 0]
+        surpluses = surplus.best[self._choices.rows >= 0]
         return Rationals(integers(np.concatenate([prices.numerators, surpluses])), prices.denominator)

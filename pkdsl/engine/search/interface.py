@@ -4,19 +4,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.program import Restriction
+from pkdsl.engine.program import Subproblem
 
 
-class Watcher(NamedTuple):
+class Callbacks(NamedTuple):
     """Hears, in the caller's thread, of each solution found and each bound proven. The solutions never vary."""
 
-    found: Callable[[Integers], None] = lambda x: None
-    bounded: Callable[[int], None] = lambda bound: None
+    on_solution: Callable[[Integers], None] = lambda x: None
+    on_bound: Callable[[int], None] = lambda bound: None
 
-    def translated(self, solution: Callable[[Integers], Integers], bound: Callable[[int], int]) -> "Watcher":
+    def translated(self, solution: Callable[[Integers], Integers], bound: Callable[[int], int]) -> "Callbacks":
         """Passes on news of another program, in this one's terms."""
-        return Watcher(lambda x: self.found(solution(x)), lambda most: self.bounded(bound(most)))
+        return Callbacks(lambda x: self.on_solution(solution(x)), lambda most: self.on_bound(bound(most)))
 
-    def of_part(self, part: Restriction, beyond: int) -> "Watcher":
+    def of_part(self, part: Subproblem, beyond: int) -> "Callbacks":
         """`beyond` is the most that any solution outside the part's search is worth."""
-        return self.translated(part.restore, lambda bound: max(bound + part.offset, beyond))
+        return self.translated(part.postsolve, lambda bound: max(bound + part.offset, beyond))

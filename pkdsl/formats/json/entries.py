@@ -15,7 +15,7 @@ from pkdsl.market.construction.parse_numbers import NumberError, read_amount, wh
 _BID_KEYS = frozenset({"package", "value"})
 
 
-class Misfit(Exception):
+class ShapeError(Exception):
     """A value that is not what the format has at this path, which starts from its entry."""
 
     def __init__(self, message: str, path: Path = (), hint: str | None = None) -> None:
@@ -90,26 +90,26 @@ class Entries:
         if value is None:
             value = amount_at(amount, (*path, "value"))
             if value.numerator < 0:
-                raise Misfit("a value cannot be negative", (*path, "value"))
+                raise ShapeError("a value cannot be negative", (*path, "value"))
             self._values[amount] = value
         return Bid(package, value)
 
 
-def unknown_key(key: str, known: Collection[str], path: Path) -> Misfit:
+def unknown_key(key: str, known: Collection[str], path: Path) -> ShapeError:
     meant = closest(key, known)
     hint = f'did you mean "{meant}"?' if meant else f"the keys here are {', '.join(sorted(known))}"
-    return Misfit(f'unknown key "{clip(key)}"', path, hint)
+    return ShapeError(f'unknown key "{clip(key)}"', path, hint)
 
 
 def object_at(value: Value, path: Path, expected: str = "an object") -> dict[str, Value]:
     if not isinstance(value, tuple):
-        raise Misfit(f"expected {expected}, found {describe(value)}", path)
+        raise ShapeError(f"expected {expected}, found {describe(value)}", path)
     fields = dict(value)
     if len(fields) < len(value):
         seen = set()
         for key, _ in value:
             if key in seen:
-                raise Misfit("this key is given twice", (*path, key))
+                raise ShapeError("this key is given twice", (*path, key))
             seen.add(key)
     return fields
 
@@ -123,23 +123,23 @@ def fields_at(
             if key not in required and key not in optional:
                 raise unknown_key(key, [*required, *optional], (*path, key))
         if missing := required - fields.keys():
-            raise Misfit(f'"{min(missing)}" is missing', path)
+            raise ShapeError(f'"{min(missing)}" is missing', path)
     return fields
 
 
 def list_at(value: Value, path: Path, may_be_empty: bool = False) -> list[Value]:
     if not isinstance(value, list):
-        raise Misfit(f"expected a list, found {describe(value)}", path)
+        raise ShapeError(f"expected a list, found {describe(value)}", path)
     if not value and not may_be_empty:
-        raise Misfit("this list cannot be empty", path)
+        raise ShapeError("this list cannot be empty", path)
     return value
 
 
 def name_at(value: Value, path: Path) -> str:
     if not isinstance(value, str):
-        raise Misfit(f"expected a name in double quotes, found {describe(value)}", path)
+        raise ShapeError(f"expected a name in double quotes, found {describe(value)}", path)
     if not value.isascii() and any("\ud800" <= character <= "\udfff" for character in value):
-        raise Misfit("this name holds half of a surrogate pair, which is not a character", path)
+        raise ShapeError("this name holds half of a surrogate pair, which is not a character", path)
     return value
 
 
@@ -147,25 +147,25 @@ def _package(value: Value, path: Path) -> Package:
     listed = object_at(value, path, 'a package such as {"A": 2, "B": 1}').items()
     units = [(item, quantity_at(count, (*path, item), "a number of units", least=0)) for item, count in listed]
     if not (package := Package(sorted([pair for pair in units if pair[1]]))):
-        raise Misfit("a package must hold at least one item", path)
+        raise ShapeError("a package must hold at least one item", path)
     return package
 
 
 def amount_at(value: Value, path: Path) -> Fraction:
     if not isinstance(value, str | bytes):
-        raise Misfit(f'expected an amount such as "10.25", found {describe(value)}', path)
+        raise ShapeError(f'expected an amount such as "10.25", found {describe(value)}', path)
     try:
         return read_amount(value if isinstance(value, str) else value.decode())
     except NumberError as error:
-        raise Misfit(str(error), path, error.hint) from None
+        raise ShapeError(str(error), path, error.hint) from None
 
 
 def quantity_at(value: Value, path: Path, what: str, least: int = 1) -> int:
     if value == b"1":
         return 1
     if not isinstance(value, bytes):
-        raise Misfit(f"{what} must be a number, not {describe(value)}", path)
+        raise ShapeError(f"{what} must be a number, not {describe(value)}", path)
     try:
         return whole_quantity(read_amount(value.decode()), what, least)
     except NumberError as error:
-        raise Misfit(str(error), path) from None
+        raise ShapeError(str(error), path) from None

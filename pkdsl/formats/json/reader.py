@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
 from pkdsl.base.text import clip
-from pkdsl.formats.json.entries import Entries, Misfit, unknown_key
+from pkdsl.formats.json.entries import Entries, ShapeError, unknown_key
 from pkdsl.formats.json.scanner import JsonText, Path, Value, describe, write_path
 from pkdsl.market.construction.draft import Draft
 
@@ -87,9 +87,9 @@ class _Document:
         value, end = self._text.value(start)
         try:
             if repeated:
-                raise Misfit("this key is given twice")
+                raise ShapeError("this key is given twice")
             self._setting(key, value, self._text.place(start))
-        except Misfit as misfit:
+        except ShapeError as misfit:
             self._note(misfit, (key,), start)
         return end
 
@@ -98,25 +98,25 @@ class _Document:
         if len(self._mistakes) < _MOST_MISTAKES:
             try:
                 self._lists[key](entry, start)
-            except Misfit as misfit:
+            except ShapeError as misfit:
                 self._note(misfit, (key, index), start)
         return end
 
     def _setting(self, key: str, value: Value, place: Place) -> None:
         if key in self._lists:
-            raise Misfit(f"expected a list, found {describe(value)}")
+            raise ShapeError(f"expected a list, found {describe(value)}")
         if key not in _SETTINGS:
             raise unknown_key(key, [*self._lists, *_SETTINGS[1:]], ())
         if key == "graph" and value is not None:
             if value != "complete":
-                raise Misfit('the graph can be "complete" or null', hint='list single connections under "edges"')
+                raise ShapeError('the graph can be "complete" or null', hint='list single connections under "edges"')
             self._draft.connect_all(place)
         if key == "values" and value is not None:
             if value not in ("monotone", "superadditive"):
-                raise Misfit('values can be "monotone", "superadditive" or null')
+                raise ShapeError('values can be "monotone", "superadditive" or null')
             self._draft.complete_values("monotone" if value == "monotone" else "superadditive", place)
 
-    def _note(self, misfit: Misfit, path: Path, start: int) -> None:
+    def _note(self, misfit: ShapeError, path: Path, start: int) -> None:
         if len(self._mistakes) < _MOST_MISTAKES:
             message = f"at {write_path(path + misfit.path)}: {misfit}"
             span = locate(self._text.place(start, misfit.path))

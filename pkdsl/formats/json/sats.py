@@ -7,7 +7,7 @@ from pathlib import PurePath
 from pkdsl.base.diagnostics import Place, Source
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import clip
-from pkdsl.formats.json.entries import Misfit, amount_at, fields_at, list_at, name_at, object_at, quantity_at
+from pkdsl.formats.json.entries import ShapeError, amount_at, fields_at, list_at, name_at, object_at, quantity_at
 from pkdsl.formats.json.scanner import JsonText, Path, Value, write_path
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
@@ -70,7 +70,7 @@ class _SatsReader:
                 for number, bid in enumerate(list_at(bidder["bids"], ("bids",), may_be_empty=True)):
                     self._bid(bid, ("bids", number), place)
                 self._add_buyer(_label(bidder["bidder"], ("bidder",)), place)
-        except Misfit as misfit:
+        except ShapeError as misfit:
             message = f"at {write_path((index, *misfit.path))}: {misfit}"
             self._draft.findings.error(message, self._text.place(start, misfit.path), misfit.hint)
         return end
@@ -89,23 +89,23 @@ class _SatsReader:
             at = (*path, key, number)
             item, count = (_label(wanted, at), 1) if key == "licenses" else _quantity(wanted, at)
             if item in units:
-                raise Misfit(f"{cite_name(item)} is in this bid twice", at)
+                raise ShapeError(f"{cite_name(item)} is in this bid twice", at)
             units[item] = count
             (self._licences if key == "licenses" else self._generic).setdefault(item, place)
         if (value := amount_at(fields["value"], (*path, "value"))) < 0:
-            raise Misfit("a value cannot be negative", (*path, "value"))
+            raise ShapeError("a value cannot be negative", (*path, "value"))
         if package := Package(sorted(pair for pair in units.items() if pair[1])):
             self._draft.offer(package, place)
             self._bids.append(Bid(package, value))
         elif value:
-            raise Misfit("a bid on nothing must have the value 0", (*path, key))
+            raise ShapeError("a bid on nothing must have the value 0", (*path, key))
 
 
 def _quantity(value: Value, path: Path) -> tuple[str, int]:
     """The item of {"band": "A", "region": 3} is A_3."""
     fields, at = fields_at(value, path, {"generic definition", "quantity"}), (*path, "generic definition")
     if not (definition := object_at(fields["generic definition"], at)):
-        raise Misfit("this definition names no band", at)
+        raise ShapeError("this definition names no band", at)
     name = "_".join(_label(definition[key], (*at, key)) for key in sorted(definition))
     return name, quantity_at(fields["quantity"], (*path, "quantity"), "a quantity", least=0)
 

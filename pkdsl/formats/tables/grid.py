@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pkdsl.base.diagnostics import Place, Source, Span
 from pkdsl.base.text import clip
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.package import Package
 
 # A key that the grid can find the row by, and its cells.
@@ -82,10 +82,10 @@ class Grid(Source, ABC):
         """The cell in column `end`, from 0, of the row whose key is `start`."""
 
 
-class Complaints:
+class CellErrors:
     """Keeps a table that is wrong in every row from filling the memory or the screen."""
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: ErrorLog) -> None:
         self._findings = findings
         self._earlier = len(findings.errors)
         self._warnings: dict[str, tuple[str, Place, str | None, int]] = {}

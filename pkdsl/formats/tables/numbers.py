@@ -8,7 +8,7 @@ from fractions import Fraction
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.grid import Complaints, Number, Unusable, tidy
+from pkdsl.formats.tables.grid import CellErrors, Number, Unusable, tidy
 from pkdsl.formats.tables.options import DecimalMark
 from pkdsl.market.construction.parse_numbers import NumberError, read_amount
 
@@ -65,7 +65,7 @@ class Figures:
         given: DecimalMark | None,
         comma_separated: bool,
         cells: Callable[[], Iterable[tuple[str, Place]]],
-        complaints: Complaints,
+        complaints: CellErrors,
     ) -> None:
         self.mark = given
         self.assumed_point = False

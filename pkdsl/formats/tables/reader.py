@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip, counted
 from pkdsl.formats.tables.columns import find_layout, headings
-from pkdsl.formats.tables.grid import Complaints, Grid, Unusable, tidy
+from pkdsl.formats.tables.grid import CellErrors, Grid, Unusable, tidy
 from pkdsl.formats.tables.items.implied import DECLARE, implied_items
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
@@ -36,7 +36,7 @@ _wholes: WeakKeyDictionary[Draft, Place] = WeakKeyDictionary()
 
 def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -> None:
     """Add the table's bids to the draft, and a note of how they were read. With `first`, it implies its items."""
-    complaints = Complaints(draft.findings)
+    complaints = CellErrors(draft.findings)
     layout = find_layout(grid, draft.supply, options, first, complaints)
     if complaints.failed:
         draft.findings.raise_errors()
@@ -48,7 +48,7 @@ def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -
     complaints.close()
 
 
-def _imply_items(layout: Layout, draft: Draft, complaints: Complaints) -> list[str]:
+def _imply_items(layout: Layout, draft: Draft, complaints: CellErrors) -> list[str]:
     if "package" in layout.roles:
         names = implied_items(layout.cells([layout.roles["package"]]), draft.supply, complaints)
     elif layout.prices:
@@ -69,7 +69,7 @@ def _imply_items(layout: Layout, draft: Draft, complaints: Complaints) -> list[s
 
 
 class _Rows:
-    def __init__(self, layout: Layout, draft: Draft, options: TableOptions, complaints: Complaints) -> None:
+    def __init__(self, layout: Layout, draft: Draft, options: TableOptions, complaints: CellErrors) -> None:
         self._layout, self._grid, self._roles = layout, layout.grid, layout.roles
         self._draft, self._complaints = draft, complaints
         self._amounts = layout.amounts()

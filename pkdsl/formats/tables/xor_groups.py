@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pkdsl.base.diagnostics import Place, locate
 from pkdsl.base.job import SETUP_GRACE, current_job
-from pkdsl.formats.tables.grid import Complaints, likeness, tidy
+from pkdsl.formats.tables.grid import CellErrors, likeness, tidy
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
 from pkdsl.market import Bid, Package
@@ -32,7 +32,7 @@ class _Part(NamedTuple):
 
 
 class Agents:
-    def __init__(self, layout: Layout, combine: Combine | None, complaints: Complaints) -> None:
+    def __init__(self, layout: Layout, combine: Combine | None, complaints: CellErrors) -> None:
         self._layout, self._complaints, self._combine = layout, complaints, combine
         self._id = layout.roles.get("bid", layout.roles.get("sum"))
         self._divisible = not layout.total and self._id is None

@@ -8,7 +8,7 @@ from pkdsl.language.formatter.layout import lay_out
 from pkdsl.language.formatter.tokens import meaning, tokens_of
 from pkdsl.language.parsing.statements import split_statements
 from pkdsl.language.parsing.syntax import Mistake
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
@@ -31,7 +31,7 @@ def _format(source: Source) -> tuple[str, list[object]]:
     """The new text, and what the old one says: its syntax trees and its comments, in order."""
     from pkdsl.language.parsing.parser import parse_statement  # Lark is slow to import.
 
-    text, findings = source.text, Findings()
+    text, findings = source.text, ErrorLog()
     extents = list(split_statements(text))
     if len(extents) > 1 and not any(extent.keyword for extent in extents):
         cause = "it is not .pkd text, as no line starts with item, cost, edge, graph, buyer, reserve or values"

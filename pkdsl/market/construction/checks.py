@@ -7,13 +7,13 @@ from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import counted
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.market import Market
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.package import Package
 
 
-def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], findings: Findings) -> None:
+def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], findings: ErrorLog) -> None:
     """Warn of each package that is bid on but can never be sold."""
     for package, place in offered.items():
         for item, units in package:
@@ -27,7 +27,7 @@ def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], fi
 
 
 def check_first_copies(
-    market: Market, named: Mapping[Package, Place], doubtful: Set[Package], findings: Findings
+    market: Market, named: Mapping[Package, Place], doubtful: Set[Package], findings: ErrorLog
 ) -> None:
     """No discount may bring the cost of a package's first copy below 0."""
     discounted = {costs.package for costs in market.costs if costs.runs and costs.runs[0].amount < 0}

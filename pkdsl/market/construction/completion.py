@@ -13,12 +13,12 @@ import numpy as np
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.limits import MAX_COMPLETED_BIDS, MAX_COMPLETED_PACKAGES
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.market import Agent, Bid, Buyer, Completion, CompletionKind, Market
 from pkdsl.market.package import Package
 
 
-def complete(market: Market, kind: CompletionKind, place: Place, findings: Findings) -> Market:
+def complete(market: Market, kind: CompletionKind, place: Place, findings: ErrorLog) -> Market:
     """The market with its valuations completed, or as it is, with an error, if they would be too many."""
     bidders = [agents for _, agents in market.buyers] + [(Agent(market.reserves),)] * bool(market.reserves)
     tops = _most_units(market, bidders, kind)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.money import format_amount
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.costs import CostRun, CostSchedule
 from pkdsl.market.names import cite_package
 from pkdsl.market.package import Package
@@ -22,7 +22,7 @@ class ListedSteps(NamedTuple):
 
 
 def make_schedule(
-    package: Package, listed: Sequence[ListedSteps], supply: Mapping[str, int], findings: Findings, partial: bool
+    package: Package, listed: Sequence[ListedSteps], supply: Mapping[str, int], findings: ErrorLog, partial: bool
 ) -> CostSchedule | None:
     """The schedule, or None if the steps are at fault. A `partial` list has lost steps to another mistake."""
     label = cite_package(package, supply)
@@ -64,7 +64,7 @@ def _extend(runs: list[CostRun], run: CostRun) -> None:
         runs.append(run)
 
 
-def _check_order(label: str, ordered: Sequence[ListedSteps], findings: Findings, partial: bool) -> None:
+def _check_order(label: str, ordered: Sequence[ListedSteps], findings: ErrorLog, partial: bool) -> None:
     """Each step is given once, none is skipped, and none is cheaper than the one before (Assumption 1)."""
     before: ListedSteps | None = None
     repeated: set[object] = set()

@@ -9,7 +9,7 @@ from pkdsl.base.diagnostics import Place, in_source_order
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.market.construction.checks import check_first_copies, check_supply
 from pkdsl.market.construction.cost_steps import ListedSteps, make_schedule
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.construction.origins import Origins
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
@@ -27,7 +27,7 @@ class Draft:
     """
 
     def __init__(self) -> None:
-        self.findings = Findings()
+        self.findings = ErrorLog()
         self.supply: dict[str, int] = {}
         self._item_places: dict[str, Place] = {}
         self._buyer_places: dict[str, Place] = {}
@@ -191,7 +191,7 @@ class Draft:
         check_supply(self._offered, self.supply, findings)
         return replace(market, warnings=in_source_order(findings.all_warnings()), notes=tuple(self._notes))
 
-    def _declared_only(self, named: dict[Package, Place], findings: Findings) -> dict[Package, Place]:
+    def _declared_only(self, named: dict[Package, Place], findings: ErrorLog) -> dict[Package, Place]:
         unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]
         for package, item in unknown:
             findings.unknown_item(item, self.supply, named.pop(package, None))

@@ -20,7 +20,7 @@ class TooManyErrors(InputError):
 
 
 @dataclass
-class Findings:
+class ErrorLog:
     errors: list[Diagnostic] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
     # Names from item statements that could not be read: their use is no second mistake.
@@ -80,5 +80,5 @@ class Findings:
         if self.errors:
             raise InputError(self.errors)
 
-    def copy(self) -> "Findings":
+    def copy(self) -> "ErrorLog":
         return replace(self, errors=list(self.errors), warnings=list(self.warnings), _guesses=dict(self._guesses))

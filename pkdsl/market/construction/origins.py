@@ -5,12 +5,12 @@ from itertools import repeat
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 from pkdsl.market.names import cite_name
 
 
 class Origins:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: ErrorLog) -> None:
         self._findings = findings
         self._files = [""]
         self.sets_terms = True

@@ -23,13 +23,13 @@ _FORMS = {
 }
 
 
-class Written(NamedTuple):
+class ParsedAmount(NamedTuple):
     value: Fraction
     currency: str | None = None
     has_decimal_comma: bool = False
 
 
-def read_written(text: str, decimal: str | None = None) -> Written:
+def read_written(text: str, decimal: str | None = None) -> ParsedAmount:
     """A plain decimal always has a point. `decimal`, "point" or "comma", settles the other forms."""
     currency = _CURRENCY.search(text) if len(text) < 1000 else None
     bare = text
@@ -37,7 +37,7 @@ def read_written(text: str, decimal: str | None = None) -> Written:
         bare = text[: currency.start()] + text[currency.end() :]
     bare, sign = bare.translate(_PLAIN), currency[1] if currency else None
     if "," not in bare and "'" not in bare and bare.count(".") < 2:
-        return Written(read_amount(bare), sign)
+        return ParsedAmount(read_amount(bare), sign)
     if decimal is None and _TWO_WAYS.fullmatch(bare):
         whole, fraction = bare.replace(",", ""), bare.replace(",", ".")
         hint = f"write one of those, or give --decimal point for {whole} or --decimal comma for {fraction}"
@@ -45,5 +45,5 @@ def read_written(text: str, decimal: str | None = None) -> Written:
     for mark in sorted(_FORMS, key=lambda mark: mark != decimal):
         if match := _FORMS[mark].fullmatch(bare):
             plain = f"{re.sub(r'[^0-9+-]', '', match[1])}.{match[3] or ''}{match[4] or ''}"
-            return Written(read_amount(plain), sign, mark == "comma" and (match[2] == "." or match[3] is not None))
+            return ParsedAmount(read_amount(plain), sign, mark == "comma" and (match[2] == "." or match[3] is not None))
     raise NumberError(f"`{clip(text)}` is not an amount", AMOUNT_HINT)

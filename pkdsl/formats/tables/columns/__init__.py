@@ -8,13 +8,13 @@ from pkdsl.formats.tables.columns import headings
 from pkdsl.formats.tables.columns.others import account_for_others
 from pkdsl.formats.tables.columns.roles import assign_roles
 from pkdsl.formats.tables.columns.survey import Survey
-from pkdsl.formats.tables.grid import Complaints, Grid
+from pkdsl.formats.tables.grid import CellErrors, Grid
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import TableOptions
 
 
 def find_layout(
-    grid: Grid, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: Complaints
+    grid: Grid, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: CellErrors
 ) -> Layout:
     """With `first`, no seller's file says what is on sale."""
     header = headings.find_header(grid.rows(), options) or headings.likeliest_header(grid.rows(), options)

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import islice, zip_longest
 
 from pkdsl.formats.tables.columns import headings
-from pkdsl.formats.tables.grid import Complaints, tidy
+from pkdsl.formats.tables.grid import CellErrors, tidy
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout
 from pkdsl.formats.tables.numbers import readings
@@ -19,7 +19,7 @@ _SAMPLE = 50
 
 class Survey:
     def __init__(
-        self, layout: Layout, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: Complaints
+        self, layout: Layout, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: CellErrors
     ) -> None:
         self.layout, self.supply, self.options, self.first, self.complaints = layout, supply, options, first, complaints
         self.names = [tidy(cell) for cell in layout.header]

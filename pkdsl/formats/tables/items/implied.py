@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.grid import Complaints, PackageCell, Unusable, tidy
+from pkdsl.formats.tables.grid import CellErrors, PackageCell, Unusable, tidy
 from pkdsl.formats.tables.items import names
 from pkdsl.formats.tables.items.names import Names
 from pkdsl.market.names import cite_name, is_run
@@ -16,7 +16,7 @@ _QUOTE = f"if it is one item, {DECLARE}"
 
 
 def implied_items(
-    cells: Iterable[tuple[str, Place]], known: Collection[str], complaints: Complaints
+    cells: Iterable[tuple[str, Place]], known: Collection[str], complaints: CellErrors
 ) -> dict[str, Place]:
     """The items that the cells name and that are not yet known, each where it first stands."""
     written, fixed = _written(cells)
@@ -99,7 +99,7 @@ def _pieces(name: str, everything: Names) -> list[str]:
 
 
 def _divided(
-    lists: dict[str, list[str]], written: dict[str, Place], everything: Names, complaints: Complaints
+    lists: dict[str, list[str]], written: dict[str, Place], everything: Names, complaints: CellErrors
 ) -> set[str]:
     """The names to read as lists: those that share a piece with another name. `Bed and Breakfast` seldom does."""
     distinct = {names.spelling(name): {names.spelling(p)[1] for p in pieces} for name, pieces in lists.items()}
@@ -144,7 +144,7 @@ def _words(name: str) -> set[str]:
 
 
 def _check_overlaps(
-    new: dict[str, Place], known: Collection[str], fixed: set[str], items: Names, complaints: Complaints
+    new: dict[str, Place], known: Collection[str], fixed: set[str], items: Names, complaints: CellErrors
 ) -> None:
     """Report the items that may yet be part of one another."""
     for name in known if new else ():

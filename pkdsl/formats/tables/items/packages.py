@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip, closest
-from pkdsl.formats.tables.grid import Complaints, PackageCell, tidy
+from pkdsl.formats.tables.grid import CellErrors, PackageCell, tidy
 from pkdsl.formats.tables.items import names
 from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 from pkdsl.market.names import cite_name, is_run
@@ -29,7 +29,7 @@ class PackageCells:
         found = self._terms(tidy(cell))
         return bool(found) and all(self._items(name) for _, name in found)
 
-    def read(self, cell: str, place: Place, complaints: Complaints) -> Package | None:
+    def read(self, cell: str, place: Place, complaints: CellErrors) -> Package | None:
         """The package, which may be empty, or None once the mistake is reported."""
         if isinstance(cell, PackageCell):
             return cell.package
@@ -83,7 +83,7 @@ class PackageCells:
         item = self._names.find(names.undescribed(name) or name) or self._names.find(name.removesuffix("s"))
         return [item] if item else None
 
-    def _report(self, name: str, place: Place, complaints: Complaints) -> None:
+    def _report(self, name: str, place: Place, complaints: CellErrors) -> None:
         if name in self._unknown:
             return
         self._unknown.add(name)

@@ -18,7 +18,7 @@ from pkdsl.formats.tables.workbook.archive import SAVE_AS, inspect
 from pkdsl.formats.tables.workbook.formulas import check_zeros
 from pkdsl.formats.tables.workbook.number_formats import SHARED_SIGNS
 from pkdsl.formats.tables.workbook.xlsx import Area, Sheet, Workbook, address
-from pkdsl.market.construction.error_log import Findings
+from pkdsl.market.construction.error_log import ErrorLog
 
 
 class SheetGrid(Grid):
@@ -38,7 +38,7 @@ class SheetGrid(Grid):
         return cell_span(self.name, start, self._rows.get(start, ()), end, where)
 
 
-def open_sheet(data: bytes, name: str, options: TableOptions, findings: Findings) -> SheetGrid:
+def open_sheet(data: bytes, name: str, options: TableOptions, findings: ErrorLog) -> SheetGrid:
     """The sheet that the options name, or else the only visible one that has a header of bids."""
     try:
         inspect(data, name)
