@@ -9,7 +9,7 @@ import pytest
 
 import pkdsl
 from pkdsl.clearing.pipeline import Clearing
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from tests import oracle
 from tests.oracle.enumeration import partition_of, step_cost
 from tests.report.pages import AUCTION, EXAMPLE_1, MARKUP, NO_EQUILIBRIUM, ODD_NAMES, ROOT, Page, number, solved, text
@@ -150,7 +150,7 @@ def test_kinds_of_result(market, options, part, words):
 
 @pytest.mark.parametrize(
     ("stage", "caveat", "words"),
-    [((Allocation, "search"), "Unproven", "best found so far"), ((Clearing, "_decide"), "Incomplete", "undecided")],
+    [((WinnerDetermination, "search"), "Unproven", "best found so far"), ((Clearing, "_decide"), "Incomplete", "undecided")],
 )
 def test_a_stopped_result_is_marked(monkeypatch, stage, caveat, words):
     def stop(_):
