@@ -78,9 +78,9 @@ def _read_seller(seller: MarketLike, replace_bids: bool, draft: Draft) -> None:
         text = print_market(market)
     draft.begin_file(_SELLER, sets_terms=True)
     read_source(Source(_SELLER, text), draft)
-    if draft.findings.errors:
+    if draft.log.errors:
         parse(text, _SELLER)  # It knows when the text looks like a path.
-        draft.findings.raise_errors()
+        draft.log.raise_errors()
 
 
 def _reworded(diagnostic: Diagnostic) -> Diagnostic:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pkdsl.report.html.price_paths import price_paths, sampled
-from pkdsl.report.html.sales import Sales, misfit
+from pkdsl.report.html.sales import Sales, mismatch_error
 from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import Style
 from pkdsl.report.text import auction
@@ -16,12 +16,12 @@ _SELLERS = {
 }
 
 
-def auctioned(result: AuctionResult, sales: Sales, style: Style) -> dict[str, Any]:
+def auction_context(result: AuctionResult, sales: Sales, style: Style) -> dict[str, Any]:
     rounds, stopped = sampled(result.rounds, _MOST_ROUNDS), result.status == "stopped"
     if len({(len(played.prices), len(played.demand)) for played in result.rounds}) > 1:
-        raise misfit("its rounds list different packages or bidders")
+        raise mismatch_error("its rounds list different packages or bidders")
     if any(award.buyer not in result.payments for award in result.allocation):
-        raise misfit("a winner has no payment")
+        raise mismatch_error("a winner has no payment")
     step = f"each package with more demand than supply rises by {style.amount(result.increment)} a round"
     seller = _SELLERS[result.rule]
     if result.rule == "finster" and sales.market.reserves:
@@ -33,9 +33,9 @@ def auctioned(result: AuctionResult, sales: Sales, style: Style) -> dict[str, An
         "caveat": "Unfinished" if stopped else None,
         "rules": [("Seller", seller), ("Prices", step), ("Payments", "the final prices")],
         "paths": price_paths(result.rounds, sales),
-        "rounds": page_table(auction.rounds_grid(rounds, style), style) if rounds else None,
-        "winners": page_table(auction.awards_grid(result, style), style),
-        "squeezed_out": page_table(auction.squeezed_grid(result, style), style),
+        "rounds": page_table(auction.rounds_table(rounds, style), style) if rounds else None,
+        "winners": page_table(auction.awards_table(result, style), style),
+        "squeezed_out": page_table(auction.squeezed_table(result, style), style),
         "regrets": auction.regret_figures(result, style),
         "regrets_note": auction.REGRETS,
     }

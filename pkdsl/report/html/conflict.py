@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from pkdsl.market import Package
-from pkdsl.report.html.sales import Sales, misfit
+from pkdsl.report.html.sales import Sales, mismatch_error
 from pkdsl.results import Lot, Lottery, Result
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 
@@ -34,7 +34,7 @@ def conflict_of(result: Result, lottery: Lottery, sales: Sales) -> Argument:
     total = sum((condition.weight * condition.constant for condition in conditions), Fraction())
     weights = [condition.weight for condition in conditions]
     if total >= 0 or min(weights) <= 0:
-        raise misfit("its lottery does not show that no equilibrium exists")
+        raise mismatch_error("its lottery does not show that no equilibrium exists")
     factor = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
     whole = [condition.model_copy(update={"weight": condition.weight * factor}) for condition in conditions]
     return Argument(conditions=whole, total=total * factor)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pkdsl.base.text import counted
 from pkdsl.market import Package
 from pkdsl.market.costs import CostRun
-from pkdsl.report.html.drawing import COLOURS, Scale, Tick, upright_axis
+from pkdsl.report.html.drawing import COLOURS, Scale, Tick, vertical_axis
 from pkdsl.report.html.sales import Sales
 from pkdsl.report.html.tables import PageTable, page_table
 from pkdsl.report.layout import Cell, Column, Grid
@@ -20,7 +20,7 @@ from pkdsl.report.style import Style
 
 _MOST_FUNCTIONS = 12
 _MOST_ROWS = 2_000
-_MOST_TAKERS = 5
+_MOST_CONSUMERS = 5
 _MOST_RUNS = 100
 _SEPARATE_STEPS = 24
 _LISTED_RUNS = 5
@@ -56,7 +56,7 @@ class Staircase(NamedTuple):
     available: int
     drawn: int
     schedule: str
-    thinned: bool
+    downsampled: bool
     fills: list[Fill]
     blocks: list[Block]
     numbers: list[Tick]
@@ -80,40 +80,40 @@ def cost_functions(sales: Sales, style: Style) -> CostFunctions:
     costs = {node: abs(sales.cost(node, steps)) for node, steps in sales.used.items()}
     chosen = set(nsmallest(_MOST_FUNCTIONS, nodes, key=lambda node: (node not in costs, -costs.get(node, 0))))
     drawn = [node for node in nodes if node in chosen]
-    amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _horizon(node, sales)]
+    amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _steps_drawn(node, sales)]
     # Prices far above every cost are left off the scale, or they would flatten the steps.
     reach = 3 * max(map(abs, amounts), default=0)
     prices = [] if sales.step_prices is None else [sales.step_prices[node] for node in drawn]
     heights = [Fraction(), *amounts, *(prices if all(abs(price) <= reach for price in prices) else [])]
-    scale, ticks = upright_axis(min(heights), max(heights), 4)
+    scale, ticks = vertical_axis(min(heights), max(heights), 4)
     few = len(sales.partition) <= COLOURS
     colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
     staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
-    table = page_table(_grid(sales), style, _MOST_ROWS)
+    table = page_table(_table(sales), style, _MOST_ROWS)
     return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes), few)
 
 
-def _horizon(node: Package, sales: Sales) -> int:
+def _steps_drawn(node: Package, sales: Sales) -> int:
     """How many steps to draw: not so many that those in use vanish."""
     used, available = sales.used[node], sales.available(node)
     return available if available <= max(_SEPARATE_STEPS, 4 * used) else max(2 * used, 6)
 
 
 def _fills(node: Package, sales: Sales, colours: dict[Package, str] | None) -> list[Fill]:
-    takers = sales.takers.get(node, [])
+    consumers = sales.consumers.get(node, [])
     if colours is not None:
-        named = [(sales.label(package), colours[package], steps) for package, steps in takers]
+        named = [(sales.label(package), colours[package], steps) for package, steps in consumers]
     else:
-        largest = nsmallest(_MOST_TAKERS, takers, key=lambda taker: -taker[1])
+        largest = nsmallest(_MOST_CONSUMERS, consumers, key=lambda consumer: -consumer[1])
         named = [(sales.label(package), f"c{number}", steps) for number, (package, steps) in enumerate(largest)]
         if rest := sales.used[node] - sum(steps for _, steps in largest):
-            named.append((counted(len(takers) - len(largest), "other package"), "others", rest))
+            named.append((counted(len(consumers) - len(largest), "other package"), "others", rest))
     ends = accumulate(steps for _, _, steps in named)
     return [Fill(label, colour, end - steps + 1, end) for (label, colour, steps), end in zip(named, ends, strict=True)]
 
 
 def _staircase(node: Package, sales: Sales, fills: list[Fill], scale: Scale, style: Style) -> Staircase:
-    horizon, available = _horizon(node, sales), sales.available(node)
+    horizon, available = _steps_drawn(node, sales), sales.available(node)
     usable = [run for run in sales.runs(node) if run.first <= available]
     runs = [run for run in usable if run.first <= horizon]
     stride = len(runs) // (_MOST_RUNS + 1) + 1
@@ -136,7 +136,7 @@ def _staircase(node: Package, sales: Sales, fills: list[Fill], scale: Scale, sty
         available=available,
         drawn=horizon,
         schedule=_schedule(usable, available, style),
-        thinned=stride > 1,
+        downsampled=stride > 1,
         fills=fills,
         blocks=blocks,
         numbers=[Tick(along.across(Fraction(2 * step - 1, 2)), str(step)) for step in numbered],
@@ -158,7 +158,7 @@ def _schedule(runs: list[CostRun], available: int, style: Style) -> str:
     return f"Steps cost {', then '.join(terms)}."
 
 
-def _grid(sales: Sales) -> Grid:
+def _table(sales: Sales) -> Grid:
     prices = sales.step_prices
 
     def cells(node: Package) -> list[Cell]:

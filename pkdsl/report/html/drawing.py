@@ -32,13 +32,13 @@ class Tick(NamedTuple):
     label: str
 
 
-def upright_axis(low: Fraction, high: Fraction, most: int) -> tuple[Scale, list[Tick]]:
+def vertical_axis(low: Fraction, high: Fraction, most: int) -> tuple[Scale, list[Tick]]:
     """A scale from one round number to another that takes in 0, with about `most` intervals."""
     low, high = min(low, Fraction()), max(high, Fraction())
     step = round_step((high - low) / most) if high > low else Fraction(1)
     first, last = floor(low / step), ceil(high / step)
     scale = Scale(first * step, last * step)
-    return scale, [Tick(scale.down(n * step), brief(n * step)) for n in range(first, last + 1)]
+    return scale, [Tick(scale.down(n * step), tick_label(n * step)) for n in range(first, last + 1)]
 
 
 def round_step(least: Fraction) -> Fraction:
@@ -47,7 +47,7 @@ def round_step(least: Fraction) -> Fraction:
     return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
 
 
-def brief(value: Fraction) -> str:
+def tick_label(value: Fraction) -> str:
     """A round number, short enough for an axis: 2,500, 40k, 1.5M, 2e15."""
     power = _exponent(abs(value)) if value else 0
     if -3 <= power < 4:
@@ -64,12 +64,12 @@ def _exponent(value: Fraction) -> int:
     return power
 
 
-def ems(text: str) -> float:
+def em_width(text: str) -> float:
     """At least the width of the text in the widest of the usual sans-serif fonts."""
     return sum(map(_width, text))
 
 
-def fitted(text: str, room: float) -> str:
+def truncated(text: str, room: float) -> str:
     """The text, cut to so many ems."""
     used, cut = 0.0, 0
     for count, character in enumerate(text, 1):

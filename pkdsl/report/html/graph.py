@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from pkdsl.market import Package
-from pkdsl.report.html.drawing import ems, fitted
+from pkdsl.report.html.drawing import em_width, truncated
 from pkdsl.report.html.sales import Sales
 
 _MOST_ITEMS = 14
@@ -18,9 +18,9 @@ _FONT, _LINE, _PADDING = 12, 15, 10
 _WIDEST_TEXT, _GAP, _ALL_COLUMN_GAPS = 168, 14, 210
 
 # A node, or the point at which an edge (from, to) passes through a column.
-_Stop = Package | tuple[Package, Package]
-# An edge's stops with their columns, from right to left.
-_Route = list[tuple[int, _Stop]]
+_Vertex = Package | tuple[Package, Package]
+# An edge's vertices with their columns, from right to left.
+_Route = list[tuple[int, _Vertex]]
 
 
 class Box(NamedTuple):
@@ -60,14 +60,14 @@ def cost_graph(sales: Sales) -> Graph:
     nodes = [node for node in below if depth[node] < _MOST_COLUMNS]
     edges = [(a, b) for a in nodes for b in below[a] if not any(b in below[between] for between in below[a])]
 
-    columns: list[list[_Stop]] = [[] for _ in range(max((depth[node] + 1 for node in nodes), default=0))]
+    columns: list[list[_Vertex]] = [[] for _ in range(max((depth[node] + 1 for node in nodes), default=0))]
     for node in nodes:
         columns[depth[node]].append(node)
     routes: list[_Route] = []
     for source, target in edges:
         between = [(number, (source, target)) for number in range(depth[source] - 1, depth[target], -1)]
-        for number, stop in between:
-            columns[number].append(stop)
+        for number, vertex in between:
+            columns[number].append(vertex)
         routes.append([(depth[source], source), *between, (depth[target], target)])
     return _laid_out(columns, routes, sales)._replace(nodes=len(market.items) + len(packages))
 
@@ -94,30 +94,30 @@ def _reach(nodes: list[Package], sales: Sales) -> dict[Package, list[Package]]:
     return below
 
 
-def _laid_out(columns: list[list[_Stop]], routes: list[_Route], sales: Sales) -> Graph:
-    lines = {stop: _lines(stop, sales) for column in columns for stop in column if isinstance(stop, Package)}
+def _laid_out(columns: list[list[_Vertex]], routes: list[_Route], sales: Sales) -> Graph:
+    lines = {vertex: _lines(vertex, sales) for column in columns for vertex in column if isinstance(vertex, Package)}
 
-    def height(stop: _Stop) -> int:
-        return len(lines[stop]) * _LINE + _PADDING if isinstance(stop, Package) else 0
+    def height(vertex: _Vertex) -> int:
+        return len(lines[vertex]) * _LINE + _PADDING if isinstance(vertex, Package) else 0
 
     hops = [hop for route in routes for hop in pairwise(route)]
-    tallest = max((sum(height(stop) + _GAP for stop in column) for column in columns), default=0)
-    middle: dict[tuple[int, _Stop], int] = {}
+    tallest = max((sum(height(vertex) + _GAP for vertex in column) for column in columns), default=0)
+    middle: dict[tuple[int, _Vertex], int] = {}
     column_gap = min(_ALL_COLUMN_GAPS // max(1, len(columns) - 1), 70 + 8 * len(routes))
     boxes, spans, x = [], [], 1
     for number, column in enumerate(columns):
         if number:
-            column.sort(key=lambda stop: fmean(middle[to] for start, to in hops if start == (number, stop)))
-        nodes = [stop for stop in column if isinstance(stop, Package)]
-        width = int(max(ems(line) for node in nodes for line in lines[node]) * _FONT) + 2 * _PADDING
+            column.sort(key=lambda vertex: fmean(middle[to] for start, to in hops if start == (number, vertex)))
+        nodes = [vertex for vertex in column if isinstance(vertex, Package)]
+        width = int(max(em_width(line) for node in nodes for line in lines[node]) * _FONT) + 2 * _PADDING
         gap = (tallest - sum(map(height, column))) / len(column)
         y = gap / 2
-        for stop in column:
-            middle[number, stop] = int(y) + height(stop) // 2
-            if isinstance(stop, Package):
-                costed, sold = stop.is_item or stop in sales.market.schedules, stop in sales.partition
-                boxes.append(Box(sales.label(stop), lines[stop], costed, sold, x, int(y), width, height(stop)))
-            y += height(stop) + gap
+        for vertex in column:
+            middle[number, vertex] = int(y) + height(vertex) // 2
+            if isinstance(vertex, Package):
+                costed, sold = vertex.is_item or vertex in sales.market.schedules, vertex in sales.partition
+                boxes.append(Box(sales.label(vertex), lines[vertex], costed, sold, x, int(y), width, height(vertex)))
+            y += height(vertex) + gap
         spans.append((x, x + width))
         x += width + column_gap
 
@@ -135,12 +135,12 @@ def _lines(node: Package, sales: Sales) -> list[str]:
     """The label on at most two lines, then the use."""
     room, parts = _WIDEST_TEXT / _FONT, sales.label(node).split(" + ")
     first = 1
-    while first < len(parts) and ems(" + ".join(parts[: first + 1])) <= room:
+    while first < len(parts) and em_width(" + ".join(parts[: first + 1])) <= room:
         first += 1
     label = [" + ".join(parts[:first]), *([f"+ {' + '.join(parts[first:])}"] if parts[first:] else [])]
     if node.is_item or node in sales.market.schedules:
         use = f"{sales.used[node]:,} of {sales.available(node):,} used"
-        use = use if ems(use) <= room else f"{sales.used[node]:,} used"
+        use = use if em_width(use) <= room else f"{sales.used[node]:,} used"
     else:
         use = "no cost of its own"
-    return [fitted(line, room) for line in [*label, use]]
+    return [truncated(line, room) for line in [*label, use]]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pkdsl.report.html.drawing import COLOURS, Scale, Tick, brief, round_step, upright_axis
+from pkdsl.report.html.drawing import COLOURS, Scale, Tick, round_step, tick_label, vertical_axis
 from pkdsl.report.html.sales import Sales
 from pkdsl.results.auction import Round
 
@@ -52,7 +52,7 @@ def price_paths(all_rounds: Sequence[Round], sales: Sales) -> PricePaths | None:
     # Every round lists the same packages in the same order.
     series = {package: [played.prices[last[package][0]].price for played in rounds] for package in chosen}
     prices = [price for path in series.values() for price in path]
-    scale, price_ticks = upright_axis(min(prices), max(prices), 6)
+    scale, price_ticks = vertical_axis(min(prices), max(prices), 6)
     along = Scale(0, rounds[-1].round)
     xs = [along.across(played.round) for played in rounds]
     paths = [
@@ -67,5 +67,5 @@ def price_paths(all_rounds: Sequence[Round], sales: Sales) -> PricePaths | None:
         for package, path in sorted(series.items(), key=lambda pair: -pair[1][-1])
     ]
     step = int(round_step(max(Fraction(rounds[-1].round, 6), Fraction(1))))
-    round_ticks = [Tick(along.across(n), brief(Fraction(n))) for n in range(0, rounds[-1].round + 1, step)]
+    round_ticks = [Tick(along.across(n), tick_label(Fraction(n))) for n in range(0, rounds[-1].round + 1, step)]
     return PricePaths(paths, price_ticks, round_ticks, len(last), len(rounds))

@@ -13,13 +13,13 @@ from markupsafe import Markup
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Market
-from pkdsl.report.html.auction import auctioned
+from pkdsl.report.html.auction import auction_context
 from pkdsl.report.html.cost_functions import cost_functions
 from pkdsl.report.html.graph import cost_graph
 from pkdsl.report.html.prices import price_list
-from pkdsl.report.html.result import solved
+from pkdsl.report.html.result import result_context
 from pkdsl.report.html.sales import Sales
-from pkdsl.report.html.style import PageStyle, inert, typeset
+from pkdsl.report.html.style import PageStyle, sanitised, typeset
 from pkdsl.report.html.tables import page_table
 from pkdsl.report.style import approximate
 from pkdsl.report.text import winners
@@ -42,9 +42,9 @@ def render_page(
     """The result must be this market's. Raises InputError if it plainly is not."""
     style, sales = PageStyle(complete=True, items=market.supply), Sales(market, result)
     if isinstance(result, Result):
-        template, own = "solved.html", solved(result, sales, style, asked or NOTHING_MORE)
+        template, own = "result.html", result_context(result, sales, style, asked or NOTHING_MORE)
     else:
-        template, own = "auctioned.html", auctioned(result, sales, style)
+        template, own = "auction.html", auction_context(result, sales, style)
     awarded = result.seller is not None
     page = _environment().get_template(template)
     return page.render(
@@ -58,7 +58,7 @@ def render_page(
         winner_count=len({award.buyer for award in result.allocation}),
         account=winners.seller_account(result, style),
         unsold_title=winners.unsold_title(result),
-        unsold=page_table(winners.unsold_grid(result, style), style),
+        unsold=page_table(winners.unsold_table(result, style), style),
         prices=price_list(result.prices, sales, style) if result.prices else None,
         duals=sales.step_prices is not None,
         graph=cost_graph(sales),
@@ -72,7 +72,7 @@ def _environment() -> Environment:
         loader=PackageLoader(_PACKAGE),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=lambda value: inert(value) if type(value) is str else value,
+        finalize=lambda value: sanitised(value) if type(value) is str else value,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,

@@ -24,7 +24,7 @@ _MOST_LOTTERY_ROWS = 25
 _MOST_ALTERNATIVE_ROWS = 2_000
 
 
-def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> dict[str, Any]:
+def result_context(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> dict[str, Any]:
     exists, ties, lottery = result.equilibrium.exists, result.ties, result.equilibrium.lottery
     welfare = verdict.welfare_figures(result)
     amounts = [Fraction(), *(amount for _, amount in welfare)]
@@ -40,10 +40,10 @@ def solved(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> 
         "rules": _rules(result, style),
         "winners_title": winners.winners_title(result),
         "no_winners": winners.no_winners(result),
-        "winners": page_table(winners.winners_grid(result, style), style),
-        "payments": page_table(winners.payments_grid(result, payments, style), style) if payments else None,
+        "winners": page_table(winners.winners_table(result, style), style),
+        "payments": page_table(winners.payments_table(result, payments, style), style) if payments else None,
         "ties": ties and rules.ties_count(ties),
-        "others": ties and page_table(rules.others_grid(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
+        "others": ties and page_table(rules.others_table(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
         "conflict": lottery and _conflict(result, lottery, sales, style),
         "lottery": lottery and _lottery(lottery, result.welfare, style),
     }
@@ -60,7 +60,7 @@ def _rules(result: Result, style: Style) -> list[tuple[str, str]]:
 
 def _payments(result: Result, sales: Sales) -> dict[str, Fraction] | None:
     """None if the table of winners already says what each pays, or if that is not known."""
-    if winners.pays_otherwise(result):
+    if winners.has_own_payments(result):
         return result.payments
     if len({award.buyer for award in result.allocation}) == len(result.allocation) or result.payments is not None:
         return result.payments if len(result.payments or ()) < len(result.allocation) else None
@@ -98,8 +98,8 @@ def _length(condition: Condition) -> int:
 def _lottery(lottery: Lottery, welfare: Fraction, style: Style) -> dict[str, Any]:
     lots = sum(len(partition.packages) for partition in lottery.partitions)
     tables = {
-        drawn.DRAWS: drawn.draws_grid(lottery.partitions, style),
-        drawn.SHARES: drawn.shares_grid(lottery.bids, style),
+        drawn.DRAWS: drawn.draws_table(lottery.partitions, style),
+        drawn.SHARES: drawn.shares_table(lottery.bids, style),
     }
     small = len(lottery.bids) <= _MOST_LOTTERY_ROWS and lots <= 4 * _MOST_LOTTERY_ROWS
     return {

@@ -27,14 +27,14 @@ class Sales:
         for award in result.allocation:
             self.sold[self.package(award.package)] += award.quantity
         self.partition = self.sold + Counter([self.package(result.kept.package)] if result.kept else [])
-        self.takers: defaultdict[Package, list[tuple[Package, int]]] = defaultdict(list)
+        self.consumers: defaultdict[Package, list[tuple[Package, int]]] = defaultdict(list)
         self.used: Counter[Package] = Counter()
         for package, copies in self.partition.items():
             for node, steps in market.steps(package):
-                self.takers[node].append((package, steps * copies))
+                self.consumers[node].append((package, steps * copies))
                 self.used[node] += steps * copies
         if any(steps > self.available(node) for node, steps in self.used.items()):
-            raise misfit("it sells more than the supply or a cap allows")
+            raise mismatch_error("it sells more than the supply or a cap allows")
         self.nodes = [Package.single(item.name) for item in market.items]
         self.nodes += [schedule.package for schedule in market.costs if not schedule.package.is_item]
         self.step_prices: dict[Package, Fraction] | None = None
@@ -43,7 +43,7 @@ class Sales:
 
     def package(self, units: Units) -> Package:
         if not units or not all(item in self._supply and count > 0 for item, count in units.items()):
-            raise misfit("it names a package that the market cannot have")
+            raise mismatch_error("it names a package that the market cannot have")
         return Package(sorted(units.items()))
 
     def runs(self, node: Package) -> tuple[CostRun, ...]:
@@ -65,7 +65,7 @@ class Sales:
         """What so many more copies, or fewer, would add to the seller's cost."""
         moved = [(node, self.used[node], steps) for node, steps in self.market.usage(change).items()]
         if not all(0 <= used + steps <= self.available(node) for node, used, steps in moved):
-            raise misfit("it has the seller supply what she cannot")
+            raise mismatch_error("it has the seller supply what she cannot")
         return sum((self.cost(node, used + steps) - self.cost(node, used) for node, used, steps in moved), Fraction())
 
     def marginal_cost(self, node: Package, price: Fraction) -> Fraction:
@@ -81,5 +81,5 @@ def _duals(result: Result | AuctionResult) -> list[Price] | None:
     return None
 
 
-def misfit(cause: str) -> InputError:
+def mismatch_error(cause: str) -> InputError:
     return InputError.about(f"the result does not fit the market: {cause}", "`pkdsl verify` checks a result")

@@ -29,7 +29,7 @@ def typeset(number: str) -> str:
     return number.replace("-", "−").replace("~", "≈")
 
 
-def inert(text: str) -> str:
+def sanitised(text: str) -> str:
     """Text that cannot hide or reorder its neighbours. A mark after Hebrew or Arabic keeps numbers in their place."""
     text = printable(text)
     return text if text.isascii() else _RIGHT_TO_LEFT.sub("\\g<0>\u200e", text)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from markupsafe import Markup, escape
 
 from pkdsl.base.money import decimal_places, format_amount
-from pkdsl.report.html.style import inert, typeset
+from pkdsl.report.html.style import sanitised, typeset
 from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.style import Style, approximate
 
@@ -36,7 +36,7 @@ def page_table(grid: Grid, style: Style, most: int = MOST_ROWS) -> PageTable:
 
 def _column(column: Column, cells: list[Cell], style: Style) -> list[str]:
     if not column.numeric:
-        return [f"<td>{escape(inert(str(cell)))}</td>" for cell in cells]
+        return [f"<td>{escape(sanitised(str(cell)))}</td>" for cell in cells]
     denominators = {cell.denominator for cell in cells if not isinstance(cell, str)}
     places = [decimal_places(Fraction(1, denominator)) for denominator in denominators]
     padded = max((count for count in places if count and count <= _MOST_PADDED_PLACES), default=0)
@@ -46,7 +46,7 @@ def _column(column: Column, cells: list[Cell], style: Style) -> list[str]:
 def _number(cell: Cell, places: int, style: Style) -> str:
     """Decimals are padded with zeros, so that a column lines up. A rounded amount carries the exact one."""
     if isinstance(cell, str):
-        return f'<td class="n">{"–" if cell == "-" else escape(inert(cell))}</td>'
+        return f'<td class="n">{"–" if cell == "-" else escape(sanitised(cell))}</td>'
     if cell.denominator == 1:
         text = f"{cell.numerator:,}".replace("-", "−")
     else:

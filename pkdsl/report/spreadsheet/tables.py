@@ -41,15 +41,15 @@ def tables_of(answer: Document, *, empty: bool = False) -> list[Table]:
 def _tables(answer: Document) -> list[Table]:
     match answer:
         case Result():
-            return _solved(answer)
+            return _result_tables(answer)
         case AuctionResult():
-            return _auctioned(answer)
+            return _auction_tables(answer)
         case PriceRanges():
             return _ranges(answer)
     raise TypeError(f"only the results of solve, auction and price_ranges have tables, not {type(answer).__name__}")
 
 
-def _solved(result: Result) -> list[Table]:
+def _result_tables(result: Result) -> list[Table]:
     items = {*result.unsold, *(item for award in result.allocation for item in award.package)}
     payments, rule = result.payments, result.payment_rule
     # After a stop, payments may be missing because another rule was asked for and not reached.
@@ -79,7 +79,7 @@ def _solved(result: Result) -> list[Table]:
     return [_summary(summary), *_trade(result, payments or {}, items, rule in (None, "equilibrium"))]
 
 
-def _auctioned(result: AuctionResult) -> list[Table]:
+def _auction_tables(result: AuctionResult) -> list[Table]:
     seller = result.seller
     summary: dict[str, Value] = {
         "status": result.status,

@@ -48,10 +48,10 @@ def _rounds(result: AuctionResult, style: Style) -> str | None:
         return None
     if len(rounds) < result.round_count:
         title = f"Rounds ({len(rounds):,} of {result.round_count:,}; --rounds N lists more)"
-    return section(title, rounds_grid(rounds, style).lines(style), style)
+    return section(title, rounds_table(rounds, style).lines(style), style)
 
 
-def rounds_grid(rounds: Sequence[Round], style: Style) -> Grid:
+def rounds_table(rounds: Sequence[Round], style: Style) -> Grid:
     packages = [entry.package for entry in rounds[0].prices]
     bidders = [*map(style.name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
     each_price, each_demand = len(packages) <= _PRICE_COLUMNS, len(bidders) <= _DEMAND_COLUMNS
@@ -79,11 +79,11 @@ def rounds_grid(rounds: Sequence[Round], style: Style) -> Grid:
 
 
 def _winners(result: AuctionResult, style: Style) -> str:
-    lines = awards_grid(result, style).lines(style) if result.allocation else ["Nobody wins anything."]
+    lines = awards_table(result, style).lines(style) if result.allocation else ["Nobody wins anything."]
     return section("Winners", lines, style)
 
 
-def awards_grid(result: AuctionResult, style: Style) -> Grid:
+def awards_table(result: AuctionResult, style: Style) -> Grid:
     def cells(award: AuctionAward) -> list[Cell]:
         paid, value = result.payments[award.buyer], award.value
         numbers: list[Cell] = ["?", paid, "?"] if value is None else [value, paid, value - paid]
@@ -94,10 +94,10 @@ def awards_grid(result: AuctionResult, style: Style) -> Grid:
 
 
 def _squeezed_out(result: AuctionResult, style: Style) -> str | None:
-    return section("Squeezed out", squeezed_grid(result, style).lines(style), style) if result.squeezed_out else None
+    return section("Squeezed out", squeezed_table(result, style).lines(style), style) if result.squeezed_out else None
 
 
-def squeezed_grid(result: AuctionResult, style: Style) -> Grid:
+def squeezed_table(result: AuctionResult, style: Style) -> Grid:
     rows = [(style.package(lot.package), _bidder(lot.buyer, style)) for lot in result.squeezed_out]
     return Grid([PACKAGE, Column("Goes to")], rows)
 

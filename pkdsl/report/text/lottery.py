@@ -14,9 +14,9 @@ SHARES = "On average, the packages drawn would fill these shares of bids:"
 def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
     lines = [
         DRAWS,
-        *_indented(draws_grid(lottery.partitions, style).lines(style)),
+        *_indented(draws_table(lottery.partitions, style).lines(style)),
         SHARES,
-        *_indented(shares_grid(lottery.bids, style).lines(style)),
+        *_indented(shares_table(lottery.bids, style).lines(style)),
         *_indented(figures(lottery_account(lottery), style))[1:],
         *paragraph(lottery_conclusion(lottery, welfare, style)),
     ]
@@ -39,7 +39,7 @@ def lottery_conclusion(lottery: Lottery, welfare: Fraction, style: Style) -> str
     )
 
 
-def draws_grid(partitions: list[WeightedPartition], style: Style) -> Grid:
+def draws_table(partitions: list[WeightedPartition], style: Style) -> Grid:
     def cells(partition: WeightedPartition) -> list[Cell]:
         return [partition.weight, ", ".join(_lot(lot, style) for lot in partition.packages) or "nothing"]
 
@@ -51,7 +51,7 @@ def _lot(lot: Lot, style: Style) -> str:
     return label if lot.quantity == 1 else f"{lot.quantity} of {label}"
 
 
-def shares_grid(shares: list[Share], style: Style) -> Grid:
+def shares_table(shares: list[Share], style: Style) -> Grid:
     # A buyer's shares add up to more than 1 only through several agents, so name those where there are any.
     by_agent = any(share.agent != 1 for share in shares)
 

@@ -48,7 +48,7 @@ def ties_section(result: Result, style: Style) -> str | None:
         return None
     lines = paragraph(ties_count(ties))
     if ties.others:
-        lines += ["", *others_grid(ties.others, style).lines(style)]
+        lines += ["", *others_table(ties.others, style).lines(style)]
     return section("Ties", lines, style)
 
 
@@ -66,7 +66,7 @@ def ties_count(ties: Ties) -> str:
     return f"The same welfare is reached by the {others} below. {more}."
 
 
-def others_grid(others: list[Alternative], style: Style) -> Grid:
+def others_table(others: list[Alternative], style: Style) -> Grid:
     rows = [
         ("" if index else number, *line)
         for number, other in enumerate(others, 1)

@@ -16,7 +16,7 @@ PACKAGE = Column("Package")
 
 
 def winners_section(result: Result, style: Style) -> str:
-    lines = winners_grid(result, style).lines(style) if result.allocation else [no_winners(result)]
+    lines = winners_table(result, style).lines(style) if result.allocation else [no_winners(result)]
     return section(winners_title(result), lines, style)
 
 
@@ -28,9 +28,11 @@ def no_winners(result: Result) -> str:
     return "None found yet." if result.status == "stopped" else "Nobody wins anything."
 
 
-def winners_grid(result: Result, style: Style) -> Grid:
+def winners_table(result: Result, style: Style) -> Grid:
     awards = result.allocation
-    prices = {} if pays_otherwise(result) else {units_key(entry.package): entry.price for entry in result.prices or ()}
+    prices = (
+        {} if has_own_payments(result) else {units_key(entry.package): entry.price for entry in result.prices or ()}
+    )
     several = any(award.quantity != 1 for award in awards)
     if several:
         titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
@@ -61,12 +63,12 @@ def winners_grid(result: Result, style: Style) -> Grid:
 
 def payments_section(result: Result, style: Style) -> str | None:
     """Equilibrium payments need no table of their own: they stand beside the winners."""
-    if not pays_otherwise(result) or not result.payments:
+    if not has_own_payments(result) or not result.payments:
         return None
-    return section("Payments", payments_grid(result, result.payments, style).lines(style), style)
+    return section("Payments", payments_table(result, result.payments, style).lines(style), style)
 
 
-def payments_grid(result: Result, payments: Mapping[str, Fraction], style: Style) -> Grid:
+def payments_table(result: Result, payments: Mapping[str, Fraction], style: Style) -> Grid:
     values: defaultdict[str, Fraction] = defaultdict(Fraction)
     for award in result.allocation:
         values[award.buyer] += award.value * award.quantity
@@ -105,7 +107,7 @@ def seller_account(result: Result | AuctionResult, style: Style) -> list[tuple[s
     if account is None:
         return []
     revenue, profit = account.revenue, account.profit
-    if isinstance(result, Result) and pays_otherwise(result):
+    if isinstance(result, Result) and has_own_payments(result):
         # The result's own account is at equilibrium prices, which are then not what she is paid.
         revenue = sum((result.payments or {}).values(), Fraction())
         profit = revenue - account.cost + (kept.value if kept else 0)
@@ -121,17 +123,17 @@ def seller_account(result: Result | AuctionResult, style: Style) -> list[tuple[s
 def unsold_section(result: Result, style: Style) -> str:
     if not result.unsold:
         return section("Unsold", ["Nothing."], style)
-    return section(unsold_title(result), unsold_grid(result, style).lines(style), style)
+    return section(unsold_title(result), unsold_table(result, style).lines(style), style)
 
 
 def unsold_title(result: Result | AuctionResult) -> str:
     return "Unsold (with what the seller keeps)" if result.kept else "Unsold"
 
 
-def unsold_grid(result: Result | AuctionResult, style: Style) -> Grid:
+def unsold_table(result: Result | AuctionResult, style: Style) -> Grid:
     columns = [Column("Item"), Column("Units", numeric=True)]
     return Grid(columns, list(result.unsold.items()), lambda left: [style.name(left[0]), left[1]])
 
 
-def pays_otherwise(result: Result) -> bool:
+def has_own_payments(result: Result) -> bool:
     return result.payment_rule not in (None, "equilibrium")
