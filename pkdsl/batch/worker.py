@@ -55,7 +55,7 @@ def digest(content: bytes | None) -> str | None:
 def answer(task: Task) -> Row:
     """The market's row. This raises only if the worker is unfit for any market."""
     from pkdsl.api.many import solve_contents
-    from pkdsl.report.spreadsheet.tables import tables_of
+    from pkdsl.report.result_tables import tables_of
 
     settings = task.settings
     if settings.version != pkdsl.__version__:

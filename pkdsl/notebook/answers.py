@@ -9,12 +9,11 @@ from pkdsl.base.text import clip
 from pkdsl.market.names import write_package
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import SHOWN_ROWS, Report, Section, View, remarks, section
-from pkdsl.report.spreadsheet.tables import Table, Value, tables_of
+from pkdsl.report.result_tables import Table, Value, tables_of
 from pkdsl.report.style import Style
 from pkdsl.report.text.auction import conclusion
 from pkdsl.report.text.explanation import render_explanation
-from pkdsl.report.text.prices import render_ranges
-from pkdsl.report.text.quote import render_quote
+from pkdsl.report.text.prices import render_quote, render_ranges
 from pkdsl.report.text.verdict import stop_cause, verdict
 from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip
-from pkdsl.report.spreadsheet.tables import NO_LIMIT, Value
+from pkdsl.report.result_tables import NO_LIMIT, Value
 
 if TYPE_CHECKING:
     import pandas as pd

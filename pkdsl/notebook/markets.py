@@ -13,7 +13,7 @@ from pkdsl.market.construction.cost_steps import write_steps
 from pkdsl.market.names import quote_name
 from pkdsl.notebook.frames import choose, frame_of
 from pkdsl.notebook.view import View, remarks, section
-from pkdsl.report.spreadsheet.tables import Value
+from pkdsl.report.result_tables import Value
 
 if TYPE_CHECKING:
     import pandas as pd

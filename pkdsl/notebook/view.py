@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip, counted, display_width, printable
-from pkdsl.report.spreadsheet.tables import Value
+from pkdsl.report.result_tables import Value
 from pkdsl.report.style import approximate
 
 SHOWN_ROWS = 20

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pkdsl
-from pkdsl.report.text.guarantee import render_guarantee
+from pkdsl.report.text.market import render_guarantee
 from pkdsl.theory import guarantee
 from pkdsl.theory.conditions import auction_tables
 from tests import oracle

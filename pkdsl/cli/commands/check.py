@@ -45,8 +45,7 @@ def check(
         raise typer.BadParameter("--format is full or short.")
     if form == "short":
         return _check_for_editors(inputs)
-    from pkdsl.report.text.guarantee import render_guarantee
-    from pkdsl.report.text.market import render_market
+    from pkdsl.report.text.market import render_guarantee, render_market
     from pkdsl.theory import guarantee
 
     market = read_market(inputs, Job(), every_warning)

@@ -36,7 +36,7 @@ def quote(
       pkdsl quote market.pkd AAB
       pkdsl quote market.pkd 'North + 2*South' --prices lowest
     """
-    from pkdsl.report.text.quote import render_quote
+    from pkdsl.report.text.prices import render_quote
 
     run = Run(inputs, output, as_json, False, time_limit)
     answer = run.ask(

@@ -13,9 +13,9 @@ from pkdsl.base.text import counted
 from pkdsl.market import Package
 from pkdsl.market.costs import CostRun
 from pkdsl.report.html.drawing import COLOURS, Scale, Tick, vertical_axis
-from pkdsl.report.html.sales import Sales
-from pkdsl.report.html.tables import PageTable, page_table
+from pkdsl.report.html.style import PageTable, page_table
 from pkdsl.report.layout import Cell, Column, Grid
+from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
 
 _MOST_FUNCTIONS = 12

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pkdsl.market import Package
 from pkdsl.report.html.drawing import em_width, truncated
-from pkdsl.report.html.sales import Sales
+from pkdsl.report.sales import Sales
 
 _MOST_ITEMS = 14
 _MOST_PACKAGES = 14

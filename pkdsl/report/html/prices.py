@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from pkdsl.market import Package
 from pkdsl.report.html.drawing import Scale
-from pkdsl.report.html.sales import Sales
-from pkdsl.report.html.tables import PageTable, page_table
+from pkdsl.report.html.style import PageTable, page_table
 from pkdsl.report.layout import Cell, Column, Grid
+from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
 from pkdsl.report.text.winners import PACKAGE
 from pkdsl.results import Price

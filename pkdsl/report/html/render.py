@@ -18,9 +18,8 @@ from pkdsl.report.html.cost_functions import cost_functions
 from pkdsl.report.html.graph import cost_graph
 from pkdsl.report.html.prices import price_list
 from pkdsl.report.html.result import result_context
-from pkdsl.report.html.sales import Sales
-from pkdsl.report.html.style import PageStyle, sanitised, typeset
-from pkdsl.report.html.tables import page_table
+from pkdsl.report.html.style import PageStyle, page_table, sanitised, typeset
+from pkdsl.report.sales import Sales
 from pkdsl.report.style import approximate
 from pkdsl.report.text import winners
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked

@@ -4,10 +4,10 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from pkdsl.report.html.conflict import conflict_of
 from pkdsl.report.html.drawing import Scale
-from pkdsl.report.html.sales import Sales
-from pkdsl.report.html.tables import page_table
+from pkdsl.report.html.style import page_table
+from pkdsl.report.nonexistence import conflict_of
+from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
 from pkdsl.report.text import lottery as drawn
 from pkdsl.report.text import ties as rules

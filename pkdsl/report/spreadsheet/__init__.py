@@ -10,7 +10,7 @@ SHEET_SUFFIXES = (".xlsx", ".csv", ".tsv")
 
 def spreadsheet(answer: "Document", suffix: str) -> bytes:
     """The content of a file that ends in one of SHEET_SUFFIXES."""
-    from pkdsl.report.spreadsheet.tables import tables_of
+    from pkdsl.report.result_tables import tables_of
 
     if suffix == ".xlsx":
         from pkdsl.report.spreadsheet.xlsx import workbook

@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Sequence
 
+from pkdsl.report.result_tables import Table, Value
 from pkdsl.report.spreadsheet.cells import looks_like_formula, visible, written_number
-from pkdsl.report.spreadsheet.tables import Table, Value
 
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"

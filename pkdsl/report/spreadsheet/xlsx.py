@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unus
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.limits import MAX_SHEET_ROWS
 from pkdsl.base.text import cause_of, display_width
+from pkdsl.report.result_tables import Table, Value
 from pkdsl.report.spreadsheet.cells import visible, written_number
-from pkdsl.report.spreadsheet.tables import Table, Value
 
 # A cell holds 32,767 UTF-16 units. Escapes and characters of two units can double a text's length.
 _CELL_LENGTH = 16_000

@@ -1,21 +1,24 @@
-"""A market as it was understood: its size, and the supplies, cost steps and connections in force."""
+"""A market as it was understood: its size, supplies, cost steps and connections, and what Theorem 1 guarantees."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from pkdsl.base.limits import MAX_AUCTION_ITEMS
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import counted
 from pkdsl.market import CostSchedule, Market, Package
 from pkdsl.market.construction.cost_steps import write_steps
-from pkdsl.report.layout import Column, section, table, wrap
+from pkdsl.report.layout import Column, paragraph, section, table, wrap
 from pkdsl.report.style import Style
+from pkdsl.theory import Guarantee
 
 _WHOLE = Style(complete=True)
 _LIST_WIDTH = 80
 _SHOWN_NAMES = 200
 _SHOWN_ROWS = 200
 _SHOWN_RUNS = 20
+_SOLVE = "There may be one all the same: `pkdsl solve` decides."
 
 
 def render_market(market: Market) -> str:
@@ -126,3 +129,17 @@ def _align(rows: Sequence[Sequence[str]]) -> list[str]:
     if not rows:
         return []
     return table([*(Column() for _ in rows[0][1:]), Column(width=_LIST_WIDTH)], rows, lambda row: row, _WHOLE)
+
+
+def render_guarantee(guarantee: Guarantee) -> str:
+    """Plain text without a final newline."""
+    if guarantee.holds:
+        texts = ["Theorem 1 guarantees one: one unit of each item, superadditive values and subadditive costs."]
+    elif (breach := guarantee.breach) is None:
+        texts = [
+            f"Whether Theorem 1 guarantees one cannot be told past {MAX_AUCTION_ITEMS} items: `pkdsl solve` decides."
+        ]
+    else:
+        hints = [f"Hint: {breach.hint}."] if breach.hint else []
+        texts = [f"Theorem 1 does not guarantee one: {breach.message}.", _SOLVE, *hints]
+    return section("Equilibrium", [line for text in texts for line in paragraph(text)], Style(complete=True))

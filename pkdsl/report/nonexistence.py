@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from pkdsl.market import Package
-from pkdsl.report.html.sales import Sales, mismatch_error
+from pkdsl.report.sales import Sales, mismatch_error
 from pkdsl.results import Lot, Lottery, Result
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 
