@@ -99,7 +99,11 @@ if not TYPE_CHECKING:
 
 
 def load_ipython_extension(shell: object) -> None:
-    """`%load_ext pkdsl` calls this, which adds the `%%pkd` cell magic."""
+    """`%load_ext pkdsl` calls this, which adds the `%%pkd` cell magic.
+
+    Args:
+        shell: The IPython shell.
+    """
     from pkdsl.notebook.magic import register
 
     register(shell)

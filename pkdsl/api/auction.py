@@ -31,11 +31,25 @@ def auction(
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
 ) -> AuctionResult:
-    """The ascending auction with straightforward bidders. At the default `increment` it ends in an equilibrium.
+    """Run the ascending auction with straightforward bidders. At the default increment it ends in an equilibrium.
 
-    The result lists at most `rounds` rounds, evenly spaced; by default all, unless they hold millions of prices.
-    Raises InputError if the market does not meet the auction's conditions, TimeLimitReached if time ends before they
-    are checked, and Interrupted on Ctrl-C.
+    The market needs one unit of each item, at most 14 items, superadditive values and subadditive costs.
+
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        rule: "finster" is Algorithm 2 of the paper, in which the seller bids her reserves like a buyer. Under
+            "sun-yang", packages open at her reserves, she does not bid, and the market may have no costs.
+        increment: The step by which prices rise. By default it is one unit of the market's finest decimal. A larger one
+            can overshoot the equilibrium.
+        rounds: List at most this many rounds, evenly spaced, with the last. By default all are listed while rounds x
+            (2^items + bidders) is at most two million.
+        time_limit: Seconds for the whole call. After that, the result has the rounds so far and awards nothing.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or an option is bad, or the market does not meet the auction's conditions.
+        TimeLimitReached: Time ended before the conditions were checked.
+        Interrupted: Ctrl-C came. Its `result` has the rounds so far.
     """
     with Job(time_limit, progress=progress).running():
         sale = AscendingAuction(market, rule=rule, increment=increment, rounds=rounds)
@@ -48,7 +62,18 @@ def auction(
 
 
 class AscendingAuction:
-    """An auction that a program plays round by round. `guests` are bidders who have no bids in the market."""
+    """An ascending auction that a program plays round by round. A bidder may leave and come back.
+
+    Args:
+        market: As for `auction`, but it may have no buyers.
+        rule: The seller's behaviour, as for `auction`.
+        increment: The step by which prices rise, as for `auction`.
+        guests: The names of bidders who have no bids in the market.
+        rounds: The most rounds that the result lists, as for `auction`.
+
+    Raises:
+        InputError: The market or an option is bad, or the market does not meet the auction's conditions.
+    """
 
     def __init__(
         self,
@@ -77,6 +102,7 @@ class AscendingAuction:
 
     @property
     def bidders(self) -> list[str]:
+        """The names of the buyers and guests."""
         return list(self._numbers)
 
     @property
@@ -86,6 +112,7 @@ class AscendingAuction:
 
     @property
     def ended(self) -> bool:
+        """Whether there is no round left to play."""
         return self._clock.ended
 
     @property
@@ -100,19 +127,33 @@ class AscendingAuction:
         return [Package.of(self._instance.units[rank]) for rank in self._clock.supply()]
 
     def price(self, package: Demand) -> Fraction:
+        """The price of a package in the coming round.
+
+        Args:
+            package: Text such as "A + B", a Package, a mapping of items to units, a list of names, or None for nothing.
+        """
         return self._instance.amount(int(self._clock.state.prices[self._rank(package)]))
 
     def demand(self, buyer: str) -> Package | None:
-        """What the buyer would demand now if he bid straightforwardly. None is nothing."""
+        """What a straightforward buyer would demand now. None is nothing.
+
+        Args:
+            buyer: The name of a buyer of the market, not of a guest.
+        """
         if buyer in self._instance.guests:
             raise InputError.about(f"{cite_name(buyer)} is a guest, so his values are not known")
         rank = self._clock.straightforward(self._number(buyer))
         return Package.of(self._instance.units[rank]) if rank else None
 
     def step(self, demands: Mapping[str, Demand] | None = None) -> Round:
-        """Play one round. Buyers left out of `demands` bid straightforwardly; each guest needs a package, or None.
+        """Play one round, and return it.
 
-        Raises InputError for a demand that cannot be made, and the round is then still to be played.
+        Args:
+            demands: A package for each bidder named, in any form that `price` takes. Buyers left out bid
+                straightforwardly. Each guest needs a package, or None.
+
+        Raises:
+            InputError: A demand cannot be made. The round is then still to be played.
         """
         if self.ended:
             raise InputError.about("the auction has ended", "`result()` gives its outcome")

@@ -14,7 +14,11 @@ ProgressListener = Callable[[Progress], None]
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C came during a call. `result` is what was known by then."""
+    """Ctrl-C came during a call.
+
+    Args:
+        result: What was known by then. It is kept as the attribute `result`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)

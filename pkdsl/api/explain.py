@@ -29,11 +29,30 @@ def explain(
     seed: int = 0,
     progress: ProgressListener | None = None,
 ) -> Explanation:
-    """Why a `package` has its price, why a `buyer` won or lost, or with neither, why the verdict is what it is.
+    """Why a package has its price, why a buyer won or lost, or with neither, why an equilibrium exists or not.
 
-    The outcome explained is that of `solve` with the same rules and seed. A least winning bid takes a solve of its
-    own, so it is found for `max_bids` of the buyer's bids, or with None for all. With a `package` as well, only his
-    bids on that are explained. Limits and errors are as for `solve`.
+    The market is cleared again. The outcome explained is that of `solve` with the same rules and seed.
+
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        package: A package that somebody bid on, in any form that `quote` takes. With `buyer`, only that buyer's bids on
+            it are explained.
+        buyer: The name of a buyer.
+        max_bids: Find the least winning bid for this many of the buyer's bids, or with None for all. Each takes a
+            solve. Winning bids come first, then those nearest to winning.
+        prices: The price rule, as for `solve`.
+        price_order: The packages whose prices are pushed first, as for `solve`.
+        tie_break: The tie-breaking rules, as for `solve`.
+        time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
+        workers: Solver threads. By default one a core, up to 8.
+        seed: The seed of the search and of the tie-break lottery.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or an option is bad.
+        TimeLimitReached: Time ended before there was anything to say.
+        Interrupted: Ctrl-C came. Its `result` says what is known.
+        EngineError: A solver failed an exact check.
     """
     if max_bids is not None and max_bids < 0:
         raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")

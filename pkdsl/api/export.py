@@ -13,9 +13,15 @@ FORMATS: tuple[Format, ...] = get_args(Format)
 
 
 def convert(market: MarketLike, to: Format, *, relax: bool = False) -> str:
-    """The market as "pkd" or "json", which read back as an equal Market, or its program as "lp" or "mps".
+    """The market as text in another format.
 
-    The program is SWP, or SWLP with `relax`. Raises InputError for bad input.
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        to: "pkd" or "json", which read back as an equal Market, or "lp" or "mps" for the welfare problem SWP.
+        relax: With "lp" or "mps", write the linear relaxation SWLP.
+
+    Raises:
+        InputError: The market or the format is bad.
     """
     return convert_with_warnings(market, to, relax)[0]
 

@@ -22,11 +22,17 @@ _IN_FLIGHT = 1024
 def solve_many(
     markets: Iterable[MarketLike], *, executor: Executor | None = None, **keywords: Any
 ) -> list[Result | Exception]:
-    """For each market, in order, the result of `solve` with these keywords, or the exception that it raised.
+    """For each market, in order, the result of `solve` or the exception that it raised.
 
-    Without an `executor` they are solved here, one after another. With one, files are read here and their contents
-    sent, and `workers` is 1 unless given. Keywords that could suit no market raise at once. Ctrl-C raises Interrupted,
-    whose `result` is the list so far, with None for each market that was begun and not finished.
+    Args:
+        markets: The markets, each in any form that `solve` takes.
+        executor: Any `concurrent.futures` executor, such as Dask's `client.get_executor()`. Files are read here and
+            their contents sent. Without one, the markets are solved here, one after another.
+        **keywords: The keywords of `solve`. With an executor, `workers` is 1 unless given.
+
+    Raises:
+        InputError: The keywords could suit no market.
+        Interrupted: Ctrl-C came. Its `result` is the list so far, with None for each market begun and not finished.
     """
     if isinstance(markets, str | bytes | os.PathLike | Mapping):
         raise TypeError(f"solve_many takes a list of markets, not a {type(markets).__name__}")

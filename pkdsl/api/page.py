@@ -14,10 +14,15 @@ from pkdsl.results.auction import AuctionResult
 def html_report(
     market: MarketLike, result: Result | AuctionResult | str | os.PathLike[str], *, title: str | None = None
 ) -> str:
-    """One self-contained HTML page about the result of `solve` or `auction` on this market. Save it as UTF-8.
+    """One self-contained HTML page about a result. Save it as UTF-8. Nothing is solved again or verified.
 
-    `result` may also be its JSON text or a Path. Nothing is solved again, and nothing is verified.
-    Raises InputError for bad input, and for the result of another market.
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        result: A result of `solve` or `auction`, its JSON text, or a Path.
+        title: The page's title.
+
+    Raises:
+        InputError: The input is bad, or the result is of another market.
     """
     if not isinstance(title, str | None):
         raise TypeError(f"a title is text, not {type(title).__name__}")

@@ -30,7 +30,20 @@ def price_ranges(
 ) -> PriceRanges:
     """The lowest and highest price of each package over all equilibria.
 
-    With `enumerate`, also the first `limit` vectors of equilibrium prices in whole numbers.
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        enumerate: Also list the vectors of equilibrium prices in whole units of money.
+        limit: The most vectors to list.
+        time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
+        workers: Solver threads. By default one a core, up to 8.
+        seed: The seed of the search.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or an option is bad.
+        TimeLimitReached: Time ended before there was anything to say.
+        Interrupted: Ctrl-C came. Its `result` says what is known.
+        EngineError: A solver failed an exact check.
     """
     if limit < 0:
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
@@ -75,7 +88,26 @@ def quote(
     seed: int = 0,
     progress: ProgressListener | None = None,
 ) -> Quote:
-    """A price for a package that nobody bid on, at which the equilibrium that `solve` gives still stands."""
+    """A price for a package that nobody bid on, at which the equilibrium that `solve` gives still stands.
+
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        package: Text as in a bid, such as "North + 2*South", a Package, a mapping of items to units, or a list of
+            names.
+        prices: The price rule, as for `solve`.
+        price_order: The packages whose prices are pushed first, as for `solve`.
+        tie_break: The tie-breaking rules, as for `solve`.
+        time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
+        workers: Solver threads. By default one a core, up to 8.
+        seed: The seed of the search and of the tie-break lottery.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or an option is bad.
+        TimeLimitReached: Time ended before there was anything to say.
+        Interrupted: Ctrl-C came. Its `result` says what is known.
+        EngineError: A solver failed an exact check.
+    """
     with Job(time_limit, workers, seed, progress).running() as job:
         market = as_market(market)
         wanted = package_of(package, market)

@@ -8,9 +8,15 @@ from pkdsl.results.base import Document
 
 
 def save(result: Document, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a result, whole or not at all, as the path's extension says: .json, .csv, .tsv or .xlsx.
+    """Write a result to a file, whole or not at all.
 
-    A result does not know which files it came from, so none is replaced without `overwrite`. Raises InputError.
+    Args:
+        result: The answer of any call. Only those of `solve`, `auction` and `price_ranges` can be spreadsheets.
+        path: A name that ends in .json, .csv, .tsv or .xlsx.
+        overwrite: Replace the file if it exists.
+
+    Raises:
+        InputError: The file cannot be written.
     """
     if not isinstance(result, Document):
         raise TypeError(f"save takes a result, such as that of pkdsl.solve, not {type(result).__name__}")

@@ -25,10 +25,31 @@ def solve(
     seed: int = 0,
     progress: ProgressListener | None = None,
 ) -> Result:
-    """The efficient allocation, and whether a competitive equilibrium exists, with its prices or the proof of none.
+    """Determine the winners, and find equilibrium prices or the proof that none exist.
 
-    `market` is .pkd text, a Path or a Market. When `time_limit` seconds have passed, the result says what is known.
-    Raises InputError for bad input, TimeLimitReached if time ends before the market is read, and Interrupted on Ctrl-C.
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        allocation_only: Find the efficient allocation alone, with no verdict and no prices.
+        prices: Which equilibrium prices. "dual" gives SWLP's duals if SWP equals SWLP, and otherwise the first prices
+            found. "lowest" and "highest" give the least or greatest revenue from buyers, and then push each price the
+            same way, smallest package first.
+        price_order: With "lowest" or "highest", the packages whose prices are pushed first, ahead of revenue too. Give
+            a list, or text with commas between.
+        payments: What winners pay: "equilibrium" prices, "vcg" (Vickrey-Clarke-Groves), "core" (the least revenue that
+            no coalition can outbid, nearest to VCG) or their own "bid". Only the first needs an equilibrium.
+        tie_break: Rules that choose in turn among efficient allocations: "most-winners", "most-units" or "lottery". The
+            lottery settles every tie. Give a list, or text with commas between.
+        alternatives: Say whether the efficient allocation is unique, and list up to this many others.
+        time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
+        workers: Solver threads. By default one a core, up to 8.
+        seed: The seed of the search and of the tie-break lottery.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or an option is bad.
+        TimeLimitReached: Time ended before there was anything to say.
+        Interrupted: Ctrl-C came. Its `result` says what is known.
+        EngineError: A solver failed an exact check.
     """
     with Job(time_limit, workers, seed, progress).running():
         market = as_market(market)

@@ -32,10 +32,18 @@ def verify(
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
 ) -> Verification:
-    """Each claim of the result, with whether it holds for this market and what that rests on.
+    """Check each claim of a result against its market, from the definitions.
 
-    `result` is that of `solve` or `auction`, its JSON text or a Path. Claims past `time_limit` seconds are undecided.
-    Raises InputError for bad input, TimeLimitReached if time ends before the market is read, and Interrupted on Ctrl-C.
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        result: A result of `solve` or `auction`, its JSON text, or a Path.
+        time_limit: Seconds for the whole call. Claims that are left after that are undecided.
+        progress: A function that is called with a `Progress`, in the caller's thread.
+
+    Raises:
+        InputError: The market or the result cannot be read.
+        TimeLimitReached: Time ended before the market was read.
+        Interrupted: Ctrl-C came. Its `result` has the claims checked so far.
     """
     with Job(time_limit, progress=progress).running():
         stated = as_result(result)

@@ -75,7 +75,16 @@ def locate(place: Place) -> Span | None:
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One mistake or doubt. `note` says what the `related` span has to do with it."""
+    """One mistake or doubt about the input.
+
+    Attributes:
+        severity: An error stops the reading, and a warning does not.
+        message: What is wrong.
+        span: Its place in the source, if it has one.
+        related: A second place that bears on it.
+        note: What the second place has to do with it.
+        hint: How to mend it.
+    """
 
     severity: Literal["error", "warning"]
     message: str
@@ -85,7 +94,11 @@ class Diagnostic:
     hint: str | None = None
 
     def render(self, color: bool = False) -> str:
-        """The message, each place marked in its source line, and the hint. Safe to send to a terminal."""
+        """The message, each place marked in its source line, and the hint. Safe to send to a terminal.
+
+        Args:
+            color: Use terminal colours.
+        """
         margin = max((len(str(span.line)) for span in (self.span, self.related) if span), default=0)
         lines = _section(self.severity, self.message, self.span, margin, color)
         if self.related and self.note:
@@ -95,7 +108,11 @@ class Diagnostic:
         return "\n".join(lines)
 
     def one_line(self, file: str) -> str:
-        """`file:line:column: severity: message`, for editors. Without a place, it is at the start of `file`."""
+        """`file:line:column: severity: message`, for editors.
+
+        Args:
+            file: The file to name if the diagnostic has no place.
+        """
         span, parts = self.span, [clip(self.message, _LONGEST_MESSAGE)]
         place = f"{span.file}:{span.line}:{span.column}" if span else f"{file}:1:1"
         if span and str(span) != place:
@@ -112,7 +129,11 @@ class Diagnostic:
 
 
 class InputError(ValueError):
-    """Input that cannot be read. `diagnostics` holds every mistake, in the order of the source."""
+    """Bad input or a bad option. It is a ValueError, and prints as the command does.
+
+    Args:
+        diagnostics: Every mistake. The attribute `diagnostics` holds them in the order of the source.
+    """
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = in_source_order(diagnostics)
@@ -120,11 +141,20 @@ class InputError(ValueError):
 
     @classmethod
     def about(cls, message: str, hint: str | None = None) -> "InputError":
-        """An error that has no place in any text."""
+        """An error that has no place in any text.
+
+        Args:
+            message: What is wrong.
+            hint: How to mend it.
+        """
         return cls([Diagnostic("error", message, hint=hint)])
 
     def render(self, color: bool = False) -> str:
-        """The first 50 mistakes, and the number of the rest."""
+        """The first 50 mistakes, and the number of the rest.
+
+        Args:
+            color: Use terminal colours.
+        """
         blocks = [diagnostic.render(color) for diagnostic in self.diagnostics[:_SHOWN_ERRORS]]
         if (rest := len(self.diagnostics) - len(blocks)) > 0:
             blocks.append(f"... and {counted(rest, 'more error')}")

@@ -21,7 +21,14 @@ class TimeLimitReached(TimeoutError):
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """Where a long job stands. `welfare` is the best so far, and `bound` the most it can become."""
+    """Where a long job stands.
+
+    Attributes:
+        stage: What is being done.
+        seconds: The time since the call began.
+        welfare: The best welfare so far, if any.
+        bound: The most that the welfare can become, if known.
+    """
 
     stage: str
     seconds: float

@@ -18,9 +18,18 @@ def generate(
     bids: int | None = None,
     supply: int | None = None,
 ) -> str:
-    """A "land", "spectrum" or "procurement" market. The same arguments give the same text on every machine.
+    """The .pkd text of a random market. The same arguments give the same text on every machine.
 
-    Each of the `buyers` makes up to `bids` bids, and each of the `items` has `supply` units. Raises InputError.
+    Args:
+        kind: "land", "spectrum" or "procurement".
+        seed: Which market of that kind and size.
+        items: The number of items. By default 25 for land, 6 for spectrum and 5 for procurement.
+        buyers: The number of buyers. By default 15, 10 and 20.
+        bids: The most bids that a buyer makes. By default 5, 6 and 4.
+        supply: The units of each item. It is always 1 for land, and by default 6 for spectrum and 30 for procurement.
+
+    Raises:
+        InputError: The kind or a size is bad.
     """
     if kind not in KINDS:
         meant = closest(str(kind), KINDS)

@@ -10,7 +10,13 @@ from pkdsl.market.package import Package
 
 
 class CostRun(NamedTuple):
-    """Steps `first` to `last` cost `amount` each. A `last` of None means every later step."""
+    """Consecutive cost steps of one amount.
+
+    Attributes:
+        first: The first step, counted from 1.
+        last: The last step, or None for no end.
+        amount: The cost of each.
+    """
 
     first: int
     last: int | None
@@ -19,9 +25,12 @@ class CostRun(NamedTuple):
 
 @dataclass(frozen=True)
 class CostSchedule:
-    """Δc(package, ·). The runs start at step 1, leave no gap and rise strictly.
+    """The incremental costs of one item or package.
 
-    If the last run ends, or there is none, the later steps cannot be used: that is a hard cap.
+    Attributes:
+        package: Whose steps these are.
+        runs: They start at step 1, leave no gap and rise strictly. If the last one ends, or there is none, later steps
+            cannot be used: that is a hard cap.
     """
 
     package: Package
@@ -33,7 +42,11 @@ class CostSchedule:
         return self.runs[-1].last if self.runs else 0
 
     def total(self, steps: int) -> Fraction | None:
-        """The cost of the first `steps` steps, or None if they pass the cap."""
+        """The cost of the first `steps` steps, or None if they pass the cap.
+
+        Args:
+            steps: How many steps are used.
+        """
         if steps == 0:
             return Fraction(0)
         if self.cap is not None and steps > self.cap:

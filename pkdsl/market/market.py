@@ -21,23 +21,49 @@ if TYPE_CHECKING:
 
 
 class Item(NamedTuple):
+    """A kind of good.
+
+    Attributes:
+        name: The item's name.
+        supply: The units on sale.
+    """
+
     name: str
     supply: int
 
 
 class Bid(NamedTuple):
+    """An offer for a package.
+
+    Attributes:
+        package: What is wanted.
+        value: What one copy is worth.
+    """
+
     package: Package
     value: Fraction
 
 
 class Agent(NamedTuple):
-    """`copies` identical unit-demand agents, each of whom wins at most one of the bids."""
+    """Identical unit-demand agents: one `or` clause.
+
+    Attributes:
+        bids: The bids, of which each agent wins at most one.
+        copies: The number of agents.
+    """
 
     bids: tuple[Bid, ...]
     copies: int = 1
 
 
 class Buyer(NamedTuple):
+    """A bidder.
+
+    Attributes:
+        name: The buyer's name.
+        agents: The `or` clauses, which can win together.
+    """
+
     name: str
     agents: tuple[Agent, ...]
 
@@ -55,7 +81,18 @@ class Completion(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Market:
-    """A checked market. Make one with `parse`, `load` or `MarketBuilder`; the constructor checks nothing."""
+    """A checked, immutable market. Make one with `parse`, `load` or `MarketBuilder`: the constructor checks nothing.
+
+    Attributes:
+        items: The items on sale, in the order declared.
+        buyers: The buyers, with their bids.
+        costs: The cost steps of each item and package that has any.
+        graph: The connections between packages.
+        reserves: What keeping each package is worth to the seller. Together they are one XOR bid.
+        warnings: Doubts about the input.
+        completion: The `values` statement and the bids as stated, or None.
+        notes: How each table of the input was read.
+    """
 
     items: tuple[Item, ...]
     buyers: tuple[Buyer, ...] = ()
@@ -90,19 +127,31 @@ class Market:
         return self._table.packages
 
     def steps(self, package: Package) -> list[tuple[Package, int]]:
-        """The steps that one copy takes: one a unit of its items, and one of each costed package that it reaches."""
+        """The steps that one copy takes: one a unit of its items, and one of each costed package that it reaches.
+
+        Args:
+            package: A Package of this market's items.
+        """
         taken = [(Package.single(item), units) for item, units in package]
         return taken + [(node, 1) for node in self.costed_bundles(package)]
 
     def costed_bundles(self, package: Package) -> list[Package]:
-        """The packages of two units or more that have a cost and that this one reaches, itself included."""
+        """The packages of two units or more that have a cost and that this one reaches, itself included.
+
+        Args:
+            package: A Package of this market's items.
+        """
         if self.graph.complete:
             bundles = self._bundles_by_first_item
             return [node for item, _ in package for node in bundles.get(item, ()) if node.fits_in(package)]
         return [node for node in self.graph.reached_by_edges(package) if node in self._schedules and not node.is_item]
 
     def usage(self, partition: Mapping[Package, int]) -> Counter[Package]:
-        """The steps that a partition takes of each item and costed package: r_S of Definition 7."""
+        """The steps that a partition takes of each item and costed package: r_S of Definition 7.
+
+        Args:
+            partition: The copies of each package.
+        """
         used: Counter[Package] = Counter()
         for package, copies in partition.items():
             for node, steps in self.steps(package):
@@ -110,7 +159,11 @@ class Market:
         return used
 
     def cost(self, partition: Mapping[Package, int]) -> Fraction | None:
-        """The seller's cost of so many copies of each package, or None if the supply or a cap forbids them."""
+        """The seller's cost of so many copies of each package, or None if the supply or a cap forbids them.
+
+        Args:
+            partition: The copies of each package.
+        """
         total = Fraction(0)
         for node, steps in self.usage(partition).items():
             if node.is_item and steps > self._supply[node[0][0]]:
@@ -122,17 +175,28 @@ class Market:
         return total
 
     def units(self, package: Package) -> dict[str, int]:
-        """The package's units, in the order in which the items were declared."""
+        """The package's units, in the order in which the items were declared.
+
+        Args:
+            package: A Package of this market's items.
+        """
         return dict(sorted(package, key=lambda pair: self._position[pair[0]]))
 
     def label(self, package: Package) -> str:
-        """The package as the language writes it: `North + 2*South`."""
+        """The package as the language writes it: `North + 2*South`.
+
+        Args:
+            package: A Package of this market's items.
+        """
         return write_package(self.units(package), self._supply)
 
     def to_frame(self, table: str = "bids", *, floats: bool = False) -> "pd.DataFrame":
-        """The `bids`, `items`, `costs`, `edges` or `reserves` as a pandas frame. `pkdsl.from_frame` reads the bids.
+        """One table as a pandas frame. `pkdsl.from_frame` reads the bids back.
 
-        Amounts are Fractions, unless `floats` rounds them for plotting.
+        Args:
+            table: `bids`, `items`, `costs`, `edges` or `reserves`. Under a `values` statement, bids and reserves are
+                the stated ones.
+            floats: Round amounts for plotting. Otherwise they are Fractions.
         """
         from pkdsl.notebook.markets import market_frame
 

@@ -11,7 +11,11 @@ class Package(tuple[tuple[str, int], ...]):
 
     @classmethod
     def of(cls, *parts: str | Mapping[str, int]) -> "Package":
-        """`Package.of("A", "A", "B")` or `Package.of({"A": 2, "B": 1})`."""
+        """`Package.of("A", "A", "B")` or `Package.of({"A": 2, "B": 1})`.
+
+        Args:
+            *parts: Names of items, each for one unit, or mappings of names to units.
+        """
         units: Counter[str] = Counter()
         for part in parts:
             units.update([part] if isinstance(part, str) else part)
@@ -19,6 +23,11 @@ class Package(tuple[tuple[str, int], ...]):
 
     @classmethod
     def single(cls, item: str) -> "Package":
+        """One unit of one item.
+
+        Args:
+            item: The item's name.
+        """
         return cls(((item, 1),))
 
     @property
@@ -32,6 +41,11 @@ class Package(tuple[tuple[str, int], ...]):
         return len(self) == 1 and self[0][1] == 1
 
     def fits_in(self, other: "Package") -> bool:
+        """Whether another package has at least as many units of every item.
+
+        Args:
+            other: The package that may hold this one.
+        """
         available = dict(other)
         return all(units <= available.get(item, 0) for item, units in self)
 

@@ -42,10 +42,21 @@ def from_frame(
     combine: str | None = None,
     decimal: str | None = None,
 ) -> Market:
-    """The market of a frame's bids, one a row, read as a spreadsheet is. Raises InputError with every mistake.
+    """The market of a pandas frame's bids, read as a table is.
 
-    `seller` is .pkd text, a Path or a Market that gives the items, costs and reserves. Its buyers stay, unless
-    `replace_bids` drops them. Without it, one unit of each item is on sale. The other options are those of `load`.
+    Args:
+        frame: One bid a row. A named index counts as a column, and NaN, None and `pd.NA` as empty cells. A float counts
+            as the shortest decimal that gives it.
+        seller: .pkd text, a Path or a Market that gives the items, costs and reserves. Without it, one unit of each
+            item is on sale.
+        replace_bids: Drop the buyers that `seller` has.
+        columns: Which columns of a table are which: a mapping of roles to headers, or text such as
+            "buyer=bidder,value=pb".
+        combine: "xor" if only one of a buyer's rows can win, or "or" if any number can.
+        decimal: "point" or "comma": the decimal mark, which settles what 1,234 means.
+
+    Raises:
+        InputError: It holds every mistake, with its row's label and its column.
     """
     require_pandas()
     import pandas as pd

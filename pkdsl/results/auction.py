@@ -10,7 +10,16 @@ from pkdsl.results.trade import Kept, Price, SellerAccount
 
 
 class Round(Record):
-    """Counted from 0. An empty demand is for nothing. `seller_demand` is None unless she bids her reserves."""
+    """One round of an ascending auction.
+
+    Attributes:
+        round: Its number, from 0.
+        prices: The prices during the round.
+        supply: The partition that the seller offers.
+        demand: The package that each buyer demands. An empty one is nothing.
+        seller_demand: The seller's own demand if she bids her reserves, else null.
+        overdemanded: The packages with more demand than supply, whose prices rise.
+    """
 
     round: int
     prices: list[Price]
@@ -21,7 +30,15 @@ class Round(Record):
 
 
 class AuctionAward(Record):
-    """An `Award`, except that the value is None for a guest, whose values are not known."""
+    """A package won in an ascending auction.
+
+    Attributes:
+        buyer: The bidder's name.
+        agent: The number of the buyer's `or` clause, from 1.
+        package: The package, as the units of each item.
+        quantity: The number of copies.
+        value: The winner's value for it. Null for a guest, whose values are not known.
+    """
 
     buyer: str
     agent: int
@@ -31,23 +48,36 @@ class AuctionAward(Record):
 
 
 class SqueezedOut(Record):
-    """A package that nobody demanded at the end, and the last to give it up, who gets it. None is the seller."""
+    """A package whose price rose and that nobody demanded at the end.
+
+    Attributes:
+        package: The package, as the units of each item.
+        buyer: The last to demand it, who gets it at its price. Null is the seller.
+    """
 
     package: Units
     buyer: str | None
 
 
 class Regret(Record):
-    """How much more a bidder's best package would leave him than his lot. None is the seller, by her reserves."""
+    """What a bidder loses by not getting the best package at the final prices.
+
+    Attributes:
+        buyer: The buyer's name, or null for the seller's reserves.
+        amount: What that package would add to the bidder's surplus.
+    """
 
     buyer: str | None
     amount: Amount
 
 
 class Regrets(Record):
-    """How far the end is from equilibrium. No allocation has more welfare than the auction's plus `total`.
+    """How far the end is from an equilibrium.
 
-    Bidders with no regret are left out, and so are guests. `seller` is what her best partition would add to her profit.
+    Attributes:
+        bidders: Those who have a regret. Guests are left out.
+        seller: What the seller's best partition would add to her profit.
+        total: The sum. No allocation beats the auction's welfare by more.
     """
 
     bidders: list[Regret]
@@ -56,9 +86,29 @@ class Regrets(Record):
 
 
 class AuctionResult(TabularDocument):
-    """An auction that was `stopped` awards nothing. `rounds` is a sample if it is shorter than `round_count`.
+    """The course and the outcome of an ascending auction.
 
-    `is_equilibrium` is None if it was stopped, or if the answer depends on the values of guests.
+    Attributes:
+        rule: The auction that was run.
+        status: `ended`, or `stopped` with nothing awarded.
+        stopped_by: What cut any stage short, or null if nothing did.
+        increment: The step by which prices rise.
+        items: The items on sale, in order.
+        is_equilibrium: Whether every regret is 0. Null if stopped, or if it depends on the values of guests.
+        regrets: How far the end is from an equilibrium. Null if stopped.
+        welfare: The value of the allocation, less the seller's cost. Null if it is not known.
+        allocation: The winning bids.
+        prices: The last prices. A package that nobody bid on and that stays at its cost is not listed.
+        payments: What each winner pays.
+        kept: What the seller keeps at her reserve, or null.
+        unsold: The units that no buyer gets, kept ones included.
+        seller: The seller's account. Null if stopped.
+        squeezed_out: The packages that went to the last bidder to give them up.
+        warnings: The first 100 warnings about the input.
+        notes: How each table of the input was read.
+        fingerprint: A hash of the market, which `verify` checks.
+        round_count: The number of rounds played.
+        rounds: The rounds, or an evenly spaced sample with the last if there are fewer than `round_count`.
     """
 
     rule: AuctionRule

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from inspect import cleandoc
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
@@ -42,21 +43,50 @@ def units_key(units: Units) -> UnitsKey:
     return frozenset(units.items())
 
 
+def _drop_attributes(schema: dict[str, Any]) -> None:
+    schema["description"] = schema.get("description", "").partition("\n\nAttributes:")[0]
+
+
 class Record(BaseModel):
+    """The `Attributes:` of a subclass's docstring describe its fields, for `help()` and the JSON Schemas alike."""
+
     # Deferred, so that a command pays only for the models that it uses.
-    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True, json_schema_extra=_drop_attributes)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        section = cleandoc(cls.__doc__ or "").partition("\nAttributes:")[2]
+        for name, text in re.findall(r"\n {4}(\w+): (.*(?:\n {8}.*)*)", section):
+            cls.model_fields[name].description = " ".join(text.split())
 
 
 class Document(Record):
-    """A whole JSON document."""
+    """A whole JSON document.
+
+    Attributes:
+        schema_version: The version of the format. Later releases may add fields, and read what earlier ones wrote.
+    """
 
     schema_version: Annotated[int, Field(alias="schema", ge=1, le=1)] = 1
 
     def to_json(self, indent: int | None = 2) -> str:
+        """The JSON text. An amount is a string that `Fraction` reads: "24.5" where the decimal ends, else "49/3".
+
+        Args:
+            indent: The spaces for each level, or None for one line.
+        """
         return self.model_dump_json(by_alias=True, indent=indent)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        """Read what `to_json` or `--json` wrote, in this release or an earlier one.
+
+        Args:
+            text: The JSON document.
+
+        Raises:
+            ValueError: The text is not such a document.
+        """
         return cls.model_validate_json(text)
 
     def _repr_html_(self) -> str:
@@ -75,10 +105,17 @@ class TabularDocument(Document):
     """A document that has tables."""
 
     def to_frame(self, table: str | None = None, *, floats: bool = False) -> "pd.DataFrame":
-        """One table as a pandas frame: by default the `winners`, or for price ranges the `ranges`.
+        """One table as a pandas frame. After a stop it holds what was found so far.
 
-        Results also have `prices`, `payments`, `unsold`, `kept` and `warnings`, an auction its `rounds`, enumerated
-        ranges their `vectors`, and all a `summary`. Amounts are Fractions, unless `floats` rounds them for plotting.
+        Args:
+            table: `winners` (the default), `prices`, `payments`, `unsold`, `kept`, `warnings` or `summary`, and for an
+                auction also `rounds`. Price ranges have `ranges` (the default), `summary` and, if enumerated,
+                `vectors`.
+            floats: Round amounts for plotting, with NaN for unknown and infinity for unlimited. Otherwise they are
+                Fractions, or None.
+
+        Raises:
+            InputError: There is no such table.
         """
         from pkdsl.notebook.answers import answer_frame
 

@@ -5,7 +5,15 @@ from pkdsl.results.trade import Award, Kept, Price, Share
 
 
 class Coalition(Record):
-    """An allocation without the `outsiders`, who are winners. Their surplus cannot exceed what it falls short by."""
+    """An allocation without some winners, which binds the core payments.
+
+    Attributes:
+        outsiders: The winners left out. Their surpluses add up to exactly the welfare that this allocation loses.
+        allocation: The winning bids.
+        kept: What the seller keeps at her reserve, or null.
+        revenue_weight: Its multiplier in the program for the least revenue.
+        distance_weight: Its multiplier, in money, in the program for the point nearest to VCG.
+    """
 
     outsiders: list[str]
     allocation: list[Award]
@@ -20,6 +28,12 @@ class CoreEvidence(Record):
     Let u be a winner's surplus, s his surplus under `vcg`, and R and D the sums of each weight over the coalitions
     that he is outside. Revenue is least if R >= 1 wherever u < s, and R <= 1 wherever u > 0. The payments are then
     nearest to VCG if u is s - D + `level`, held within 0..s.
+
+    Attributes:
+        vcg: Each winner's VCG payment.
+        coalitions: The coalitions that bind. That no other blocks is proven by a search, and is not in the evidence.
+            With more than one worker they can differ between runs, though the payments do not.
+        level: The multiplier, in money, of the least revenue in the program for the nearest point.
     """
 
     vcg: dict[str, Amount]
@@ -28,10 +42,14 @@ class CoreEvidence(Record):
 
 
 class Evidence(Record):
-    """`step_prices` are SWLP's duals: the price of a step of each item and costed package, which bound the welfare.
+    """What lets a result be checked without repeating the work that found it.
 
-    On a gap, `relaxed_bids` is a fractional solution that reaches that bound. `supply_prices`, where there are such,
-    are step prices under which the seller can do no better at the result's prices; if None, try `step_prices`.
+    Attributes:
+        step_prices: SWLP's duals, which bound the welfare: the price of a step of each item and costed package.
+        relaxed_bids: If SWP is below SWLP, a fractional solution worth `swlp`.
+        supply_prices: With `lowest` or `highest` prices, step prices which prove that the seller can do no better. If
+            null, try `step_prices`.
+        core: With core payments, the coalitions that bind them.
     """
 
     step_prices: list[Price] | None = None

@@ -9,14 +9,26 @@ from pkdsl.results.trade import Lot
 
 
 class Option(Record):
-    """A package, and what an agent bid for it."""
+    """A package, and what an agent bid for it.
+
+    Attributes:
+        package: The package, as the units of each item.
+        value: The bid for one copy.
+    """
 
     package: Units
     value: Amount
 
 
 class Choice(Record):
-    """An agent must not prefer `other` to what he `holds`. None is nothing, and a `buyer` of None is the seller."""
+    """An agent must not prefer another option to the one held.
+
+    Attributes:
+        buyer: The buyer's name, or null for the seller's reserves.
+        agent: The number of the buyer's `or` clause, from 1.
+        holds: What the agent wins. Null is nothing.
+        other: What the agent must not prefer. Null is nothing.
+    """
 
     buyer: str | None
     agent: int
@@ -27,7 +39,13 @@ class Choice(Record):
 class Condition(Record):
     """Equilibrium prices obey `price of left <= price of right + constant`.
 
-    For the `seller`, `left` is what she could sell in place of `right`, and `constant` what that would add to her cost.
+    Attributes:
+        kind: Whose choice sets the condition, or `not_negative` for a price's bound of 0.
+        weight: How many times it counts in the sum.
+        left: The packages on the left. For the seller, what she could sell in place of `right`.
+        right: The packages on the right.
+        constant: The amount on the right. For the seller, what the swap would add to her cost.
+        choice: For an agent, the choice behind the condition.
     """
 
     kind: Literal["agent", "seller", "not_negative"]
@@ -39,17 +57,31 @@ class Condition(Record):
 
 
 class Argument(Record):
-    """The conditions, times their weights, add up to a bound on one price, or in a conflict to `0 <= total < 0`."""
+    """Conditions whose weighted sum bounds one price, or is a contradiction.
+
+    Attributes:
+        conditions: The inequalities to add up.
+        total: They add up to `p <= total` for a highest price, `-p <= total` for a lowest, and `0 <= total` for a
+            conflict.
+    """
 
     conditions: list[Condition]
     total: Amount
 
 
 class NodePart(Record):
-    """One node of the cost graph. The package takes `steps` of it, each at `own = step_cost + rent`.
+    """What one node of the cost graph adds to a price.
 
-    The allocation takes `used` steps in all. `step` is the marginal one, and is None if the node has no usable step.
-    `next_cost` is the cost of one more, and None if the supply or a cap forbids it. `nested` is the sum for the node.
+    Attributes:
+        node: The item or costed package.
+        steps: The steps of it that the package takes.
+        used: The steps of it that the allocation takes in all.
+        step: The marginal step: the last one used, or the next if `own` equals its cost. Null if no step is usable.
+        step_cost: The cost of the marginal step.
+        rent: What scarcity adds to that cost.
+        own: The price of one step: `step_cost` plus `rent`.
+        next_cost: The cost of one more step. Null if the supply or a cap forbids it.
+        nested: The nested sum of the node itself.
     """
 
     node: Units
@@ -64,7 +96,15 @@ class NodePart(Record):
 
 
 class NestedSum(Record):
-    """The parts add up to `total`. The price is that plus `adjustment`, which is 0 unless `adjusted` says why."""
+    """A dual price as the sum of Proposition 2.
+
+    Attributes:
+        parts: The nodes that the package reaches.
+        total: The sum of `steps` times `own` over the parts.
+        adjustment: The price less `total`.
+        adjusted: Why the adjustment is not 0: a negative sum is raised to 0, or a package that cannot be supplied is
+            made too dear to ask for. Otherwise null.
+    """
 
     parts: list[NodePart]
     total: Amount
@@ -73,14 +113,30 @@ class NestedSum(Record):
 
 
 class Bound(Record):
-    """No equilibrium price of the package lies beyond `price`, and some equilibrium has that price."""
+    """One end of a package's range of equilibrium prices.
+
+    Attributes:
+        price: Some equilibrium has this price, and none goes beyond it.
+        argument: The proof that none goes beyond it.
+    """
 
     price: Amount
     argument: Argument
 
 
 class PackageExplanation(Record):
-    """Dual prices have a `nested_sum`, and others the two bounds. What cannot be supplied has no `highest`."""
+    """Why a package has its price.
+
+    Attributes:
+        package: The package, as the units of each item.
+        sold: The copies sold to buyers.
+        kept: Whether the seller keeps it at her reserve.
+        can_be_supplied: Whether the supply and the caps allow a copy.
+        price: Its equilibrium price, or null if there is none.
+        nested_sum: The parts of the price, if prices are duals.
+        lowest: Its least equilibrium price, if prices are not duals.
+        highest: Its greatest, if prices are not duals and it can be supplied.
+    """
 
     package: Units
     sold: int
@@ -93,7 +149,15 @@ class PackageExplanation(Record):
 
 
 class Change(Record):
-    """Copies of a bid gained, or lost if `quantity` is negative. `buyer` is None for the seller's reserves."""
+    """A difference between the efficient allocation and another.
+
+    Attributes:
+        buyer: The buyer's name, or null for the seller's reserves.
+        agent: The number of the buyer's `or` clause, from 1.
+        package: The package, as the units of each item.
+        value: The bid for one copy.
+        quantity: The copies gained, or lost if negative.
+    """
 
     buyer: str | None
     agent: int
@@ -103,10 +167,14 @@ class Change(Record):
 
 
 class Threshold(Record):
-    """The least bid that wins a copy, or for a winning bid keeps every copy, with all other bids unchanged.
+    """The critical value: the least bid that wins a copy, or keeps every copy won, if no other bid changes.
 
-    At exactly `amount` it is a `tie` with the allocation that `changes` lead to, unless even 0 wins outright.
-    At the bids as made, that allocation adds `extra_cost` to the seller's cost and is worse by `welfare_lost`.
+    Attributes:
+        amount: The least bid.
+        tie: Whether exactly `amount` ties with the rival allocation. False if even 0 wins outright.
+        changes: What leads from the efficient allocation to the rival one.
+        extra_cost: What the rival allocation adds to the seller's cost.
+        welfare_lost: How much worse the rival allocation is, at the bids as made.
     """
 
     amount: Amount
@@ -117,9 +185,18 @@ class Threshold(Record):
 
 
 class BidExplanation(Record):
-    """`surplus` is for one copy, and `best_surplus` is the agent's on what he holds.
+    """Why one bid won or lost.
 
-    `threshold` is None if the bid can never win, or if a limit left it out.
+    Attributes:
+        agent: The number of the buyer's `or` clause, from 1.
+        package: The package, as the units of each item.
+        value: The bid for one copy.
+        won: The copies won.
+        can_win: Whether the supply and the caps allow a copy.
+        price: The package's price. Null without prices.
+        surplus: `value` less `price`. Null without prices.
+        best_surplus: The agent's surplus on what it holds. Null without prices.
+        threshold: The least winning bid. Null if the bid can never win, or if a limit left it out.
     """
 
     agent: int
@@ -134,20 +211,44 @@ class BidExplanation(Record):
 
 
 class BuyerExplanation(Record):
-    """Winning bids come first, then those that look nearest to winning."""
+    """Why a buyer won or lost.
+
+    Attributes:
+        buyer: The buyer's name.
+        bids: The winning bids, then those that look nearest to winning.
+    """
 
     buyer: str
     bids: list[BidExplanation]
 
 
 class Sale(Record):
+    """Copies of a package sold to buyers.
+
+    Attributes:
+        package: The package, as the units of each item.
+        quantity: The number of copies.
+        price: The price of one copy. Null without prices.
+    """
+
     package: Units
     quantity: int
     price: Amount | None
 
 
 class Explanation(Document):
-    """Nothing is explained until the winners are settled: `welfare` and `sold` are None until then."""
+    """The outcome of `explain`.
+
+    Attributes:
+        stopped_by: What cut any stage short, or null if nothing did.
+        equilibrium: Whether a competitive equilibrium exists, and why.
+        welfare: SWP. Null if a limit came before the winners were settled.
+        price_rule: The rule that chose the prices, or null.
+        sold: The packages sold. Null if a limit came before the winners were settled.
+        package: The explanation of a price, if one was asked for.
+        buyer: The explanation of a buyer's outcome, if one was asked for.
+        conflict: An argument whose `total` is negative. Null unless it is proven that no equilibrium exists.
+    """
 
     stopped_by: Stop | None = None
     equilibrium: Equilibrium

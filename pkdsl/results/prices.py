@@ -7,7 +7,14 @@ from pkdsl.results.result import Equilibrium
 
 
 class PriceRange(Record):
-    """`highest` is None for a package that cannot be supplied: no price for it is too high."""
+    """The prices of one package over all equilibria. The two ends may be reached in different ones.
+
+    Attributes:
+        package: The package, as the units of each item.
+        sold: The copies sold to buyers.
+        lowest: Its least equilibrium price.
+        highest: Its greatest. Null if it cannot be supplied, so that no price is too high.
+    """
 
     package: Units
     sold: int
@@ -16,9 +23,14 @@ class PriceRange(Record):
 
 
 class PriceRanges(TabularDocument):
-    """A limit can leave `ranges` short. Each of `vectors` has a price for each of `ranges`, in that order.
+    """The outcome of `price_ranges`.
 
-    `complete` says that there are no more vectors, and is None if that is not known.
+    Attributes:
+        stopped_by: What cut any stage short, or null if nothing did.
+        equilibrium: Whether a competitive equilibrium exists, and why.
+        ranges: One for each package bid on. Null without an equilibrium. A limit can leave the list short.
+        vectors: If enumerated, equilibrium prices in whole units of money, each in the order of `ranges`.
+        complete: Whether there are no more vectors. Null if that is not known.
     """
 
     stopped_by: Stop | None = None
@@ -32,10 +44,20 @@ QuoteBasis = Literal["on_offer", "nested_sum", "seller_indifferent", "cannot_be_
 
 
 class Quote(Document):
-    """`price` keeps the equilibrium. For a package not on offer, so does any from `lowest` to `highest`.
+    """The outcome of `quote`.
 
-    `basis` is None if a limit came first. `no_price` means that the seller would rather sell it at any price that
-    leaves the buyers content.
+    Attributes:
+        stopped_by: What cut any stage short, or null if nothing did.
+        equilibrium: Whether a competitive equilibrium exists, and why.
+        package: The package, as the units of each item.
+        basis: Which price is given. `nested_sum`: the sum of the duals that the package reaches (Proposition 2), when
+            the other prices are duals. `seller_indifferent`: otherwise `highest`, at which the seller would be as well
+            off selling it. `on_offer`: somebody bid on it, so its equilibrium price. There is no price for
+            `cannot_be_supplied`, `no_equilibrium` or `no_price`, where a discount makes the seller prefer it at every
+            price that contents the buyers. Null if a limit came first.
+        price: A price that keeps the equilibrium, or null.
+        lowest: For a package not on offer, the least price that keeps the equilibrium.
+        highest: For a package not on offer, the greatest such price.
     """
 
     stopped_by: Stop | None = None

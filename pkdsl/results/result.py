@@ -13,18 +13,42 @@ Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecide
 
 
 class Equilibrium(Record):
+    """The verdict on whether a competitive (Walrasian) equilibrium exists.
+
+    Attributes:
+        exists: Null if undecided or not asked.
+        reason: `lp_tight`: SWP equals SWLP. `supporting_prices`: SWP is below SWLP, yet prices were found.
+            `improving_lottery`: `lottery` proves that there are none. `undecided`: a limit came first. `not_asked`:
+            only the allocation was asked for.
+        lottery: The proof that none exists, or null.
+    """
+
     exists: bool | None
     reason: Reason
     lottery: Lottery | None = None
 
 
 class Alternative(Record):
+    """Another efficient allocation.
+
+    Attributes:
+        allocation: The winning bids.
+        kept: What the seller keeps at her reserve, or null.
+    """
+
     allocation: list[Award]
     kept: Kept | None = None
 
 
 class Ties(Record):
-    """Other efficient allocations. `complete` says that there are no more; None is for what a limit left open."""
+    """The other efficient allocations, whatever the tie-break prefers.
+
+    Attributes:
+        unique: Whether there is no other. Null if a limit came first.
+        others: Up to as many as were asked for. Two differ if an agent wins a different number of copies of a package,
+            or the seller keeps something else.
+        complete: Whether `others` is all of them. Null if a limit left that open.
+    """
 
     unique: bool | None
     others: list[Alternative]
@@ -32,7 +56,34 @@ class Ties(Record):
 
 
 class Result(TabularDocument):
-    """The rules named are those that were carried out. A limit can leave out some that were asked for."""
+    """The outcome of `solve`.
+
+    The rules named are those that were carried out. A limit can leave out some that were asked for.
+
+    Attributes:
+        status: `optimal` if the allocation is proven efficient, else `stopped`.
+        stopped_by: What cut any stage short, or null if nothing did.
+        welfare: The value of the allocation, less the seller's cost. When optimal, this is SWP.
+        welfare_bound: A proven upper bound on SWP. It equals `welfare` when optimal.
+        swlp: The optimum of the linear relaxation. Null if not reached or not asked.
+        equilibrium: Whether a competitive equilibrium exists, and why.
+        allocation: The winning bids.
+        prices: The equilibrium price of every package bid on. Null without an equilibrium.
+        payments: What each winner pays in all. Null if no payment rule was asked for, or a limit came first.
+        kept: What the seller keeps at her reserve, or null.
+        unsold: The units that no buyer gets, kept ones included.
+        seller: The seller's account.
+        price_rule: The rule that chose `prices`, or null.
+        price_order: The packages whose prices were pushed first.
+        payment_rule: The rule that set `payments`, or null.
+        tie_break: The rules that chose among efficient allocations, in order.
+        seed: The seed of the search and of the tie-break lottery.
+        ties: The other efficient allocations, if alternatives were asked for. Otherwise null.
+        warnings: The first 100 warnings about the input.
+        notes: How each table of the input was read.
+        fingerprint: A hash of the market, which `verify` checks.
+        evidence: What lets `verify` check the result without repeating the work.
+    """
 
     status: Literal["optimal", "stopped"]
     stopped_by: Stop | None = None

@@ -4,7 +4,15 @@ from pkdsl.results.base import Amount, Record, Units
 
 
 class Award(Record):
-    """Copies of a package won by one of a buyer's agents, counted from 1. `value` is for one copy."""
+    """Copies of a package won by one of a buyer's agents.
+
+    Attributes:
+        buyer: The buyer's name.
+        agent: The number of the buyer's `or` clause, from 1.
+        package: The package, as the units of each item.
+        quantity: The number of copies.
+        value: The bid for one copy.
+    """
 
     buyer: str
     agent: int
@@ -14,19 +22,37 @@ class Award(Record):
 
 
 class Price(Record):
+    """The price of a package.
+
+    Attributes:
+        package: The package, as the units of each item.
+        price: The price of one copy.
+    """
+
     package: Units
     price: Amount
 
 
 class Kept(Record):
-    """The package that the seller buys back at her reserve."""
+    """The package that the seller buys back at her reserve.
+
+    Attributes:
+        package: The package, as the units of each item.
+        value: Her reserve for it.
+    """
 
     package: Units
     value: Amount
 
 
 class SellerAccount(Record):
-    """`revenue` is from buyers, at the prices. `profit` is that, less `cost`, plus the value of what she keeps."""
+    """The seller's cost, revenue and profit.
+
+    Attributes:
+        cost: Her cost of the partition that she supplies.
+        revenue: What buyers would pay at `prices`, whatever the payment rule. Null without prices.
+        profit: `revenue` less `cost`, plus the value of what she keeps. Null without prices.
+    """
 
     cost: Amount
     revenue: Amount | None
@@ -34,17 +60,39 @@ class SellerAccount(Record):
 
 
 class Lot(Record):
+    """Copies of one package.
+
+    Attributes:
+        package: The package, as the units of each item.
+        quantity: The number of copies.
+    """
+
     package: Units
     quantity: int
 
 
 class WeightedPartition(Record):
+    """One outcome of a lottery.
+
+    Attributes:
+        weight: Its probability. The weights add up to 1.
+        packages: What the seller supplies if it is drawn.
+    """
+
     weight: Amount
     packages: list[Lot]
 
 
 class Share(Record):
-    """A bid filled in part. `buyer` is None for the seller's reserves."""
+    """A bid filled in part.
+
+    Attributes:
+        buyer: The buyer's name, or null for the seller's reserves.
+        agent: The number of the buyer's `or` clause, from 1.
+        package: The package, as the units of each item.
+        quantity: The copies filled, which may be a fraction.
+        value: The bid for one copy.
+    """
 
     buyer: str | None
     agent: int
@@ -54,7 +102,13 @@ class Share(Record):
 
 
 class Lottery(Record):
-    """Partitions drawn at random, whose expected packages fill these shares of bids for more than SWP."""
+    """Partitions drawn at random that beat the efficient allocation, which proves that no equilibrium exists.
+
+    Attributes:
+        welfare: The expected welfare, which exceeds SWP.
+        partitions: The seller's partitions, with their probabilities.
+        bids: The shares of bids that the expected packages fill.
+    """
 
     welfare: Amount
     partitions: list[WeightedPartition]

@@ -10,9 +10,18 @@ ClaimStatus = Literal["holds", "fails", "undecided", "not_checked"]
 
 
 class Claim(Record):
-    """One thing that a result says. `undecided` was left open by a limit; `not_checked` was not attempted.
+    """One thing that a result says, and whether it is true.
 
-    `buyers` and `partition` are those at fault, if it fails.
+    Attributes:
+        name: Which claim, for programs.
+        statement: The claim, for people.
+        status: `undecided` was left open by a limit. `not_checked` was not attempted, as when it builds on a claim that
+            fails.
+        rests_on: `arithmetic` is sums over the market and the evidence, or a counterexample. `enumeration` is a branch
+            and bound in whole numbers. Both are exact. `scip` is a search by SCIP, which rests on floating point.
+        detail: What is wrong, or why the claim is open.
+        buyers: The buyers at fault, if it fails.
+        partition: The partition at fault, if it fails.
     """
 
     name: str
@@ -25,7 +34,14 @@ class Claim(Record):
 
 
 class Verification(Document):
-    """`holds` is False if a claim fails, else None if one is undecided. `fingerprint` is that of the market given."""
+    """The outcome of `verify`.
+
+    Attributes:
+        holds: False if a claim fails, else null if one is undecided, else true.
+        stopped_by: What cut any stage short, or null if nothing did.
+        fingerprint: The hash of the market that was given.
+        claims: The claims that the result makes.
+    """
 
     holds: bool | None
     stopped_by: Stop | None = None

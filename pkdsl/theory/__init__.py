@@ -1,6 +1,11 @@
 """The mathematics of Simon Finster, "Selling Multiple Complements with Packaging Costs", in exact arithmetic.
 
-These functions follow the definitions and load no solver, so they suit small markets. See docs/paper.md.
+These functions follow the definitions and load no solver, so they suit small markets. `value`, `supply` and the
+characteristic functions refuse once they have tried 262,144 matches, partitions or connections.
+
+A package is text as the language writes it, a Package, a mapping of items to units, or a tuple or set of names. An
+amount is an int, a Fraction, a Decimal, text such as "2.5" or "49/3", or a float, read as it prints. Bad arguments
+raise `pkdsl.InputError`.
 """
 
 from pkdsl.theory.characteristic import phi, phi_complete, psi, psi_complete, step_counts

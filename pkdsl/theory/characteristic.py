@@ -28,7 +28,12 @@ _WORK = "connections between packages"
 
 
 def step_counts(market: Market, partition: Multiset) -> dict[Package, int]:
-    """The steps that a partition uses at each node that it reaches: r_S of Definition 7, and the inverse of `phi`."""
+    """The steps that a partition uses at each node that it reaches: r_S of Definition 7, and the inverse of `phi`.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        partition: A list of packages, or a mapping of packages to copies.
+    """
     used: defaultdict[Package, int] = defaultdict(int)
     budget = Budget(_WORK)
     for package, copies in read_multiset(partition, market).items():
@@ -38,7 +43,14 @@ def step_counts(market: Market, partition: Multiset) -> dict[Package, int]:
 
 
 def phi(market: Market, steps: Amounts) -> dict[Package, Fraction]:
-    """The copies of each package that use these steps (Algorithm 1). In both, a package that is left out has 0."""
+    """The copies of each package that use these steps (Algorithm 1). In both, a package that is left out has 0.
+
+    Some copies are negative if no partition uses these steps.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        steps: A mapping of packages to the steps used at their nodes.
+    """
     require_market(market)
     left, budget = read_amounts(steps, market), Budget(_WORK)
     # Predecessors are larger, so taking the largest node first visits them all before it.
@@ -57,7 +69,12 @@ def phi(market: Market, steps: Amounts) -> dict[Package, Fraction]:
 
 
 def psi(market: Market, prices: Amounts) -> dict[Package, Fraction]:
-    """The dual of `phi`, at each package that has a price. All that it is connected to need prices too."""
+    """The transpose of `phi`: the part of each price that arises at the package's own node.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        prices: A mapping of packages to amounts. All that a package is connected to need prices too.
+    """
     require_market(market)
     price, budget = read_amounts(prices, market), Budget(_WORK)
     gains: dict[Package, Fraction] = {}
@@ -68,7 +85,12 @@ def psi(market: Market, prices: Amounts) -> dict[Package, Fraction]:
 
 
 def phi_complete(steps: Amounts, market: Market | None = None) -> dict[Package, Fraction]:
-    """`phi` on a complete graph, as an alternating sum over supersets (Proposition 5)."""
+    """`phi` on a complete graph, as an alternating sum over supersets (Proposition 5).
+
+    Args:
+        steps: A mapping of packages that repeat no item to the steps used at their nodes.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     used, budget = read_amounts(steps, market), Budget(_WORK)
     require_sets(used, "the closed form")
     copies: defaultdict[Package, Fraction] = defaultdict(Fraction)
@@ -79,7 +101,12 @@ def phi_complete(steps: Amounts, market: Market | None = None) -> dict[Package, 
 
 
 def psi_complete(prices: Amounts, market: Market | None = None) -> dict[Package, Fraction]:
-    """`psi` on a complete graph, as an alternating sum over subsets (Corollary 3)."""
+    """`psi` on a complete graph, as an alternating sum over subsets (Corollary 3).
+
+    Args:
+        prices: A mapping of packages that repeat no item to amounts.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     price, budget = read_amounts(prices, market), Budget(_WORK)
     require_sets(price, "the closed form")
     return {

@@ -33,7 +33,18 @@ _COMPLETION = "`values superadditive`, which makes each bidder one agent who add
 
 
 class Breach(NamedTuple):
-    """A condition that fails. `buyer` is None unless a buyer is at fault."""
+    """A condition of Theorem 1 that fails.
+
+    Attributes:
+        condition: `unit_supply` requires one unit of each item. `superadditive_values` requires superadditive bids and
+            reserves, where a package with no bid is worth 0. `one_agent` forbids `or` and counts. `subadditive_costs`
+            is about first copies, where a hard cap is an infinite cost. `nonnegative_costs` forbids any package that
+            costs less than 0.
+        message: What is wrong.
+        hint: How to mend it, or None.
+        buyer: The buyer at fault, or None.
+        packages: The packages at fault.
+    """
 
     condition: Condition
     message: str
@@ -44,7 +55,12 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True)
 class Guarantee:
-    """Whether Theorem 1 applies. `holds` is None if the market is too large to tell."""
+    """Whether Theorem 1 applies.
+
+    Attributes:
+        holds: None if the market is too large to tell, which can happen only past 14 items.
+        breach: The first condition that fails, or None.
+    """
 
     holds: bool | None
     breach: Breach | None = None
@@ -68,7 +84,11 @@ class AuctionTables:
 
 
 def guarantee(market: Market) -> Guarantee:
-    """Whether Theorem 1 guarantees an equilibrium, and if not, the first condition that fails."""
+    """Whether Theorem 1 guarantees an equilibrium, and if not, the first condition that fails.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+    """
     require_market(market)
     survey = _Survey(market)
     breach = next(survey.breaches(), None)

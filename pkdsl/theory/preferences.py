@@ -13,7 +13,13 @@ Counts = dict[Package, int]
 
 
 class Demand(NamedTuple):
-    """The best choices of one of `copies` identical agents. The empty package is among them if `surplus` is 0."""
+    """The best choices of one `or` clause.
+
+    Attributes:
+        packages: Every best choice. The empty package, which is to buy nothing, is among them if `surplus` is 0.
+        surplus: What each choice leaves one agent.
+        copies: The number of identical agents.
+    """
 
     packages: tuple[Package, ...]
     surplus: Fraction
@@ -21,25 +27,47 @@ class Demand(NamedTuple):
 
 
 class Supply(NamedTuple):
-    """Every partition that earns the seller most, as copies of each package."""
+    """The seller's best choices.
+
+    Attributes:
+        partitions: Every partition that earns her most, as copies of each package.
+        profit: What each earns her.
+    """
 
     partitions: tuple[dict[Package, int], ...]
     profit: Fraction
 
 
 def value(market: Market, buyer: str | None, packages: Multiset) -> Fraction:
-    """The buyer's value for a multiset of packages (Definition 4). None stands for the seller's reserves."""
+    """The buyer's value for a multiset of packages: their best matching to the buyer's agents (Definition 4).
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        buyer: A buyer's name, or None for the seller's reserves.
+        packages: A list of packages, or a mapping of packages to copies.
+    """
     return best_matching(agents_of(market, buyer), read_multiset(packages, market))
 
 
 def cost(market: Market, partition: Multiset) -> Fraction | None:
-    """The seller's cost of a partition (Definition 7), or None if the supply or a hard cap forbids it."""
+    """The seller's cost of a partition (Definition 7), or None if the supply or a hard cap forbids it.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        partition: A list of packages, or a mapping of packages to copies.
+    """
     copies = read_multiset(partition, market)
     return market.cost(copies)
 
 
 def demand(market: Market, buyer: str | None, prices: Amounts) -> list[Demand]:
-    """What each `or` clause of the buyer demands among the packages that it bids on, all of which need a price."""
+    """What each `or` clause of the buyer demands among the packages that it bids on, whatever the supply.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        buyer: A buyer's name, or None for the seller's reserves.
+        prices: A mapping of packages to amounts. Every package that the buyer bids on needs one.
+    """
     agents, price = agents_of(market, buyer), read_amounts(prices, market)
     demands = []
     for bids, copies in agents:
@@ -52,7 +80,12 @@ def demand(market: Market, buyer: str | None, prices: Amounts) -> list[Demand]:
 
 
 def supply(market: Market, prices: Amounts) -> Supply:
-    """The seller's best partitions into the packages that have a price."""
+    """The seller's best partitions into the packages that have a price.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+        prices: A mapping of packages to amounts.
+    """
     best = Fraction(0)
     partitions: list[Counts] = []
     for partition, profit in _promising_partitions(market, read_amounts(prices, market)):

@@ -18,7 +18,11 @@ from pkdsl.theory.masks import Masks, superadditivity_breach
 
 @dataclass(frozen=True)
 class Property:
-    """True if the property holds. If not, `witness` is two sets that break its inequality."""
+    """Whether a set function has a property. It is true in a condition if so.
+
+    Attributes:
+        witness: Two sets that break the inequality, or None.
+    """
 
     witness: tuple[Package, Package] | None
 
@@ -27,36 +31,65 @@ class Property:
 
 
 def subsets(market: Market) -> list[Package]:
-    """Every set of the market's items but the empty one, smallest first."""
+    """Every set of the market's items but the empty one, smallest first.
+
+    Args:
+        market: A Market, from `pkdsl.parse` or `pkdsl.load`.
+    """
     require_market(market)
     masks = _masks(list(market.supply))
     return sorted(map(masks.package, range(1, 1 << len(masks.names))), key=len)
 
 
 def dual(function: Amounts, market: Market | None = None) -> dict[Package, Fraction]:
-    """The set function dual, f(N) - f(N minus S) (Definition 9)."""
+    """The set function dual, f(N) - f(N minus S) (Definition 9).
+
+    Args:
+        function: A mapping with an amount for every set of items but the empty one, over at most 14 items.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     masks, table = _tabulate(function, market)
     duals = _dual(table)
     return {masks.package(mask): duals[mask] for mask in sorted(range(1, len(table)), key=int.bit_count)}
 
 
 def is_superadditive(function: Amounts, market: Market | None = None) -> Property:
-    """Whether f(S) + f(T) <= f(S | T) for all disjoint S and T (Assumption 2)."""
+    """Whether f(S) + f(T) <= f(S | T) for all disjoint S and T (Assumption 2).
+
+    Args:
+        function: A mapping with an amount for every set of items but the empty one, over at most 14 items.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     return _test(function, market, sign=1, covers=False)
 
 
 def is_subadditive(function: Amounts, market: Market | None = None) -> Property:
-    """Whether f(S) + f(T) >= f(S | T) for all disjoint S and T (Assumption 3)."""
+    """Whether f(S) + f(T) >= f(S | T) for all disjoint S and T (Assumption 3).
+
+    Args:
+        function: A mapping with an amount for every set of items but the empty one, over at most 14 items.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     return _test(function, market, sign=-1, covers=False)
 
 
 def is_set_cover_submodular(function: Amounts, market: Market | None = None) -> Property:
-    """Whether f(S) + f(T) >= f(N) + f(S & T) for all S and T that together hold every item (Definition 10)."""
+    """Whether f(S) + f(T) >= f(N) + f(S & T) for all S and T that together hold every item (Definition 10).
+
+    Args:
+        function: A mapping with an amount for every set of items but the empty one, over at most 14 items.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     return _test(function, market, sign=1, covers=True)
 
 
 def is_set_cover_supermodular(function: Amounts, market: Market | None = None) -> Property:
-    """Whether f(S) + f(T) <= f(N) + f(S & T) for all S and T that together hold every item (Definition 10)."""
+    """Whether f(S) + f(T) <= f(N) + f(S & T) for all S and T that together hold every item (Definition 10).
+
+    Args:
+        function: A mapping with an amount for every set of items but the empty one, over at most 14 items.
+        market: A Market that fixes the items. Without one, they are those that the keys name.
+    """
     return _test(function, market, sign=-1, covers=True)
 
 
