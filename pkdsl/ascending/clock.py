@@ -45,14 +45,17 @@ class Clock:
         self._room = most_rounds or _WHOLE_RECORD // (size + bidders)
         self._room_for_sample = most_rounds or min(most, max(fewest, _SAMPLE // (size + bidders)))
         # Opening margins are zero or superadditive, so each set of items is best sold whole.
-        weight = [(price - cost) * (items + 1) - 1 for price, cost in zip(instance.floor, instance.costs, strict=True)]
+        weight = [
+            (price - cost) * (items + 1) - 1
+            for price, cost in zip(instance.opening_prices, instance.costs, strict=True)
+        ]
         weight[0] = 0
         block = [instance.rank_of_mask[mask] for mask in range(size)]
         self.state = kernel.State(
             items=items,
             bidders=bidders,
             masks=instance.masks,
-            prices=list(instance.floor),
+            prices=list(instance.opening_prices),
             weight=weight,
             raised_in=[-1] * size,
             last_wanted_in=[-1] * size,
@@ -60,7 +63,7 @@ class Clock:
             best=[weight[rank] for rank in block],
             block=block,
             values=[value for values in instance.values for value in values],
-            surplus=[max(map(int.__sub__, values, instance.floor)) for values in instance.values],
+            surplus=[max(map(int.__sub__, values, instance.opening_prices)) for values in instance.values],
             cursor=[1] * bidders,
             demand=[0] * bidders,
             supply=[0] * items,

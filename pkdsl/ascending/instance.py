@@ -15,7 +15,7 @@ from pkdsl.theory.conditions import auction_tables
 class Instance:
     """`bidders` are the market's buyers, then the `guests`, then None for a seller who bids her reserves.
 
-    `floor` has the opening prices: the costs, or in Sun and Yang's auction the reserves.
+    `opening_prices` are the costs, or in Sun and Yang's auction the reserves.
     """
 
     def __init__(self, market: Market, rule: AuctionRule, increment: Fraction | None, guests: Sequence[str]) -> None:
@@ -55,14 +55,14 @@ class Instance:
                 raise InputError.about(f"there is a bidder {cite_name(guest)} already", "give each guest his own name")
             self.bidders.append(guest)
             self.values.append(nothing)
-        self.floor = self.costs
+        self.opening_prices = self.costs
         if rule == "sun-yang":
             if any(self.costs):
                 raise InputError.about(
                     "the seller of Sun and Yang's auction has reserves and no costs, and this market has costs",
                     "the default rule takes both",
                 )
-            self.floor = self.reserves
+            self.opening_prices = self.reserves
         elif market.reserves:
             self.bidders.append(None)
             self.values.append(self.reserves)

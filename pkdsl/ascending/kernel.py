@@ -1,4 +1,4 @@
-"""The rounds of Algorithm 2, in whole numbers.
+"""The ascending clock auction: the rounds of the paper's Algorithm 2, in whole numbers.
 
 An auction of twelve items takes hundreds of thousands of rounds. So these functions are a kernel:
 they run as they stand on lists, with amounts of any size, and compiled on arrays once an auction is long.

@@ -54,7 +54,7 @@ class Reporter:
         if settlement is not None:
             outcome = self._outcome(settlement)
         else:
-            prices = rounds[-1].prices if rounds else self.prices(instance.floor)
+            prices = rounds[-1].prices if rounds else self.prices(instance.opening_prices)
             outcome = {"prices": prices, "unsold": dict.fromkeys(instance.items, 1)}
         return AuctionResult(
             rule=instance.rule,

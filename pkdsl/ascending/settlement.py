@@ -17,7 +17,7 @@ class Settlement:
         self.squeezed_out: dict[int, str | None] = {}
         parts: dict[str | None, list[int]] = {bidder: [] for bidder in [*instance.bidders, None]}
         for rank in last.supply:
-            if rank in last.demand or prices[rank] > instance.floor[rank]:
+            if rank in last.demand or prices[rank] > instance.opening_prices[rank]:
                 taker = instance.bidders[clock.state.last_wanted_by[rank]]
                 parts[taker].append(rank)
                 if rank not in last.demand:

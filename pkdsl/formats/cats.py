@@ -65,9 +65,9 @@ class _CatsReader:
     def __init__(self, source: Source, draft: Draft, decimal: str | None) -> None:
         self._source = source
         self._decimal = decimal
-        self._earlier_errors = len(draft.findings.errors)
+        self._earlier_errors = len(draft.log.errors)
         self._draft = draft
-        self._findings = draft.findings
+        self._log = draft.log
         self._header: dict[str, tuple[int, Place]] = {}
         # One (name, 1) pair a good, shared by all the packages.
         self._goods: dict[str, tuple[str, int]] = {}
@@ -83,7 +83,7 @@ class _CatsReader:
             for line in self._take_plain_bids(batch):
                 if len(line[0]) > MAX_CATS_LINE:
                     message = f"a line can have at most {MAX_CATS_LINE:,} characters"
-                    self._findings.error(message, self._line(line.start()))
+                    self._log.error(message, self._line(line.start()))
                 elif line[0][0] != "%":
                     self._read_line(line[0], line.start())
         self._require_goods((self._source, 0, 0))
@@ -93,7 +93,7 @@ class _CatsReader:
                 "SATS writes one bidder's XOR bids without a dummy, so each is read as a buyer and several can win"
             )
             hint = f"to let only one win, write `dummy 1` and add good {len(self._goods)} to each bid, or export JSON"
-            self._findings.warn(message, self._line(mark.start()), hint)
+            self._log.warn(message, self._line(mark.start()), hint)
         self._add_buyers()
 
     def _announced_dummies(self) -> int:
@@ -159,15 +159,15 @@ class _CatsReader:
         else:
             meant = closest(first.text, _COUNTS)
             hint = f"did you mean {meant}?" if meant else f"{_BID_FORM}, and comments start with `%`"
-            self._findings.error(f"expected a bid or a count, found `{clip(first.text)}`", first.place, hint)
+            self._log.error(f"expected a bid or a count, found `{clip(first.text)}`", first.place, hint)
 
     def _read_count(self, fields: list[_Field]) -> None:
         keyword, place = fields[0].text.lower(), fields[0].place
         if keyword in self._header:
             first = self._header[keyword][1]
-            self._findings.error(f"`{keyword}` is given twice", place, related=first, note="first given here")
+            self._log.error(f"`{keyword}` is given twice", place, related=first, note="first given here")
         elif len(fields) != 2:
-            self._findings.error(f"expected one number after `{keyword}`", place)
+            self._log.error(f"expected one number after `{keyword}`", place)
         else:
             self._set_count(keyword, fields[1], place)
 
@@ -176,7 +176,7 @@ class _CatsReader:
             return
         count = int(digits)
         if keyword == "goods" and not 0 < count <= MAX_CATS_GOODS:
-            self._findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", field.place)
+            self._log.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", field.place)
             return
         self._header[keyword] = (count, field.place)
         if keyword == "goods":
@@ -186,20 +186,18 @@ class _CatsReader:
     def _require_goods(self, place: Place) -> None:
         """Stop if the goods are unknown, since no bid can then be understood."""
         if not self._goods:
-            if len(self._findings.errors) == self._earlier_errors:
-                self._findings.error(
-                    "the number of goods is missing", place, "put a line like `goods 64` before the bids"
-                )
-            self._findings.raise_errors()
+            if len(self._log.errors) == self._earlier_errors:
+                self._log.error("the number of goods is missing", place, "put a line like `goods 64` before the bids")
+            self._log.raise_errors()
 
     def _read_bid(self, fields: list[_Field], start: int) -> None:
         end = next((index for index, field in enumerate(fields) if field.text == "#"), None)
         if end is None:
-            self._findings.error("this bid does not end in `#`", fields[-1].place, _BID_FORM)
+            self._log.error("this bid does not end in `#`", fields[-1].place, _BID_FORM)
         elif end + 1 < len(fields):
-            self._findings.error("expected the end of the line after `#`", fields[end + 1].place, "one bid a line")
+            self._log.error("expected the end of the line after `#`", fields[end + 1].place, "one bid a line")
         elif end < 3:
-            self._findings.error("this bid needs a price and at least one good", fields[end].place, _BID_FORM)
+            self._log.error("this bid needs a price and at least one good", fields[end].place, _BID_FORM)
         else:
             name, value, ids = self._bid_id(fields[0]), self._price(fields[1]), self._good_ids(fields[2:end])
             if name is not None and value is not None and ids is not None:
@@ -213,7 +211,7 @@ class _CatsReader:
         name = self._id(field, "a bid's id")
         if name is not None and name in self._entries:
             first = self._line(self._entries[name][2])
-            self._findings.error(f"two bids have the id {name}", field.place, related=first, note="the first is here")
+            self._log.error(f"two bids have the id {name}", field.place, related=first, note="the first is here")
             return None
         return name
 
@@ -221,7 +219,7 @@ class _CatsReader:
         try:
             value, currency, _ = read_written(field.text, self._decimal)
         except NumberError as error:
-            self._findings.error(str(error), field.place, error.hint)
+            self._log.error(str(error), field.place, error.hint)
             return None
         if currency is not None:
             self._draft.use_currency(currency, field.place)
@@ -234,7 +232,7 @@ class _CatsReader:
             if (good := field.text if negative else self._id(field, "a good's number")) is None:
                 return None
             if good in ids:
-                self._findings.error(f"good {good} is in this bid twice", field.place, "there is one unit of each good")
+                self._log.error(f"good {good} is in this bid twice", field.place, "there is one unit of each good")
                 return None
             ids.add(good)
         return ids
@@ -248,19 +246,19 @@ class _CatsReader:
 
     def _id(self, field: _Field, what: str) -> str | None:
         if (match := _ID.fullmatch(field.text)) is None:
-            self._findings.error(f"expected {what}, found `{clip(field.text)}`", field.place)
+            self._log.error(f"expected {what}, found `{clip(field.text)}`", field.place)
             return None
         return match[1]
 
     def _check_counts(self) -> None:
         if "bids" in self._header and (stated := self._header["bids"])[0] != len(self._entries):
             message = f"the header announces {counted(stated[0], 'bid')}, but the file has {len(self._entries):,}"
-            self._findings.warn(message, stated[1])
+            self._log.warn(message, stated[1])
         highest = max(self._dummies, key=int, default="0")
         announced = len(self._goods) + self._announced_dummies()
         if int(highest) >= announced:
             message = f"the header's goods and dummies end at {announced - 1}, but ids go up to {highest}"
-            self._findings.warn(message, self._line(self._dummies[highest]), "the extra ids are read as dummies")
+            self._log.warn(message, self._line(self._dummies[highest]), "the extra ids are read as dummies")
 
     def _add_buyers(self) -> None:
         """A dummy that is the highest id of all its bids is an XOR buyer. Any other can only be kept as an item."""
@@ -269,7 +267,7 @@ class _CatsReader:
             place = self._line(self._dummies[dummy])
             self._draft.add_item(dummy, 1, place)
             message = f"dummy {dummy} is read as an item, not a buyer: it is not the highest id of every bid it is in"
-            self._findings.warn(message, place)
+            self._log.warn(message, place)
 
         buyers: dict[str, list[Bid]] = {}
         places: dict[str, Place] = {}
@@ -280,7 +278,7 @@ class _CatsReader:
             if not bid.package and not bid.value and dummies and dummies[-1][0] == "-":
                 continue  # SATS can list the empty package.
             if not bid.package:
-                self._findings.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
+                self._log.error("this bid names a buyer's dummy but no good", self._line(start), _BID_FORM)
             buyer = "d" + dummies[-1] if dummies and dummies[-1] not in shared else name
             if buyer in buyers:
                 buyers[buyer].append(bid)

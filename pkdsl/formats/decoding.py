@@ -57,10 +57,8 @@ def decode(data: bytes, name: str, encoding: str | None = None, draft: Draft | N
     source = _source(name, data.decode(guess))
     start, end = next(re.finditer(r"[^\0-\x7f]+", source.text)).span()
     hint = f"if the text looks right, confirm it with --encoding {guess}; if not, give the right one"
-    draft.findings.warn(
-        f"this file is not UTF-8, and its encoding is guessed to be {guess}", (source, start, end), hint
-    )
-    draft.findings.guessed[name] = guess
+    draft.log.warn(f"this file is not UTF-8, and its encoding is guessed to be {guess}", (source, start, end), hint)
+    draft.log.guessed[name] = guess
     return source
 
 

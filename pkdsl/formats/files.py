@@ -34,9 +34,19 @@ def load(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Market:
-    """The market in .pkd, CSV, TSV, .xlsx, JSON or CATS files. Raises InputError with the mistakes of them all.
+    """The market in .pkd, CSV, TSV, .xlsx, JSON or CATS files.
 
-    Only the first file may set the seller's terms. The options are the command's flags of the same names.
+    Args:
+        *paths: The files. Only the first may set the seller's terms, and later ones add bids.
+        columns: Which columns of a table are which: a mapping of roles to headers, or text such as
+            "buyer=bidder,value=pb".
+        combine: "xor" if only one of a buyer's rows can win, or "or" if any number can.
+        decimal: "point" or "comma": the decimal mark, which settles what 1,234 means.
+        encoding: The encoding of files that are not Unicode, such as "cp1252".
+        sheet: The sheet of a workbook that holds the bids.
+
+    Raises:
+        InputError: It holds the mistakes of all the files.
     """
     for path in paths:
         if not isinstance(path, str | os.PathLike):
@@ -76,7 +86,7 @@ def read_files(
     if "table" not in kinds:
         for flag, given in (("columns", columns), ("combine", combine), ("sheet", sheet)):
             if given:
-                draft.findings.warn(f"--{flag} has no effect, as none of the files is a table", None)
+                draft.log.warn(f"--{flag} has no effect, as none of the files is a table", None)
     return draft.build()
 
 
@@ -88,7 +98,7 @@ def _open(files: Sequence[File], encoding: str | None, draft: Draft) -> Iterator
         name = file[0] if isinstance(file, tuple) else os.fspath(file)
         if (identity := file if isinstance(file, tuple) else _identity(name)) in seen:
             twice = "is given twice" if seen[identity] == name else f"is the same file as {seen[identity]}"
-            draft.findings.error(f"{name} {twice}", None, "give each file once; a pattern with * may match it too")
+            draft.log.error(f"{name} {twice}", None, "give each file once; a pattern with * may match it too")
             continue
         seen[identity] = name
         content: Source | bytes | None = None
@@ -160,7 +170,7 @@ def _read(
         read_lau_goh(content, draft, options.decimal)
         if kind != "lau-goh":
             message = f"{name} is read in Lau and Goh's layout, a bid on each line, but it also fits set packing"
-            draft.findings.warn(message, None, "for set packing, put each row's size on a line of its own")
+            draft.log.warn(message, None, "for set packing, put each row's size on a line of its own")
     else:
         read_source(content, draft, options.decimal)
 
@@ -173,4 +183,4 @@ def _collected(draft: Draft) -> Iterator[None]:
     except TooManyErrors:
         raise
     except InputError as error:
-        draft.findings.adopt(error.diagnostics)
+        draft.log.adopt(error.diagnostics)

@@ -35,10 +35,10 @@ def fits_lau_goh(text: str) -> bool:
 
 def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Goods become items named by their number. Each bid is a buyer, numbered from 1."""
-    header, findings, job = _OPENING.match(source.text), draft.findings, current_job()
+    header, log, job = _OPENING.match(source.text), draft.log, current_job()
     assert header is not None
     if not 0 < int(header[1]) <= MAX_CATS_GOODS:
-        findings.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", (source, *header.span(1)))
+        log.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", (source, *header.span(1)))
         return
     goods = {good: (good, 1) for good in map(str, range(1, int(header[1]) + 1))}
     draft.add_goods(goods, (source, *header.span(1)))
@@ -46,7 +46,7 @@ def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> No
     for start, line in lines_of(source.text, header.end()):
         place = (source, start, start + len(line))
         if len(line) > MAX_CATS_LINE:
-            findings.error(f"a line can have at most {MAX_CATS_LINE:,} characters", place)
+            log.error(f"a line can have at most {MAX_CATS_LINE:,} characters", place)
         elif fields := line.split():
             if "," in line:
                 fields[1:] = " ".join(fields[1:]).replace(",", " ").split()
@@ -56,17 +56,17 @@ def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> No
             try:
                 value = read_written(fields[0], decimal).value
             except NumberError as error:
-                findings.error(str(error), _field(source, start, line, 0), error.hint)
+                log.error(str(error), _field(source, start, line, 0), error.hint)
                 continue
             wanted = set(fields[1:])
             if not 0 < len(wanted) == len(fields) - 1 or not wanted <= goods.keys():
                 index, message = _mistake(fields, len(goods), wanted - goods.keys())
-                findings.error(message, _field(source, start, line, index), _FORM)
+                log.error(message, _field(source, start, line, index), _FORM)
             elif draft.accepts_value(value, place):
                 draft.add_agent(str(number), [Bid(Package(map(goods.__getitem__, sorted(wanted))), value)], 1, place)
     if number != int(header[2]):
         message = f"the header announces {counted(int(header[2]), 'bid')}, but the file has {number:,}"
-        findings.warn(message, (source, *header.span(2)))
+        log.warn(message, (source, *header.span(2)))
 
 
 def _mistake(fields: list[str], goods: int, unknown: set[str]) -> tuple[int, str]:

@@ -23,7 +23,7 @@ _LARGE_AMOUNT = 10**15
 class _Column(NamedTuple):
     name: str
     meaning: str
-    gain: str
+    objective: str
     upper: int
     entries: tuple[tuple[int, int], ...]
 
@@ -53,9 +53,9 @@ def _warnings(program: _Program) -> Iterator[str]:
     entries = (abs(entry) for column in columns for _, entry in column.entries)
     if (units := max(*entries, *(row.limit for row in rows.values()))) >= _MANY_UNITS:
         yield f"the program counts up to {units:,} units; another solver may refuse it, or exceed a supply"
-    gains = {column.gain for column in columns}
-    decimals = max(len(gain.partition(".")[2]) for gain in gains)
-    if max(abs(Fraction(gain)) for gain in gains) * 10**decimals >= _LARGE_AMOUNT:
+    coefficients = {column.objective for column in columns}
+    decimals = max(len(coefficient.partition(".")[2]) for coefficient in coefficients)
+    if max(abs(Fraction(coefficient)) for coefficient in coefficients) * 10**decimals >= _LARGE_AMOUNT:
         yield "the program has amounts of more than 15 digits; another solver may refuse it, or miss the optimum"
 
 
@@ -76,7 +76,7 @@ def _named_program(market: Market) -> _Program:
 
     columns: list[_Column] = []
     data = zip(program.objective.tolist(), program.upper.tolist(), program.matrix.each_column(), strict=True)
-    for number, (gain, upper, (rows, entries)) in enumerate(data, 1):
+    for number, (coefficient, upper, (rows, entries)) in enumerate(data, 1):
         if number <= program.bid_columns:
             agent, package, value = next(offers)
             name, meaning = f"x{number}", f"{owners[agent]}: {label(market.packages[package])} = {money(value)}"
@@ -87,7 +87,7 @@ def _named_program(market: Market) -> _Program:
             steps = write_steps(steps_before[row] + 1, steps_before[row] + upper)
             steps_before[row] += upper
             name, meaning = f"y{number - program.bid_columns}", f"{steps} of {label(nodes[row])}"
-        columns.append(_Column(name, meaning, money(gain), upper, tuple(zip(rows, entries, strict=True))))
+        columns.append(_Column(name, meaning, money(coefficient), upper, tuple(zip(rows, entries, strict=True))))
 
     used = sorted({row for column in columns for row, _ in column.entries})
     named = {row: _Row(f"r{number}", meanings[row], limits[row]) for number, row in enumerate(used, 1)}
@@ -113,7 +113,7 @@ def _lp_lines(program: _Program, relax: bool) -> Iterator[str]:
     columns, rows = program
     yield from _comments(program, relax, "\\")
     yield "Maximize"
-    yield from _wrapped(["welfare:", *(_term(column.gain, column.name) for column in columns)])
+    yield from _wrapped(["welfare:", *(_term(column.objective, column.name) for column in columns)])
     yield "Subject To"
     terms: dict[int, list[str]] = {row: [] for row in rows}
     for column in columns:
@@ -156,7 +156,7 @@ def _mps_lines(program: _Program, relax: bool) -> Iterator[str]:
     for column in columns:
         head = f"    {column.name:8}  "
         entries = [f"\n{head}{rows[row].name:8}  {entry}" for row, entry in column.entries]
-        yield f"{head}welfare   {column.gain}{''.join(entries)}"
+        yield f"{head}welfare   {column.objective}{''.join(entries)}"
     if not relax:
         yield "    MARKER    'MARKER'                 'INTEND'"
     yield "RHS"

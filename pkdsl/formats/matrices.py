@@ -60,7 +60,7 @@ def read_set_packing(source: Source, draft: Draft) -> None:
     rising = len(weights) >= _SORTED_WEIGHTS and weights[0] < weights[-1] and weights == sorted(weights)
     if rising or re.search(r"(?:^|[/\\])scp[^/\\]*$", source.name):
         message = "this looks like a set covering file, but it is read as set packing, which has the same layout"
-        draft.findings.warn(message, place, "the weights are bids to maximise, not the costs of a cover")
+        draft.log.warn(message, place, "the weights are bids to maximise, not the costs of a cover")
 
 
 def read_knapsack(source: Source, draft: Draft) -> None:

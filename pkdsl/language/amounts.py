@@ -50,7 +50,7 @@ class AmountReader:
 
     def _doubt(self, text: str, reading: str, place: Place, hint: str) -> None:
         if self._comma is None:
-            self._draft.findings.warn(f"{text} is read as {reading}", place, hint)
+            self._draft.log.warn(f"{text} is read as {reading}", place, hint)
         else:
             message = f"`{text}` is ambiguous in a file with decimal commas"
-            self._draft.findings.error(message, place, hint, self._comma, "this amount has a decimal comma")
+            self._draft.log.error(message, place, hint, self._comma, "this amount has a decimal comma")

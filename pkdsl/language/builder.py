@@ -35,13 +35,24 @@ class MarketBuilder:
         self._draft = Draft()
 
     def item(self, name: str, supply: int = 1) -> Self:
-        """Put `supply` units of an item on sale."""
+        """Put `supply` units of an item on sale.
+
+        Args:
+            name: The item's name.
+            supply: The number of units.
+        """
         units = self._quantity(supply, f"the supply of {cite_name(_name(name))}", least=0)
         self._draft.add_item(name, units or 0)
         return self
 
     def cost(self, package: PackageLike, amounts: Amount | Iterable[Amount]) -> Self:
-        """Set the cost of every step to one amount, or of steps 1, 2, ... to a list. `math.inf` is a hard cap."""
+        """Set the cost steps of an item or a package.
+
+        Args:
+            package: An item's name, a list of names, a mapping of names to units, or a Package.
+            amounts: One amount for every step, or a list for steps 1, 2, ... whose last entry repeats. `math.inf` is a
+                hard cap.
+        """
         if isinstance(amounts, Mapping | Set | bytes):
             raise TypeError(f"amounts must be listed in the order of their steps, not in a {type(amounts).__name__}")
         node = self._package(package)
@@ -53,7 +64,14 @@ class MarketBuilder:
         return self
 
     def cost_steps(self, package: PackageLike, first: int, last: int | None, amount: Amount) -> Self:
-        """Set the cost of each step from `first` to `last`, both included. A `last` of None means all later steps."""
+        """Set the cost of a run of steps.
+
+        Args:
+            package: An item's name, a list of names, a mapping of names to units, or a Package.
+            first: The first step, counted from 1.
+            last: The last step, or None for all later ones.
+            amount: The cost of each.
+        """
         node = self._package(package)
         what = f"a step of {self._cite(node)}"
         start, end = self._quantity(first, what), None if last is None else self._quantity(last, what)
@@ -64,7 +82,12 @@ class MarketBuilder:
         return self
 
     def edge(self, source: PackageLike, target: PackageLike) -> Self:
-        """Connect a package to a proper subset, whose cost steps it then takes too."""
+        """Connect a package to a proper subset, whose cost steps it then takes too.
+
+        Args:
+            source: The larger package.
+            target: The subset.
+        """
         larger, smaller = self._package(source), self._package(target)
         if larger is not None and smaller is not None:
             self._draft.add_edge(larger, smaller)
@@ -76,11 +99,24 @@ class MarketBuilder:
         return self
 
     def bid(self, buyer: str, package: PackageLike, value: Amount, *, count: int = 1) -> Self:
-        """Give the buyer `count` more agents, each with this one bid. It can win beside his other bids."""
+        """Add an `or` clause with one bid, which can win beside the buyer's other bids.
+
+        Args:
+            buyer: The buyer's name.
+            package: An item's name, a list of names, a mapping of names to units, or a Package.
+            value: The bid for one copy.
+            count: The number of identical agents.
+        """
         return self.xor(buyer, [(package, value)], count=count)
 
     def xor(self, buyer: str, bids: Iterable[tuple[PackageLike, Amount]], *, count: int = 1) -> Self:
-        """Give the buyer `count` more agents, each of whom wins at most one of these (package, value) bids."""
+        """Add an `or` clause of which each agent wins at most one bid.
+
+        Args:
+            buyer: The buyer's name.
+            bids: Pairs of a package and its value.
+            count: The number of identical agents.
+        """
         bidder = cite_name(_name(buyer))
         pairs = list(bids)
         # A string of two characters would unpack as a pair.
@@ -88,27 +124,40 @@ class MarketBuilder:
             raise TypeError('bids must be (package, value) pairs, such as [("A", 3)] or the items() of a mapping')
         read = [self._bid(package, value, f"the bid of {bidder}") for package, value in pairs]
         if not read:
-            self._draft.findings.error(f"an agent of {bidder} has no bids", None)
+            self._draft.log.error(f"an agent of {bidder} has no bids", None)
         copies = self._quantity(count, f"a count of {bidder}")
         self._draft.add_agent(buyer, [bid for bid in read if bid is not None], copies or 1)
         return self
 
     def reserve(self, package: PackageLike, value: Amount) -> Self:
-        """Say what keeping the package is worth to the seller. Her reserves together are one XOR bid."""
+        """Say what keeping the package is worth to the seller. Her reserves together are one XOR bid.
+
+        Args:
+            package: An item's name, a list of names, a mapping of names to units, or a Package.
+            value: What keeping it is worth.
+        """
         if (bid := self._bid(package, value, "the reserve")) is not None:
             self._draft.add_reserve(bid)
         return self
 
     def values(self, kind: CompletionKind) -> Self:
-        """Complete each valuation to the smallest "monotone" or "superadditive" one."""
+        """Complete each valuation to the smallest one of a kind.
+
+        Args:
+            kind: "monotone" or "superadditive".
+        """
         if kind in get_args(CompletionKind):
             self._draft.complete_values(kind)
         else:
-            self._draft.findings.error('values can be "monotone" or "superadditive"', None)
+            self._draft.log.error('values can be "monotone" or "superadditive"', None)
         return self
 
     def build(self) -> Market:
-        """The market so far. Raises InputError with every mistake."""
+        """The market so far.
+
+        Raises:
+            InputError: It holds every mistake of the earlier calls.
+        """
         return self._draft.build()
 
     def _add_steps(self, package: Package | None, first: int, last: int | None, amount: Amount) -> None:
@@ -142,7 +191,7 @@ class MarketBuilder:
                 return None
             units[item] = count
         if not any(units.values()):
-            self._draft.findings.error("a package must hold at least one item", None)
+            self._draft.log.error("a package must hold at least one item", None)
             return None
         return Package.of(units)
 
@@ -150,7 +199,7 @@ class MarketBuilder:
         try:
             return exact_amount(amount)
         except NumberError as error:
-            self._draft.findings.error(f"{what}: {error}", None, error.hint)
+            self._draft.log.error(f"{what}: {error}", None, error.hint)
             return None
 
     def _quantity(self, number: int, what: str, least: int = 1) -> int | None:
@@ -159,7 +208,7 @@ class MarketBuilder:
         try:
             return whole_quantity(operator.index(number), what, least)
         except NumberError as error:
-            self._draft.findings.error(str(error), None, error.hint)
+            self._draft.log.error(str(error), None, error.hint)
             return None
 
     def _cite(self, package: Package | None) -> str:

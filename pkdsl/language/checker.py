@@ -30,7 +30,7 @@ class Checker:
     def __init__(self, source: Source, draft: Draft, packages: PackageReader, amounts: AmountReader) -> None:
         self._source = source
         self._draft = draft
-        self._findings = draft.findings
+        self._log = draft.log
         self._package_reader = packages
         self._amounts = amounts
         self._start = 0
@@ -83,10 +83,10 @@ class Checker:
             hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
             place, groups = self._place(amounts[0], amounts[-1]), [Decimal(group) for group in listed.split(",")]
             if ",0" in listed or groups != sorted(groups):
-                self._findings.error("an amount cannot hold commas", place, hint)
+                self._log.error("an amount cannot hold commas", place, hint)
                 self._draft.doubt_costs(self._package(statement.package)[0])
                 return
-            self._findings.warn(f"{listed} is read as {len(amounts)} steps", place, hint)
+            self._log.warn(f"{listed} is read as {len(amounts)} steps", place, hint)
         elif _DECIMAL_COMMA.fullmatch(listed):
             self._amounts.doubt_list(listed, len(amounts), self._place(amounts[0], amounts[-1]))
         self._add_steps(statement.package, [(n, n, amount, self._place(amount)) for n, amount in enumerate(amounts, 1)])
@@ -161,7 +161,7 @@ class Checker:
             elif isinstance(node, syntax.Xor):
                 pending.extend(reversed(node.parts))
             elif isinstance(node, syntax.Or):
-                self._findings.error(
+                self._log.error(
                     "an `or` cannot stand inside an `xor`: an agent wins one package at most",
                     self._place(node.keyword),
                     "bid on each combination instead: rewrite `(A = 1 or B = 2)` as `A = 1 xor B = 2 xor A + B = 3`",
@@ -169,7 +169,7 @@ class Checker:
                 pending.extend(reversed(node.parts))
             else:
                 if self._quantity(node.number, "a count") not in (1, None):
-                    self._findings.error(
+                    self._log.error(
                         "a count cannot stand inside an `xor`: an agent wins one package at most",
                         self._place(node.number),
                         "put it outside, as in `2 of (A = 3 xor B = 5)`, or bid on several units, as in `2*A = 6`",
@@ -202,19 +202,19 @@ class Checker:
     def _name(self, written: Lexeme) -> str | None:
         if _ODD_SPACE.search(written.value, 2, len(written.value) - 2):
             hint = "it is not the same name as with a plain space; to keep it, write an escape such as \\u00a0"
-            self._findings.warn("this name holds a no-break or thin space", self._place(written), hint)
+            self._log.warn("this name holds a no-break or thin space", self._place(written), hint)
         try:
             return read_name(written.value)
         except Mistake as mistake:
             start = self._start + written.start_pos
-            self._findings.error(str(mistake), (self._source, start + mistake.start, start + mistake.end), mistake.hint)
+            self._log.error(str(mistake), (self._source, start + mistake.start, start + mistake.end), mistake.hint)
             return None
 
     def _amount(self, written: Lexeme) -> Fraction | None:
         try:
             return self._amounts.read(written.value, self._place(written))
         except NumberError as error:
-            self._findings.error(str(error), self._place(written), error.hint)
+            self._log.error(str(error), self._place(written), error.hint)
             return None
 
     def _quantity(self, written: Lexeme, what: str, least: int = 1, times: int = 1) -> int | None:
@@ -225,7 +225,7 @@ class Checker:
             quantity = whole_quantity(number, what, least)
             return quantity if times == 1 else whole_quantity(quantity * times, "the product of nested counts")
         except NumberError as error:
-            self._findings.error(str(error), self._place(written), error.hint)
+            self._log.error(str(error), self._place(written), error.hint)
             return None
 
     def _place(self, first: Lexeme, last: Lexeme | None = None) -> Place:

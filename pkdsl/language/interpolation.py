@@ -36,14 +36,16 @@ class _Refusal(ValueError):
 
 
 def interpolate(template: str, /, **values: object) -> str:
-    """The .pkd text with each `{name}` replaced by its value, which cannot become anything but what it is.
+    """The .pkd text with each `{name}` replaced by its value, which cannot add a statement.
 
-    A str is one name. A number is exact, and a float counts as the decimal that it prints as. A list of names, a
-    mapping of units or a Package is a package. Other lists, and names in an `items` statement, are joined by commas.
-    Raises InputError for a value that the language cannot hold, and for a placeholder in quotes or against other text.
+    Args:
+        template: .pkd text with placeholders. Comments are left as they are.
+        **values: A str is one name. A number is exact, and a float counts as the decimal that it prints as. `math.inf`
+            is a hard cap. A list or set of names, a mapping of units or a Package is a package. Other lists, and names
+            in an `items` statement, are joined by commas.
 
-    >>> interpolate("buyer {name}: {package} = {value}", name="Smith & Co", package={"A": 2}, value=9.5)
-    'buyer "Smith & Co": 2*"A" = 9.5'
+    Raises:
+        InputError: The language cannot hold a value, or a placeholder is in quotes or against other text.
     """
     if not isinstance(template, str):
         raise TypeError(f"interpolate takes .pkd text as a str, not {type(template).__name__}")
@@ -52,7 +54,7 @@ def interpolate(template: str, /, **values: object) -> str:
 
 def fill(source: Source, values: Mapping[str, object]) -> str:
     """Every line keeps its number."""
-    text, findings = source.text, ErrorLog()
+    text, log = source.text, ErrorLog()
     code = blank_out(text)
     statements = list(split_statements(re.sub("[{}]", "_", code)))
 
@@ -60,7 +62,7 @@ def fill(source: Source, values: Mapping[str, object]) -> str:
         start, end = piece.span()
         if piece["quoted"] and (inner := _PLACEHOLDER.search(text, start, end)):
             hint = r"make the whole name in Python, and drop the quotes; for a brace itself, write \u007b"
-            findings.error("a placeholder cannot stand inside quotes", (source, *inner.span()), hint)
+            log.error("a placeholder cannot stand inside quotes", (source, *inner.span()), hint)
         if not piece["braces"]:
             return piece[0]
         statement = statements[bisect_right(statements, start, key=lambda extent: extent.start) - 1]
@@ -73,14 +75,14 @@ def fill(source: Source, values: Mapping[str, object]) -> str:
             if _is_multiplied(code, start) and not (isinstance(value, str) or is_number(value)):
                 raise _Refusal("a count cannot multiply a package", 'give the units in a mapping, as in {"A": 2}')
         except (_Refusal, NumberError) as error:
-            findings.error(f"cannot fill {clip(piece[0])}: {error}", (source, start, end), error.hint)
+            log.error(f"cannot fill {clip(piece[0])}: {error}", (source, start, end), error.hint)
             return ""
         left = " " if written[0].isdigit() and _DIGITS_BEFORE.search(before) else ""
         right = " " if written[-1].isdigit() and _DIGITS_AFTER.match(text, end) else ""
         return f"{left}{written}{right}"
 
     filled = _PIECE.sub(replace, text)
-    findings.raise_errors()
+    log.raise_errors()
     return filled
 
 

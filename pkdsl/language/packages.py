@@ -18,11 +18,11 @@ _UNITS = "a number of units"
 class PackageReader:
     """Resolves packages against the declared items."""
 
-    def __init__(self, items: Mapping[str, int], findings: ErrorLog) -> None:
+    def __init__(self, items: Mapping[str, int], log: ErrorLog) -> None:
         self._items = items
-        self._findings = findings
+        self._log = log
         self._ambiguous: set[str] = set()
-        self.excused = findings.excused
+        self.excused = log.excused
 
     def read(self, written: str, source: Source, start: int) -> tuple[Package, bool]:
         """The package at offset `start`, and whether it is sound. If it is not, this is the best guess at it."""
@@ -38,11 +38,11 @@ class PackageReader:
                 for item in items:
                     units[item] = whole_quantity(units[item] + count, _UNITS) if item in units else count
             except NumberError as error:
-                self._findings.error(str(error), (source, start + part.start(), start + last), error.hint)
+                self._log.error(str(error), (source, start + part.start(), start + last), error.hint)
                 sound = False
             except Mistake as mistake:
                 place = (source, start + first + mistake.start, start + first + mistake.end)
-                self._findings.error(str(mistake), place, mistake.hint)
+                self._log.error(str(mistake), place, mistake.hint)
                 sound = False
         return Package(sorted(units.items())), sound
 
@@ -53,7 +53,7 @@ class PackageReader:
             return (list(name), True) if run else (self._guess(name, bare, place), False)
         if run and name not in self._ambiguous:
             self._ambiguous.add(name)
-            self._findings.error(
+            self._log.error(
                 f"{cite_name(name)} is ambiguous: it is an item, and also a run of one-letter items",
                 place,
                 f"write {in_quotes(name)} for the item, or {' + '.join(name)} for the package",
@@ -68,9 +68,9 @@ class PackageReader:
             source, start, _ = place
             for letter in strangers:
                 offset = start + name.index(letter)
-                self._findings.unknown_item(letter, self._items, (source, offset, offset + 1))
+                self._log.unknown_item(letter, self._items, (source, offset, offset + 1))
             return []
-        guess = self._findings.unknown_item(name, self._items, place, self._respelling(name) if bare else None)
+        guess = self._log.unknown_item(name, self._items, place, self._respelling(name) if bare else None)
         return [] if guess is None else [guess]
 
     def _is_mostly_run(self, word: str, strangers: list[str]) -> bool:

@@ -33,12 +33,20 @@ _KEYWORD_NUMBERS = {keyword: number for number, keyword in enumerate(KEYWORDS)}
 
 @collector_paused()
 def parse(text: str, name: str = "<text>") -> Market:
-    """The market that .pkd text describes. Raises InputError with every mistake; `name` stands for the file there."""
+    """The market that .pkd text describes.
+
+    Args:
+        text: The .pkd text.
+        name: What errors call the text.
+
+    Raises:
+        InputError: It holds every mistake.
+    """
     if not isinstance(text, str):
         raise TypeError(f"parse takes .pkd text as a str, not {type(text).__name__}; use pkdsl.load to read a file")
     draft = Draft()
     read_source(Source(name, text), draft)
-    if draft.findings.errors and _is_path(path := text.strip()):
+    if draft.log.errors and _is_path(path := text.strip()):
         hint = f"a str is read as the market itself; for a file, use pkdsl.load({path!r}), or give solve a Path"
         raise InputError.about(f"`{path}` looks like a path, not .pkd text", hint)
     return draft.build()
@@ -50,13 +58,13 @@ def parse_package(text: str, market: Market) -> Package:
         parse_lone_package,  # Lark is slow to import, and other formats do without.
     )
 
-    source, findings, package = Source("<package>", text), ErrorLog(), Package()
+    source, log, package = Source("<package>", text), ErrorLog(), Package()
     try:
         written = parse_lone_package(source.text)
-        package, _ = PackageReader(market.supply, findings).read(written.value, source, written.start_pos)
+        package, _ = PackageReader(market.supply, log).read(written.value, source, written.start_pos)
     except Mistake as mistake:
-        findings.error(str(mistake), (source, mistake.start, mistake.end), mistake.hint)
-    findings.raise_errors()
+        log.error(str(mistake), (source, mistake.start, mistake.end), mistake.hint)
+    log.raise_errors()
     return package
 
 
@@ -64,10 +72,10 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
     """Feed the statements of the source to the draft. No AST outlives its statement."""
     from pkdsl.language.parsing.parser import parse_plain, parse_statement  # Lark is slow to import.
 
-    if _is_foreign(source, draft.findings):
+    if _is_foreign(source, draft.log):
         return
     job, amounts = current_job(), AmountReader(draft, decimal)
-    checker = Checker(source, draft, PackageReader(draft.supply, draft.findings), amounts)
+    checker = Checker(source, draft, PackageReader(draft.supply, draft.log), amounts)
     unread: list[tuple[str, str]] = []
     for number, (keyword, start, end) in enumerate(_items_first(source.text)):
         if number % 256 == 0:
@@ -76,9 +84,9 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
         try:
             statement = parse_plain(text) or parse_statement(text)
         except Mistake as mistake:
-            draft.findings.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
+            draft.log.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
             if keyword in _ITEM_KEYWORDS or (not keyword and "=" not in text):
-                draft.findings.excused.update(_possible_names(text[:_SALVAGED]))
+                draft.log.excused.update(_possible_names(text[:_SALVAGED]))
             else:
                 unread.append((keyword, text[:_SALVAGED]))
         else:
@@ -108,13 +116,13 @@ def _is_path(text: str) -> bool:
     return text.split()[0].lower() not in KEYWORDS and _PATH.fullmatch(text) is not None
 
 
-def _is_foreign(source: Source, findings: ErrorLog) -> bool:
+def _is_foreign(source: Source, log: ErrorLog) -> bool:
     """Text of another kind is one mistake."""
     if has_keyword(source.text):
         return False
     extents = list(islice(split_statements(source.text), _FOREIGN_LINES))
     if len(extents) == _FOREIGN_LINES:
-        findings.error(
+        log.error(
             "this is not a market: no line starts with item, cost, edge, graph, buyer or reserve",
             (source, extents[0].start, extents[0].end),
             "a CATS file opens with a line like `goods 64`; in Python, only pkdsl.load reads one",

@@ -11,8 +11,8 @@ from pkdsl.results import Lot, Result
 from pkdsl.results.base import Stop
 from pkdsl.results.verification import Basis, Claim, Verification
 from pkdsl.verification.checks import allocation, equilibrium, fractional, payments
-from pkdsl.verification.context import Case
-from pkdsl.verification.errors import Fault, NotChecked, Undecided
+from pkdsl.verification.context import Context
+from pkdsl.verification.errors import ClaimFailed, NotChecked, Undecided
 
 _PAYMENTS = {
     "equilibrium": "Each winner pays the prices of his packages",
@@ -28,24 +28,24 @@ class Check(NamedTuple):
 
     name: str
     statement: str
-    run: Callable[[Case], Basis | None] = allocation.decline
+    run: Callable[[Context], Basis | None] = allocation.decline
     needs: tuple[str, ...] = ("supply",)
 
 
 def examine(market: Market, result: Result, checks: Iterable[Check] | None = None) -> Verification:
-    case, digest = Case(market, result), fingerprint(market)
+    context, digest = Context(market, result), fingerprint(market)
     claims: dict[str, Claim] = {}
     stopped_by: Stop | None = None
     for check in checks or checks_of(result, digest):
         claim = Claim(name=check.name, statement=check.statement, status="undecided")
-        unmet = [claims[name].status for name in check.needs if name not in case.proven]
+        unmet = [claims[name].status for name in check.needs if name not in context.proven]
         if check.run is allocation.decline:
             claim = claim.model_copy(update={"status": "not_checked"})
         elif unmet and "undecided" not in unmet:
             claim = claim.model_copy(update={"status": "not_checked", "detail": "it builds on a claim that fails"})
         elif not unmet and stopped_by is None:
             try:
-                claim = claim.model_copy(update=_outcome(case, check))
+                claim = claim.model_copy(update=_outcome(context, check))
             except (TimeLimitReached, KeyboardInterrupt) as stop:
                 stopped_by = "interrupt" if isinstance(stop, KeyboardInterrupt) else "time_limit"
         claims[check.name] = claim
@@ -54,17 +54,17 @@ def examine(market: Market, result: Result, checks: Iterable[Check] | None = Non
     return Verification(holds=holds, stopped_by=stopped_by, fingerprint=digest, claims=list(claims.values()))
 
 
-def _outcome(case: Case, check: Check) -> dict[str, object]:
+def _outcome(context: Context, check: Check) -> dict[str, object]:
     current_job().enter(f"checking {check.name.replace('_', ' ')}")
     try:
-        basis = case.proven[check.name] = check.run(case) or "arithmetic"
-    except Fault as fault:
-        lots = fault.partition
+        basis = context.proven[check.name] = check.run(context) or "arithmetic"
+    except ClaimFailed as failure:
+        lots = failure.partition
         return {
             "status": "fails",
-            "rests_on": fault.basis,
-            "detail": str(fault),
-            "buyers": fault.buyers or None,
+            "rests_on": failure.basis,
+            "detail": str(failure),
+            "buyers": failure.buyers or None,
             "partition": None if lots is None else [Lot(package=dict(p), quantity=n) for p, n in lots.items()],
         }
     except Undecided as doubt:
@@ -77,11 +77,13 @@ def _outcome(case: Case, check: Check) -> dict[str, object]:
 def checks_of(result: Result, digest: str) -> Iterator[Check]:
     """Sums come before searches, so that a time limit leaves as little open as it can."""
 
-    def check_fingerprint(case: Case) -> None:
+    def check_fingerprint(context: Context) -> None:
         if result.fingerprint is None:
             raise NotChecked("the result has no fingerprint")
         if result.fingerprint != digest:
-            raise Fault(f"the result is for {printable(clip(result.fingerprint, 80))}, and this market is {digest}")
+            raise ClaimFailed(
+                f"the result is for {printable(clip(result.fingerprint, 80))}, and this market is {digest}"
+            )
 
     priced = result.prices is not None
     at_prices = ("supply", "prices") if priced else ("supply",)

@@ -6,14 +6,14 @@ from functools import cached_property
 from pkdsl.market import Market, Package
 from pkdsl.results import Result
 from pkdsl.results.verification import Basis
-from pkdsl.verification.allocation import Trade
-from pkdsl.verification.dual_bound import Tariff
-from pkdsl.verification.errors import Fault, figure, paced
-from pkdsl.verification.market_model import Books, package_of
+from pkdsl.verification.allocation import Allocation
+from pkdsl.verification.dual_bound import DualBound
+from pkdsl.verification.errors import ClaimFailed, figure, with_checkpoints
+from pkdsl.verification.market_model import MarketModel, package_of
 from pkdsl.verification.search import Searcher
 
 
-class Case:
+class Context:
     """`proven` has the claims that hold so far, by name, with what each rests on."""
 
     def __init__(self, market: Market, result: Result) -> None:
@@ -22,32 +22,32 @@ class Case:
         self.searcher = Searcher()
 
     @cached_property
-    def books(self) -> Books:
-        return Books(self.market)
+    def model(self) -> MarketModel:
+        return MarketModel(self.market)
 
     @cached_property
-    def trade(self) -> Trade:
-        return Trade(self.books, self.result.allocation, self.result.kept)
+    def trade(self) -> Allocation:
+        return Allocation(self.model, self.result.allocation, self.result.kept)
 
     @cached_property
-    def tariff(self) -> Tariff:
-        return Tariff(self.books, self.result.evidence.step_prices)
+    def dual(self) -> DualBound:
+        return DualBound(self.model, self.result.evidence.step_prices)
 
     @cached_property
     def prices(self) -> dict[Package, Fraction]:
-        """Raises Fault unless each package on offer has one price, which is not negative."""
-        books = self.books
+        """Raises ClaimFailed unless each package on offer has one price, which is not negative."""
+        model = self.model
         prices: dict[Package, Fraction] = {}
-        for entry in paced(self.result.prices or ()):
+        for entry in with_checkpoints(self.result.prices or ()):
             package = package_of(entry.package)
-            if package not in books.offered:
-                raise Fault(f"{books.cite(package)} has a price, but is not on offer")
+            if package not in model.offered:
+                raise ClaimFailed(f"{model.cite(package)} has a price, but is not on offer")
             if package in prices:
-                raise Fault(f"{books.cite(package)} has two prices")
+                raise ClaimFailed(f"{model.cite(package)} has two prices")
             if entry.price < 0:
-                raise Fault(f"the price of {books.cite(package)} is {figure(entry.price)}")
+                raise ClaimFailed(f"the price of {model.cite(package)} is {figure(entry.price)}")
             prices[package] = entry.price
-        for package in books.offered:
+        for package in model.offered:
             if package not in prices:
-                raise Fault(f"{books.cite(package)} is on offer, but has no price")
+                raise ClaimFailed(f"{model.cite(package)} is on offer, but has no price")
         return prices

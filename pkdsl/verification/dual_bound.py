@@ -1,49 +1,49 @@
-"""Weak duality. Whatever a step is priced at, welfare is the agents' surplus plus the seller's margin on her steps."""
+"""The Lagrangian bound: at any step prices, welfare is the agents' surplus plus the seller's margin on her steps."""
 
 from collections.abc import Iterable
 from fractions import Fraction
 from math import lcm
 
 from pkdsl.results import Price
-from pkdsl.verification.errors import paced
-from pkdsl.verification.market_model import Books, Node, Quantity, package_of
+from pkdsl.verification.errors import with_checkpoints
+from pkdsl.verification.market_model import MarketModel, Node, Quantity, package_of
 
 
-class Tariff:
+class DualBound:
     """A price for a step of each node, in units of 1/`scale`. Any prices give true bounds; good ones give tight ones.
 
     `nested` is the price of each package's steps, and `margin` the most that the seller can make on steps.
     """
 
-    def __init__(self, books: Books, step_prices: Iterable[Price] | None) -> None:
-        self.books = books
-        given = {package_of(entry.package): entry.price for entry in paced(step_prices or ())}
-        self.scale = books.scale
-        for denominator in paced({price.denominator for price in given.values()}):
+    def __init__(self, model: MarketModel, step_prices: Iterable[Price] | None) -> None:
+        self.model = model
+        given = {package_of(entry.package): entry.price for entry in with_checkpoints(step_prices or ())}
+        self.scale = model.scale
+        for denominator in with_checkpoints({price.denominator for price in given.values()}):
             self.scale = lcm(self.scale, denominator)
-        self._finer = self.scale // books.scale
+        self._finer = self.scale // model.scale
         prices = [
             int(given[node.package] * self.scale) if node.package in given else node.first * self._finer
-            for node in paced(books.nodes)
+            for node in with_checkpoints(model.nodes)
         ]
         self.nested = {
-            package: sum([prices[number] * taken for number, taken in recipe.steps])
-            for package, recipe in paced(books.offered.items())
+            package: sum([prices[number] * taken for number, taken in usage.steps])
+            for package, usage in with_checkpoints(model.offered.items())
         }
-        self.margin = sum(map(self._margin, paced(books.nodes), prices))
+        self.margin = sum(map(self._margin, with_checkpoints(model.nodes), prices))
 
     def bound(self) -> Fraction:
         """No less than the welfare of any allocation, even of one in fractions."""
-        offered = self.books.offered
+        offered = self.model.offered
         unit = lcm(
-            self.scale, *{v.denominator for demand in self.books.agents.values() for v in demand.values.values()}
+            self.scale, *{v.denominator for demand in self.model.agents.values() for v in demand.values.values()}
         )
         finer, total = unit // self.scale, 0
-        for values, copies in paced(self.books.agents.values()):
+        for values, copies in with_checkpoints(self.model.agents.values()):
             surpluses = [
                 value.numerator * (unit // value.denominator) - self.nested[package] * finer
                 for package, value in values.items()
-                if offered[package].most
+                if offered[package].max_copies
             ]
             total += copies * max([0, *surpluses])
         return Fraction(total + self.margin * finer, unit)

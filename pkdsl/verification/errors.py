@@ -16,7 +16,7 @@ _NAMED_BUYERS = 10
 Entry = TypeVar("Entry")
 
 
-class Fault(Exception):
+class ClaimFailed(Exception):
     """The claim is false, or the evidence given for it does not prove it."""
 
     def __init__(
@@ -31,8 +31,8 @@ class Fault(Exception):
         self.partition = partition
         self.basis = basis
 
-    def within(self, place: str) -> "Fault":
-        return Fault(f"in {place}, {self}", self.buyers, self.partition, self.basis)
+    def within(self, place: str) -> "ClaimFailed":
+        return ClaimFailed(f"in {place}, {self}", self.buyers, self.partition, self.basis)
 
 
 class Undecided(Exception):
@@ -49,7 +49,7 @@ def figure(amount: Fraction | int | None) -> str:
 
 def expect(what: str, stated: Fraction | int | None, actual: Fraction | int | None, buyer: str | None = None) -> None:
     if stated != actual:
-        raise Fault(f"{what} is {figure(actual)}, but the result says {figure(stated)}", [buyer])
+        raise ClaimFailed(f"{what} is {figure(actual)}, but the result says {figure(stated)}", [buyer])
 
 
 def cite_buyers(buyers: Sequence[str]) -> str:
@@ -57,8 +57,8 @@ def cite_buyers(buyers: Sequence[str]) -> str:
     return f"{named} and {len(buyers) - _NAMED_BUYERS:,} more" if len(buyers) > _NAMED_BUYERS else named
 
 
-def paced(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """The entries, with an eye on the clock."""
+def with_checkpoints(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """The entries, checking the time limit as they go."""
     job = current_job()
     for number, entry in enumerate(entries, 1):
         if number % 256 == 0:

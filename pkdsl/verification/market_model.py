@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pkdsl.market import CostRun, Market, Package
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.verification.errors import Fault, figure, paced
+from pkdsl.verification.errors import ClaimFailed, figure, with_checkpoints
 
 _NAMED_PACKAGES = 10
 
@@ -26,7 +26,7 @@ class Demand(NamedTuple):
 class Node(NamedTuple):
     """An item or a costed package. After each of `rises`' numbers of steps, a step costs so much more.
 
-    Amounts are in units of 1/`Books.scale`. `limit` is the most steps that the supply and a cap allow.
+    Amounts are in units of 1/`MarketModel.scale`. `limit` is the most steps that the supply and a cap allow.
     """
 
     package: Package
@@ -43,21 +43,21 @@ class Node(NamedTuple):
         return total
 
 
-class Recipe(NamedTuple):
+class PackageUsage(NamedTuple):
     """What one copy takes of each node, how many copies could be made, and what one alone costs."""
 
     steps: list[tuple[int, int]]
-    most: int
+    max_copies: int
     alone: Quantity
 
 
-class Books:
+class MarketModel:
     def __init__(self, market: Market) -> None:
         self.market = market
         self.supply = dict(market.items)
         self.agents: dict[Who, Demand] = {
             (name, number): Demand(dict(agent.bids), agent.copies)
-            for name, agents in paced(market.buyers)
+            for name, agents in with_checkpoints(market.buyers)
             for number, agent in enumerate(agents, 1)
         }
         if market.reserves:
@@ -65,7 +65,7 @@ class Books:
         self.scale = lcm(*{run.amount.denominator for schedule in market.costs for run in schedule.runs})
         runs = {Package.single(item): (CostRun(1, None, Fraction(0)),) for item in self.supply}
         listed = runs | {schedule.package: schedule.runs for schedule in market.costs}
-        self.nodes = [self._node(package, steps) for package, steps in paced(listed.items())]
+        self.nodes = [self._node(package, steps) for package, steps in with_checkpoints(listed.items())]
         self._item_nodes = {item: number for number, item in enumerate(self.supply)}
         self._bundle_nodes = {node.package: n for n, node in enumerate(self.nodes) if n >= len(self.supply)}
         self._bundles_with: defaultdict[str, list[Package]] = defaultdict(list)
@@ -75,12 +75,12 @@ class Books:
         for source, target in market.graph.edges:
             self._edges[source].append(target)
         offered = dict.fromkeys(package for demand in self.agents.values() for package in demand.values)
-        self.offered = {package: self._recipe(package) for package in paced(offered)}
+        self.offered = {package: self._usage(package) for package in with_checkpoints(offered)}
 
     def cost(self, partition: Mapping[Package, Quantity]) -> Fraction:
-        """The cost of so many copies of packages on offer. Raises Fault if the supply or a cap forbids them."""
+        """The cost of so many copies of packages on offer. Raises ClaimFailed if the supply or a cap forbids them."""
         used: defaultdict[int, Quantity] = defaultdict(int)
-        for package, copies in paced(partition.items()):
+        for package, copies in with_checkpoints(partition.items()):
             for number, steps in self.offered[package].steps:
                 used[number] += steps * copies
         # Items first: a package's limit is its cap only where its items have not run out.
@@ -91,7 +91,7 @@ class Books:
                 takers = {p: int(n) for p, n in partition.items() if number in dict(self.offered[p].steps)}
                 whole = all(partition[package] == copies for package, copies in takers.items())
                 message = f"{what}, and {'its cap' if capped else 'the supply'} is {figure(node.limit)}"
-                raise Fault(message, partition=takers if whole else None)
+                raise ClaimFailed(message, partition=takers if whole else None)
         return Fraction(sum(self.nodes[number].cost(taken) for number, taken in used.items()), self.scale)
 
     def cite(self, package: Package) -> str:
@@ -118,13 +118,13 @@ class Books:
         rises = [(runs[n].first - 1, amounts[n] - amounts[n - 1]) for n in range(1, len(runs))]
         return Node(package, amounts[0], rises, int(limit) if limit.denominator == 1 else limit)
 
-    def _recipe(self, package: Package) -> Recipe:
+    def _usage(self, package: Package) -> PackageUsage:
         steps = [(self._item_nodes[item], units) for item, units in package]
         if self._bundle_nodes:
             steps += [(self._bundle_nodes[bundle], 1) for bundle in self._bundles_reached(package)]
         most = min(self.nodes[number].limit // taken for number, taken in steps)
         alone = sum(self.nodes[number].cost(taken) for number, taken in steps) if self.market.costs else 0
-        return Recipe(steps, most, alone)
+        return PackageUsage(steps, most, alone)
 
     def _bundles_reached(self, package: Package) -> list[Package]:
         if self.market.graph.complete:

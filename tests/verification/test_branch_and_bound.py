@@ -10,7 +10,7 @@ from pkdsl.verification.search import branch_and_bound
 from pkdsl.verification.search.branch_and_bound import BranchAndBound, BudgetSpent
 from pkdsl.verification.search.cuts import violated_cuts
 from pkdsl.verification.search.program import Program
-from pkdsl.verification.search.solvers import Estimate, Relaxation, search_with_scip
+from pkdsl.verification.search.solvers import FloatSolution, Relaxation, search_with_scip
 
 
 def random_program(rng, size):
@@ -57,7 +57,7 @@ def test_a_wrong_lp_answer_changes_no_result(monkeypatch):
 
     def estimate(self, box):
         point, duals = noise.normal(0, 3, self._width), noise.integers(-9999, 9999, len(box.lower) - self._width)
-        return Estimate(point, duals) if noise.random() < 0.7 else None
+        return FloatSolution(point, duals) if noise.random() < 0.7 else None
 
     monkeypatch.setattr(Relaxation, "estimate", estimate)
     for seed in range(60):

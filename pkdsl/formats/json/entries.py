@@ -25,7 +25,7 @@ class ShapeError(Exception):
 
 
 class Entries:
-    """Each public method takes an entry with its offset in the text, and raises Misfit for its first mistake."""
+    """Each public method takes an entry with its offset in the text, and raises ShapeError for its first mistake."""
 
     def __init__(self, text: JsonText, draft: Draft) -> None:
         self._text = text

@@ -44,7 +44,7 @@ class _SatsReader:
             if (end := text.skip(text.walk(start, self._entry))) < len(text.text):
                 raise text.fault("there is more text after the bids", end)
         except JSONDecodeError as fault:
-            draft.findings.error(*text.explain(fault))
+            draft.log.error(*text.explain(fault))
         if self._one_bidder:
             self._add_buyer(PurePath(self._name).stem, text.place(start))
         if first:
@@ -55,8 +55,8 @@ class _SatsReader:
                 f"XOR-Q bids do not say how many units are on sale of {clip(', '.join(map(cite_name, missing)), 300)}"
             )
             hint = f"give a seller's file first, with a line like `item {cite_name(missing[0])} supply 4` for each"
-            draft.findings.error(message, self._generic[missing[0]], hint)
-            draft.findings.excused.update(missing)
+            draft.log.error(message, self._generic[missing[0]], hint)
+            draft.log.excused.update(missing)
         draft.note(f"{self._name}: bids from the Spectrum Auction Test Suite; each bidder wins at most one of his bids")
 
     def _entry(self, index: str | int, start: int) -> int:
@@ -72,7 +72,7 @@ class _SatsReader:
                 self._add_buyer(_label(bidder["bidder"], ("bidder",)), place)
         except ShapeError as misfit:
             message = f"at {write_path((index, *misfit.path))}: {misfit}"
-            self._draft.findings.error(message, self._text.place(start, misfit.path), misfit.hint)
+            self._draft.log.error(message, self._text.place(start, misfit.path), misfit.hint)
         return end
 
     def _add_buyer(self, name: str, place: Place) -> None:

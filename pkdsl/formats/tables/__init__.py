@@ -21,4 +21,4 @@ def read_workbook(data: bytes, name: str, draft: Draft, options: TableOptions, *
     from pkdsl.formats.tables.reader import read_grid
     from pkdsl.formats.tables.workbook import open_sheet
 
-    read_grid(open_sheet(data, name, options, draft.findings), draft, options, first=first)
+    read_grid(open_sheet(data, name, options, draft.log), draft, options, first=first)

@@ -85,22 +85,22 @@ class Grid(Source, ABC):
 class CellErrors:
     """Keeps a table that is wrong in every row from filling the memory or the screen."""
 
-    def __init__(self, findings: ErrorLog) -> None:
-        self._findings = findings
-        self._earlier = len(findings.errors)
+    def __init__(self, log: ErrorLog) -> None:
+        self._log = log
+        self._earlier = len(log.errors)
         self._warnings: dict[str, tuple[str, Place, str | None, int]] = {}
 
     @property
     def failed(self) -> bool:
-        return len(self._findings.errors) > self._earlier
+        return len(self._log.errors) > self._earlier
 
     def error(
         self, message: str, place: Place, hint: str | None = None, related: Place = None, note: str | None = None
     ) -> None:
-        self._findings.error(message, place, hint, related, note)
-        if len(self._findings.errors) - self._earlier >= _MOST_ERRORS:
-            self._findings.error(f"reading stopped after {_MOST_ERRORS} errors", place)
-            self._findings.raise_errors()
+        self._log.error(message, place, hint, related, note)
+        if len(self._log.errors) - self._earlier >= _MOST_ERRORS:
+            self._log.error(f"reading stopped after {_MOST_ERRORS} errors", place)
+            self._log.raise_errors()
 
     def warn(self, kind: str, message: str, place: Place, hint: str | None = None) -> None:
         """Only the first of a kind is shown, with the number of the rest."""
@@ -109,7 +109,7 @@ class CellErrors:
 
     def close(self) -> None:
         for message, place, hint, count in self._warnings.values():
-            self._findings.warn(message + (f" (and {count - 1:,} more like it)" if count > 1 else ""), place, hint)
+            self._log.warn(message + (f" (and {count - 1:,} more like it)" if count > 1 else ""), place, hint)
 
 
 def tidy(cell: str) -> str:

@@ -57,7 +57,7 @@ def readings(cell: str) -> tuple[dict[DecimalMark, str], str | None]:
     return found, next(iter(signs), None)
 
 
-class Figures:
+class NumberReader:
     """Reads the numbers of one table. `cells` goes through them all, if an early one needs the evidence of the rest."""
 
     def __init__(
@@ -65,14 +65,14 @@ class Figures:
         given: DecimalMark | None,
         comma_separated: bool,
         cells: Callable[[], Iterable[tuple[str, Place]]],
-        complaints: CellErrors,
+        errors: CellErrors,
     ) -> None:
         self.mark = given
         self.assumed_point = False
         self.currency: tuple[str, Place] | None = None
         self._comma_separated = comma_separated
         self._cells = cells
-        self._complaints = complaints
+        self._errors = errors
         self._evidence: Place = None
         self._searched = False
 
@@ -90,7 +90,7 @@ class Figures:
             plain = self._plain(cell, place, money)
             return None if plain is None else read_amount(plain)
         except NumberError as error:
-            self._complaints.error(str(error), place, error.hint)
+            self._errors.error(str(error), place, error.hint)
             return None
 
     def use_currency(self, code: str | None, place: Place) -> None:
@@ -100,7 +100,7 @@ class Figures:
         first, there = self.currency
         if code != first:
             message, hint = f"the bids mix currencies: {clip(code)} and {clip(first)}", "convert them to one currency"
-            self._complaints.error(message, place, hint, there, f"{clip(first)} is used here")
+            self._errors.error(message, place, hint, there, f"{clip(first)} is used here")
 
     def _plain(self, cell: str, place: Place, money: bool) -> str | None:
         if isinstance(cell, Unusable):
@@ -129,7 +129,7 @@ class Figures:
         if self.mark not in found:
             cause = "as elsewhere in the file" if self._evidence else "as --decimal says"
             message = f"`{shown}` is not a number if the decimal mark is a {self.mark}, {cause}"
-            self._complaints.error(
+            self._errors.error(
                 message, place, "use one decimal mark", self._evidence, f"this has a decimal {self.mark}"
             )
         return found.get(self.mark)

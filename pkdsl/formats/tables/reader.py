@@ -13,9 +13,9 @@ from pkdsl.formats.tables.grid import CellErrors, Grid, Unusable, tidy
 from pkdsl.formats.tables.items.implied import DECLARE, implied_items
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
-from pkdsl.formats.tables.numbers import Figures, currency_code
+from pkdsl.formats.tables.numbers import NumberReader, currency_code
 from pkdsl.formats.tables.options import TableOptions
-from pkdsl.formats.tables.xor_groups import Agents, scaled
+from pkdsl.formats.tables.xor_groups import XorGroups, scaled
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
@@ -36,47 +36,45 @@ _wholes: WeakKeyDictionary[Draft, Place] = WeakKeyDictionary()
 
 def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -> None:
     """Add the table's bids to the draft, and a note of how they were read. With `first`, it implies its items."""
-    complaints = CellErrors(draft.findings)
-    layout = find_layout(grid, draft.supply, options, first, complaints)
-    if complaints.failed:
-        draft.findings.raise_errors()
-    implied = _imply_items(layout, draft, complaints) if first else []
+    errors = CellErrors(draft.log)
+    layout = find_layout(grid, draft.supply, options, first, errors)
+    if errors.failed:
+        draft.log.raise_errors()
+    implied = _imply_items(layout, draft, errors) if first else []
     if not draft.supply and not first:
-        complaints.error("no items are on sale", layout.place(0), "declare them in the first file, as in `item A`")
+        errors.error("no items are on sale", layout.place(0), "declare them in the first file, as in `item A`")
         return
-    _Rows(layout, draft, options, complaints).read(implied)
-    complaints.close()
+    _Rows(layout, draft, options, errors).read(implied)
+    errors.close()
 
 
-def _imply_items(layout: Layout, draft: Draft, complaints: CellErrors) -> list[str]:
+def _imply_items(layout: Layout, draft: Draft, errors: CellErrors) -> list[str]:
     if "package" in layout.roles:
-        names = implied_items(layout.cells([layout.roles["package"]]), draft.supply, complaints)
+        names = implied_items(layout.cells([layout.roles["package"]]), draft.supply, errors)
     elif layout.prices:
-        names = implied_items(((name, layout.place(n)) for n, name in layout.prices.items()), draft.supply, complaints)
+        names = implied_items(((name, layout.place(n)) for n, name in layout.prices.items()), draft.supply, errors)
     else:
         names = {item: layout.place(column) for column, item in layout.items.items() if item not in draft.supply}
         if not names and not draft.supply:
             names = {"item": layout.place(0)}
     for name, place in names.items():
         if whole := _wholes.pop(draft, None):
-            complaints.error(
-                f"an earlier bid on all items lacks {cite_name(name)}", place, DECLARE, whole, "it is here"
-            )
+            errors.error(f"an earlier bid on all items lacks {cite_name(name)}", place, DECLARE, whole, "it is here")
         draft.add_item(name, 1, place)
-    if complaints.failed:
-        draft.findings.raise_errors()
+    if errors.failed:
+        draft.log.raise_errors()
     return list(names)
 
 
 class _Rows:
-    def __init__(self, layout: Layout, draft: Draft, options: TableOptions, complaints: CellErrors) -> None:
+    def __init__(self, layout: Layout, draft: Draft, options: TableOptions, errors: CellErrors) -> None:
         self._layout, self._grid, self._roles = layout, layout.grid, layout.roles
-        self._draft, self._complaints = draft, complaints
+        self._draft, self._errors = draft, errors
         self._amounts = layout.amounts()
         numeric = [*layout.items, *self._amounts, *(n for role, n in layout.roles.items() if role == "quantity")]
-        self._figures = Figures(options.decimal, self._grid.comma_separated, lambda: layout.cells(numeric), complaints)
-        self._figures.currency = _currencies.get(draft)
-        self._agents = Agents(layout, options.combine, complaints)
+        self._numbers = NumberReader(options.decimal, self._grid.comma_separated, lambda: layout.cells(numeric), errors)
+        self._numbers.currency = _currencies.get(draft)
+        self._agents = XorGroups(layout, options.combine, errors)
         self._package_cells = PackageCells(draft.supply)
         self._currency = next((n for n, cell in enumerate(layout.header) if headings.stem(cell) == "currency"), None)
         columns = [layout.roles["package"]] if "package" in layout.roles else list(layout.items)
@@ -90,7 +88,7 @@ class _Rows:
     def read(self, implied: list[str]) -> None:
         layout = self._layout
         for column in self._amounts:
-            self._figures.use_currency(headings.currency(layout.header[column]), layout.place(column))
+            self._numbers.use_currency(headings.currency(layout.header[column]), layout.place(column))
         read_row = self._read_prices if layout.prices else self._read_row
         width, narrowest = len(layout.header), 1 << 30
         for key, cells in layout.body():
@@ -102,10 +100,10 @@ class _Rows:
             if length > narrowest:
                 self._too_wide(place)
         self._agents.join_parts(self._draft)
-        if not self._agents.count and not self._complaints.failed:
-            self._complaints.warn("empty", "the table has no bids", layout.place(0))
+        if not self._agents.count and not self._errors.failed:
+            self._errors.warn("empty", "the table has no bids", layout.place(0))
         self._agents.add_to(self._draft)
-        _currencies[self._draft] = self._figures.currency
+        _currencies[self._draft] = self._numbers.currency
         _wholes[self._draft] = _wholes.get(self._draft) or self._package_cells.whole
         self._draft.note(self._describe(implied))
 
@@ -115,7 +113,7 @@ class _Rows:
         if len(cells) < width:
             if len(cells) <= max(self._layout.items, default=-1) and sum(map(bool, cells)) > 1:
                 message = "this row is shorter than the header; the missing cells are read as empty"
-                self._complaints.warn("short", message, (self._grid, key, len(cells)))
+                self._errors.warn("short", message, (self._grid, key, len(cells)))
             return [*cells, *[""] * (width - len(cells))]
         if any(map(tidy, cells[width:])) and not cells[0].startswith("#"):
             self._too_wide((self._grid, key, next(n for n in range(width, len(cells)) if tidy(cells[n]))))
@@ -126,7 +124,7 @@ class _Rows:
 
     def _too_wide(self, place: Place) -> None:
         hint = 'put a cell that holds a comma in quotes, as in "1,250"' if self._grid.comma_separated else None
-        self._complaints.error("this row has more cells than the header", place, hint)
+        self._errors.error("this row has more cells than the header", place, hint)
 
     def _read_row(self, key: int, cells: Sequence[str]) -> None:
         grid, roles = self._grid, self._roles
@@ -135,7 +133,7 @@ class _Rows:
             return
         for role, column in roles.items():
             if type(cells[column]) is Unusable:
-                self._complaints.error(f"expected a {role}, found {cells[column]}", (grid, key, column))
+                self._errors.error(f"expected a {role}, found {cells[column]}", (grid, key, column))
                 return
         if not written and "bid" in roles and self._agents.has_parts(buyer, cells):
             value: Fraction | None = Fraction(0)
@@ -157,7 +155,7 @@ class _Rows:
         else:
             self._agents.pass_over(value)
             place = (grid, key, roles["quantity"] if package else self._package_column)
-            self._complaints.warn("nothing", f"{cite_name(buyer)} bids on nothing; the row is left out", place)
+            self._errors.warn("nothing", f"{cite_name(buyer)} bids on nothing; the row is left out", place)
 
     def _read_prices(self, key: int, cells: Sequence[str]) -> None:
         """A row of a price grid. A price of 0 is no bid."""
@@ -166,7 +164,7 @@ class _Rows:
             return
         if _SUMMARY.fullmatch(buyer):
             message = f"the row {cite_name(buyer)} is no buyer's, and is left out"
-            self._complaints.warn("summary", message, (grid, key, self._roles["buyer"]))
+            self._errors.warn("summary", message, (grid, key, self._roles["buyer"]))
             return
         self._check_row(key, cells, buyer)
         copies = self._quantity(key, cells) if "quantity" in self._roles else 1
@@ -174,7 +172,7 @@ class _Rows:
             if tidy(cells[column]).casefold() in NO_BID:
                 continue
             if name not in self._packages and (
-                package := self._package_cells.read(name, self._layout.place(column), self._complaints)
+                package := self._package_cells.read(name, self._layout.place(column), self._errors)
             ):
                 self._packages[name] = package
                 self._draft.offer(package, self._layout.place(column))
@@ -184,15 +182,15 @@ class _Rows:
     def _check_row(self, key: int, cells: Sequence[str], buyer: str) -> None:
         if not buyer or type(cells[self._roles["buyer"]]) is Unusable:
             place = (self._grid, key, self._roles["buyer"])
-            self._complaints.error("this bid has no buyer", place, "name the buyer in every row")
+            self._errors.error("this bid has no buyer", place, "name the buyer in every row")
         if self._currency is not None and (code := tidy(cells[self._currency])):
-            self._figures.use_currency(currency_code(code) or code.upper(), (self._grid, key, self._currency))
+            self._numbers.use_currency(currency_code(code) or code.upper(), (self._grid, key, self._currency))
 
     def _is_filler(self, key: int, cells: Sequence[str]) -> bool:
         """Whether it is a row of spaces or a line of text, such as a footnote."""
         filled = [column for column, cell in enumerate(cells) if tidy(cell)]
         if len(filled) == 1 and filled[0] not in self._amounts and type(cells[filled[0]]) is not Unusable:
-            self._complaints.warn("filler", "this row holds no bid and is left out", (self._grid, key, filled[0]))
+            self._errors.warn("filler", "this row holds no bid and is left out", (self._grid, key, filled[0]))
             return True
         return not filled
 
@@ -206,26 +204,26 @@ class _Rows:
             is_total = self._agents.add_up_to(value) or bool(label and label[1] in self._agents.buyers)
             if label and not is_total:
                 message = f"{cite_name(buyer)} is read as a buyer, as the value is not the sum of those above"
-                self._complaints.warn("not total", message, place, "if this row is a total, delete it")
+                self._errors.warn("not total", message, place, "if this row is a total, delete it")
         if is_total:
-            self._complaints.warn("total", "this row is read as a total and left out", place)
+            self._errors.warn("total", "this row is read as a total and left out", place)
         return is_total
 
     def _value(self, cell: str, place: Place) -> Fraction | None:
         if not cell:
-            self._complaints.error("this bid has no value", place)
-        elif (value := self._figures.read(cell, place, money=True)) is not None:
+            self._errors.error("this bid has no value", place)
+        elif (value := self._numbers.read(cell, place, money=True)) is not None:
             if value.numerator >= 0:
                 if type(cell) is str and len(self._values) < _CACHED:
                     self._values[cell] = value
                 return value
-            self._complaints.error("a bid cannot be negative", place)
+            self._errors.error("a bid cannot be negative", place)
         return None
 
     def _package(self, key: int, cells: Sequence[str]) -> Package | None:
         place = (self._grid, key, self._package_column)
         if "package" in self._roles:
-            package = self._package_cells.read(cells[self._package_column], place, self._complaints)
+            package = self._package_cells.read(cells[self._package_column], place, self._errors)
         elif self._layout.items:
             units = {item: self._units(key, cells, n) for n, item in self._layout.items.items() if cells[n] != "0"}
             package = None if None in units.values() else Package(sorted((i, n) for i, n in units.items() if n))
@@ -245,18 +243,18 @@ class _Rows:
         column = self._roles["quantity"]
         if tidy(cells[column]):
             return self._count(cells[column], (self._grid, key, column), "a quantity")
-        self._complaints.warn("quantity", "an empty quantity is read as 1", (self._grid, key, column))
+        self._errors.warn("quantity", "an empty quantity is read as 1", (self._grid, key, column))
         return 1
 
     def _count(self, cell: str, place: Place, what: str) -> int | None:
         if type(cell) is str and cell in self._counts:
             return self._counts[cell]
-        if (number := self._figures.read(cell, place, money=False)) is None:
+        if (number := self._numbers.read(cell, place, money=False)) is None:
             return None
         try:
             count = whole_quantity(number, what, least=0)
         except NumberError as error:
-            self._complaints.error(str(error), place, error.hint)
+            self._errors.error(str(error), place, error.hint)
             return None
         if type(cell) is str and len(self._counts) < _CACHED:
             self._counts[cell] = count
@@ -277,8 +275,8 @@ class _Rows:
         parts += filter(None, [self._agents.reading])
         if implied:
             parts.append(f"on sale is one unit each of {listing(clip(cite_name(name), 30) for name in implied)}")
-        if self._figures.mark or self._figures.assumed_point:
-            parts.append(f"decimal {self._figures.mark or 'point'}")
+        if self._numbers.mark or self._numbers.assumed_point:
+            parts.append(f"decimal {self._numbers.mark or 'point'}")
         if layout.ignored:
             parts.append(f"ignored columns: {listing(map(layout.heading, sorted(layout.ignored)))}")
         return f"{self._grid.title}: {'; '.join(parts)}"

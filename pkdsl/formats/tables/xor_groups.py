@@ -31,9 +31,9 @@ class _Part(NamedTuple):
     bid: Bid
 
 
-class Agents:
-    def __init__(self, layout: Layout, combine: Combine | None, complaints: CellErrors) -> None:
-        self._layout, self._complaints, self._combine = layout, complaints, combine
+class XorGroups:
+    def __init__(self, layout: Layout, combine: Combine | None, errors: CellErrors) -> None:
+        self._layout, self._errors, self._combine = layout, errors, combine
         self._id = layout.roles.get("bid", layout.roles.get("sum"))
         self._divisible = not layout.total and self._id is None
         self._separate = combine == "or" or (combine is None and "quantity" in layout.roles and self._divisible)
@@ -83,7 +83,7 @@ class Agents:
                 value = sum((part.bid.value for part in parts), Fraction(0))
             elif other := next((part for part in parts if part.bid.value not in (0, value)), None):
                 hint = "if they add up, give the id column the role `sum` in --columns"
-                self._complaints.error("the rows of one bid differ in value", self._place(other.key, "value"), hint)
+                self._errors.error("the rows of one bid differ in value", self._place(other.key, "value"), hint)
             draft.offer(package := Package.of(units), self._place(key, "buyer"))
             self._add(key, buyer, cells, Bid(package, value), 1)
 
@@ -110,7 +110,7 @@ class Agents:
             )
             hint = "put them in different groups, or write an all-or-nothing bid as a package such as `400*Beef`"
             there = self._place(agent.keys[0], "quantity")
-            self._complaints.error(message, self._place(key, "quantity"), hint, there, "the other is here")
+            self._errors.error(message, self._place(key, "quantity"), hint, there, "the other is here")
 
     def pass_over(self, value: Fraction) -> None:
         """A row that is left out still counts towards a total below it."""
@@ -132,7 +132,7 @@ class Agents:
             draft.declare_buyer(buyer, place)
             if (other := spellings.setdefault(likeness(buyer), buyer)) != buyer:
                 message = f"{cite_name(other)} and {cite_name(buyer)} are read as two buyers"
-                self._complaints.warn("spelling", message, place, "if they are one, spell the name one way")
+                self._errors.warn("spelling", message, place, "if they are one, spell the name one way")
             for keys, copies, bids in agents:
                 if len(bids) > 1:
                     if self._combine is None and not self._could_combine:
@@ -150,7 +150,7 @@ class Agents:
         self._repeats = True  # Only the first is shown, and finding a row can be slow.
         message = f"{cite_name(buyer)} values a package more than once, here and at {there}; only the highest counts"
         hint = "if the rows can win together, give --combine or" if _two_fit([bids[n]] * 2, supply) else None
-        self._complaints.warn("repeat", message, self._place(keys[n], "buyer"), hint)
+        self._errors.warn("repeat", message, self._place(keys[n], "buyer"), hint)
 
     def _place(self, key: int, role: str) -> Place:
         return self._layout.grid, key, self._layout.roles[role]

@@ -14,7 +14,15 @@ _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
 def format_text(text: str, name: str = "<text>") -> str:
-    """The text in the standard layout, with its comments and line ends. Raises InputError on a syntax error."""
+    """The text in the standard layout, with its comments and line ends.
+
+    Args:
+        text: The .pkd text.
+        name: What errors call the text.
+
+    Raises:
+        InputError: The text has a syntax error.
+    """
     if not isinstance(text, str):
         raise TypeError(f"format_text takes .pkd text as a str, not {type(text).__name__}")
     source = Source(name, text)
@@ -31,7 +39,7 @@ def _format(source: Source) -> tuple[str, list[object]]:
     """The new text, and what the old one says: its syntax trees and its comments, in order."""
     from pkdsl.language.parsing.parser import parse_statement  # Lark is slow to import.
 
-    text, findings = source.text, ErrorLog()
+    text, log = source.text, ErrorLog()
     extents = list(split_statements(text))
     if len(extents) > 1 and not any(extent.keyword for extent in extents):
         cause = "it is not .pkd text, as no line starts with item, cost, edge, graph, buyer, reserve or values"
@@ -47,11 +55,11 @@ def _format(source: Source) -> tuple[str, list[object]]:
             tokens = tokens_of(text[start:end], statement)
             said += [meaning(statement), *(comment.text for token in tokens for comment in token.comments)]
         except Mistake as mistake:
-            findings.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
+            log.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
             lines.append("")
         else:
             lines += lay_out(tokens)
-    findings.raise_errors()
+    log.raise_errors()
     _add_between(text[done:].split("\n"), lines, said, follows_code=done > 0)
     if lines and not lines[-1]:
         lines.pop()

@@ -1,4 +1,4 @@
-"""One statement at a time, from text to AST, by grammar/pkd.lark."""
+"""LALR parsing of one statement at a time, from text to AST, by grammar/pkd.lark."""
 
 import re
 from functools import cache

@@ -13,12 +13,12 @@ from pkdsl.market.names import cite_name, cite_package
 from pkdsl.market.package import Package
 
 
-def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], findings: ErrorLog) -> None:
+def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], log: ErrorLog) -> None:
     """Warn of each package that is bid on but can never be sold."""
     for package, place in offered.items():
         for item, units in package:
             if units > supply[item]:
-                findings.warn(
+                log.warn(
                     f"no bid on {cite_package(package, supply)} can win: "
                     f"it takes {counted(units, 'unit')} of {cite_name(item)}, and the supply is {supply[item]:,}",
                     place,
@@ -26,9 +26,7 @@ def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], fi
                 break
 
 
-def check_first_copies(
-    market: Market, named: Mapping[Package, Place], doubtful: Set[Package], findings: ErrorLog
-) -> None:
+def check_first_copies(market: Market, named: Mapping[Package, Place], doubtful: Set[Package], log: ErrorLog) -> None:
     """No discount may bring the cost of a package's first copy below 0."""
     discounted = {costs.package for costs in market.costs if costs.runs and costs.runs[0].amount < 0}
     if not discounted:
@@ -48,7 +46,7 @@ def check_first_copies(
             blamed |= discounts
             supply = market.supply
             parts = ", ".join(f"{format_amount(share)} for {cite_package(n, supply)}" for n, share in shares.items())
-            findings.error(
+            log.error(
                 f"the first copy of {cite_package(package, supply)} would cost {format_amount(total)} in all",
                 named[package],
                 f"a discount cannot exceed the other costs of a package; here they are {parts}",

@@ -18,14 +18,14 @@ from pkdsl.market.market import Agent, Bid, Buyer, Completion, CompletionKind, M
 from pkdsl.market.package import Package
 
 
-def complete(market: Market, kind: CompletionKind, place: Place, findings: ErrorLog) -> Market:
+def complete(market: Market, kind: CompletionKind, place: Place, log: ErrorLog) -> Market:
     """The market with its valuations completed, or as it is, with an error, if they would be too many."""
     bidders = [agents for _, agents in market.buyers] + [(Agent(market.reserves),)] * bool(market.reserves)
     tops = _most_units(market, bidders, kind)
     packages = prod(top + 1 for top in tops.values())
     valuations = len(bidders) if kind == "superadditive" else sum(map(len, bidders))
     if packages > MAX_COMPLETED_PACKAGES or packages * valuations > MAX_COMPLETED_BIDS:
-        findings.error(
+        log.error(
             f"this market is too large for `values {kind}`, which gives every bidder a value for every package",
             place,
             f"the limits are {MAX_COMPLETED_PACKAGES:,} packages ({MAX_COMPLETED_PACKAGES.bit_length() - 1} items of "

@@ -22,14 +22,14 @@ class ListedSteps(NamedTuple):
 
 
 def make_schedule(
-    package: Package, listed: Sequence[ListedSteps], supply: Mapping[str, int], findings: ErrorLog, partial: bool
+    package: Package, listed: Sequence[ListedSteps], supply: Mapping[str, int], log: ErrorLog, partial: bool
 ) -> CostSchedule | None:
     """The schedule, or None if the steps are at fault. A `partial` list has lost steps to another mistake."""
     label = cite_package(package, supply)
     ordered = sorted(listed, key=lambda steps: steps.first)
-    errors = len(findings.errors)
-    _check_order(label, ordered, findings, partial)
-    if partial or len(findings.errors) > errors:
+    errors = len(log.errors)
+    _check_order(label, ordered, log, partial)
+    if partial or len(log.errors) > errors:
         return None
 
     runs: list[CostRun] = []
@@ -43,7 +43,7 @@ def make_schedule(
         _extend(runs, CostRun(end + 1, None, tail))
         if (reach := min(supply[item] // units for item, units in package)) > end:
             place, assumed = ordered[-1].place, format_amount(tail)
-            findings.warn(
+            log.warn(
                 f"the supply allows {reach} steps of {label}, but its costs end at step {end}: "
                 f"each later step is taken to cost {assumed}",
                 place,
@@ -64,7 +64,7 @@ def _extend(runs: list[CostRun], run: CostRun) -> None:
         runs.append(run)
 
 
-def _check_order(label: str, ordered: Sequence[ListedSteps], findings: ErrorLog, partial: bool) -> None:
+def _check_order(label: str, ordered: Sequence[ListedSteps], log: ErrorLog, partial: bool) -> None:
     """Each step is given once, none is skipped, and none is cheaper than the one before (Assumption 1)."""
     before: ListedSteps | None = None
     repeated: set[object] = set()
@@ -75,7 +75,7 @@ def _check_order(label: str, ordered: Sequence[ListedSteps], findings: ErrorLog,
                 repeated.add(line)
                 hint = "a single amount with no `step` sets every step" if before[:2] == (1, None) else None
                 message = f"step {steps.first} of {label} is given twice"
-                findings.error(message, steps.place, steps.place and hint, before.place, "also given here")
+                log.error(message, steps.place, steps.place and hint, before.place, "also given here")
             if before.last is not None and (steps.last is None or steps.last > before.last):
                 before = steps
             continue
@@ -85,10 +85,10 @@ def _check_order(label: str, ordered: Sequence[ListedSteps], findings: ErrorLog,
         if steps.first > due and not partial and not capped:
             missing = write_steps(due, steps.first - 1)
             hint = steps.place and f"add `cost {label} {missing} = ...`"
-            findings.error(f"the cost of {label} is missing for {missing}", steps.place, hint)
+            log.error(f"the cost of {label} is missing for {missing}", steps.place, hint)
         if before is not None and steps.amount is not None and (before.amount is None or steps.amount < before.amount):
             earlier = "inf" if before.amount is None else format_amount(before.amount)
-            findings.error(
+            log.error(
                 f"step {steps.first} of {label} costs {format_amount(steps.amount)}, "
                 f"less than the {earlier} of step {before.last}",
                 steps.place,

@@ -27,7 +27,7 @@ class Draft:
     """
 
     def __init__(self) -> None:
-        self.findings = ErrorLog()
+        self.log = ErrorLog()
         self.supply: dict[str, int] = {}
         self._item_places: dict[str, Place] = {}
         self._buyer_places: dict[str, Place] = {}
@@ -41,7 +41,7 @@ class Draft:
         self._offered: dict[Package, Place] = {}
         self._doubtful: set[Package] = set()
         self._notes: dict[str, None] = {}
-        self._origins = Origins(self.findings)
+        self._origins = Origins(self.log)
         self._currencies: dict[str, Place] = {}
 
     def begin_file(self, name: str, *, sets_terms: bool) -> None:
@@ -50,15 +50,15 @@ class Draft:
 
     def end_file(self) -> None:
         if self._origins.sets_terms:
-            self.findings.items_lost = bool(self.findings.errors) and not self.supply
+            self.log.items_lost = bool(self.log.errors) and not self.supply
         elif not self._origins.has_bids:
-            self.findings.warn(f"{self._origins.file} holds no bids", None)
+            self.log.warn(f"{self._origins.file} holds no bids", None)
 
     def use_currency(self, sign: str, place: Place) -> None:
         if self._currencies and sign not in self._currencies:
             other, first = next(iter(self._currencies.items()))
             message, hint = f"amounts are in both {other} and {sign}", "convert them to one currency"
-            self.findings.error(message, place, hint, first, f"{other} is used here")
+            self.log.error(message, place, hint, first, f"{other} is used here")
         self._currencies.setdefault(sign, place)
 
     def note(self, text: str) -> None:
@@ -67,11 +67,11 @@ class Draft:
 
     def add_item(self, name: str, supply: int, place: Place = None) -> None:
         if not self._origins.may_set("items", place):
-            self.findings.excused.add(name)
+            self.log.excused.add(name)
         elif name in self.supply:
             hint = "declare it once, with its whole supply"
             first = self._item_places[name]
-            self.findings.error(f"item {cite_name(name)} is declared twice", place, hint, first, "first declared here")
+            self.log.error(f"item {cite_name(name)} is declared twice", place, hint, first, "first declared here")
         else:
             self.supply[name] = supply
             self._item_places[name] = place
@@ -88,7 +88,7 @@ class Draft:
         self._named.setdefault(package, steps.place)
         if steps.last is not None and steps.last < steps.first:
             message = f"steps {steps.first}..{steps.last} of {self._cite(package)} run backwards"
-            self.findings.error(message, steps.place, f"did you mean {steps.last}..{steps.first}?")
+            self.log.error(message, steps.place, f"did you mean {steps.last}..{steps.first}?")
             self.doubt_costs(package)
         else:
             self._steps[package].append(steps)
@@ -103,7 +103,7 @@ class Draft:
             return
         larger, smaller = self._cite(source), self._cite(target)
         hint = f"did you mean `edge {smaller} -> {larger}`?" if source != target and source.fits_in(target) else None
-        self.findings.error(f"an edge must point to a proper subset, and {smaller} is not one of {larger}", place, hint)
+        self.log.error(f"an edge must point to a proper subset, and {smaller} is not one of {larger}", place, hint)
 
     def connect_all(self, place: Place = None) -> None:
         if self._origins.may_set("the graph", place):
@@ -114,7 +114,7 @@ class Draft:
             return
         if self._completion is not None and self._completion[0] != kind:
             message, hint = "values are completed in two ways", "keep one; superadditive values are monotone too"
-            self.findings.error(message, place, hint, self._completion[1], "the other is here")
+            self.log.error(message, place, hint, self._completion[1], "the other is here")
         else:
             self._completion = (kind, place)
 
@@ -128,7 +128,7 @@ class Draft:
             return
         if name in self._buyer_places:
             message, first = f"buyer {cite_name(name)} has two statements", self._buyer_places[name]
-            self.findings.error(message, place, "join them into one with `or`", first, "the first is here")
+            self.log.error(message, place, "join them into one with `or`", first, "the first is here")
         else:
             self._buyer_places[name] = place
 
@@ -138,7 +138,7 @@ class Draft:
 
     def accepts_value(self, value: Fraction, place: Place, what: str = "a bid") -> bool:
         if value.numerator < 0:
-            self.findings.error(f"{what} cannot be negative", place)
+            self.log.error(f"{what} cannot be negative", place)
         return value.numerator >= 0
 
     def add_agent(self, buyer: str, bids: Sequence[Bid], copies: int = 1, place: Place = None) -> None:
@@ -163,13 +163,13 @@ class Draft:
 
     def build(self) -> Market:
         """The checked market, or an InputError with every mistake. The draft can go on growing afterwards."""
-        findings = self.findings.copy()
-        named = self._declared_only(self._offered | self._named, findings)
-        if not self.supply and not findings.errors:
-            findings.error("the market has no items", None, "declare what is on sale, as in `item A supply 2`")
+        log = self.log.copy()
+        named = self._declared_only(self._offered | self._named, log)
+        if not self.supply and not log.errors:
+            log.error("the market has no items", None, "declare what is on sale, as in `item A supply 2`")
 
         schedules = {
-            package: make_schedule(package, listed, self.supply, findings, package in self._doubtful)
+            package: make_schedule(package, listed, self.supply, log, package in self._doubtful)
             for package, listed in self._steps.items()
             if package in named
         }
@@ -181,20 +181,20 @@ class Draft:
             reserves=tuple(self._reserves.values()),
         )
         doubtful = self._doubtful | {package for package, schedule in schedules.items() if schedule is None}
-        if self._completion is not None and not findings.errors:
+        if self._completion is not None and not log.errors:
             from pkdsl.market.construction.completion import complete  # NumPy is slow to import
 
-            market = complete(market, *self._completion, findings)
+            market = complete(market, *self._completion, log)
             named = dict.fromkeys(market.packages, self._completion[1]) | named
-        check_first_copies(market, named, doubtful, findings)
-        findings.raise_errors()
-        check_supply(self._offered, self.supply, findings)
-        return replace(market, warnings=in_source_order(findings.all_warnings()), notes=tuple(self._notes))
+        check_first_copies(market, named, doubtful, log)
+        log.raise_errors()
+        check_supply(self._offered, self.supply, log)
+        return replace(market, warnings=in_source_order(log.all_warnings()), notes=tuple(self._notes))
 
-    def _declared_only(self, named: dict[Package, Place], findings: ErrorLog) -> dict[Package, Place]:
+    def _declared_only(self, named: dict[Package, Place], log: ErrorLog) -> dict[Package, Place]:
         unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]
         for package, item in unknown:
-            findings.unknown_item(item, self.supply, named.pop(package, None))
+            log.unknown_item(item, self.supply, named.pop(package, None))
         return named
 
     def _distinct(self, buyer: str, bids: Sequence[Bid], place: Place) -> Sequence[Bid]:
@@ -208,7 +208,7 @@ class Draft:
     def _keep_highest(self, best: dict[Package, Bid], bid: Bid, bidder: str, place: Place) -> None:
         if (rival := best.get(bid.package)) is not None:
             message = f"{bidder} values {self._cite(bid.package)} more than once; only the highest amount counts"
-            self.findings.warn(message, place)
+            self.log.warn(message, place)
         if rival is None or bid.value > rival.value:
             best[bid.package] = bid
 

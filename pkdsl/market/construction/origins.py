@@ -10,8 +10,8 @@ from pkdsl.market.names import cite_name
 
 
 class Origins:
-    def __init__(self, findings: ErrorLog) -> None:
-        self._findings = findings
+    def __init__(self, log: ErrorLog) -> None:
+        self._log = log
         self._files = [""]
         self.sets_terms = True
         self.has_bids = False
@@ -33,7 +33,7 @@ class Origins:
             self._refused.add((terms, place))
             message = f"only the first file may set {terms}" + ("" if place else f", and {self.file} does")
             hint = f"the seller's terms come from {self._files[1]}; if this is the seller's file, give it first"
-            self._findings.error(message, place, hint)
+            self._log.error(message, place, hint)
         return self.sets_terms
 
     def claim_all(self, places: Mapping[str, Place]) -> bool:
@@ -51,5 +51,5 @@ class Origins:
         if file != current and buyer not in self._repeated:
             self._repeated.add(buyer)
             message = f"buyer {cite_name(buyer)} is in two files, {self._files[file]} and {self.file}"
-            self._findings.error(message, place, "keep all of a buyer's bids in one file", first, "the first is here")
+            self._log.error(message, place, "keep all of a buyer's bids in one file", first, "the first is here")
         return file == current

@@ -14,8 +14,8 @@ from pkdsl.results.auction import AuctionResult, Regrets
 from pkdsl.results.verification import Verification
 from pkdsl.verification.allocation import worth
 from pkdsl.verification.claims import Check, checks_of, examine
-from pkdsl.verification.context import Case
-from pkdsl.verification.errors import Fault, NotChecked, expect, figure, paced
+from pkdsl.verification.context import Context
+from pkdsl.verification.errors import ClaimFailed, NotChecked, expect, figure, with_checkpoints
 from pkdsl.verification.market_model import package_of
 
 
@@ -44,20 +44,20 @@ def examine_auction(market: Market, auction: AuctionResult) -> Verification:
     def checks() -> Iterator[Check]:
         for check in checks_of(result, fingerprint(market)):
             if check.name == "verdict":
-                yield check._replace(run=lambda case: _check_verdict(auction, regrets))
+                yield check._replace(run=lambda context: _check_verdict(auction, regrets))
             elif check.name == "buyers" and auction.is_equilibrium is False:
                 statement = "Each bidder's regret is as stated"
-                yield Check("regrets", statement, lambda case: _check_regrets(case, regrets), check.needs)
+                yield Check("regrets", statement, lambda context: _check_regrets(context, regrets), check.needs)
             elif check.name == "payments":
-                yield check._replace(run=lambda case: _check_payments(case, auction))
+                yield check._replace(run=lambda context: _check_payments(context, auction))
             else:
                 yield check
-        yield Check("items", "The items are those of the market", lambda case: _check_items(case, auction), ())
-        yield Check("round_count", "The round count fits the rounds listed", lambda case: _check_count(auction), ())
+        yield Check("items", "The items are those of the market", lambda context: _check_items(context, auction), ())
+        yield Check("round_count", "The round count fits the rounds listed", lambda context: _check_count(auction), ())
         statement = "The prices listed rise by the increment"
-        yield Check("increment", statement, lambda case: _check_increment(case, auction), ())
+        yield Check("increment", statement, lambda context: _check_increment(context, auction), ())
         statement = "Each lot was demanded last or squeezed out"
-        yield Check("squeezed_out", statement, lambda case: _check_squeezed_out(case, auction))
+        yield Check("squeezed_out", statement, lambda context: _check_squeezed_out(context, auction))
 
     return examine(market, result, checks())
 
@@ -66,34 +66,34 @@ def _check_verdict(auction: AuctionResult, regrets: Regrets) -> None:
     expect("the seller's regret", regrets.seller, Fraction(0))
     expect("the total regret", regrets.total, sum((regret.amount for regret in regrets.bidders), regrets.seller))
     if (auction.is_equilibrium is False) != bool(regrets.total):
-        raise Fault(f"`is_equilibrium` contradicts the total regret of {figure(regrets.total)}")
+        raise ClaimFailed(f"`is_equilibrium` contradicts the total regret of {figure(regrets.total)}")
 
 
-def _check_payments(case: Case, auction: AuctionResult) -> None:
+def _check_payments(context: Context, auction: AuctionResult) -> None:
     """Unlike a sealed bid, a package that was squeezed out can cost its winner more than it is worth to him."""
-    due = {buyer: worth(lots, case.prices) for buyer, lots in case.trade.bought.items()}
+    due = {buyer: worth(lots, context.prices) for buyer, lots in context.trade.bought.items()}
     for buyer in due | auction.payments:
         expect(f"the payment of {cite_name(buyer)}", auction.payments.get(buyer), due.get(buyer), buyer)
 
 
-def _check_regrets(case: Case, regrets: Regrets) -> None:
+def _check_regrets(context: Context, regrets: Regrets) -> None:
     stated = {regret.buyer: regret.amount for regret in regrets.bidders}
     found = dict.fromkeys(stated, Fraction(0))
-    for who, (values, copies) in paced(case.books.agents.items()):
-        surplus = {package: value - case.prices[package] for package, value in values.items()}
-        regret = copies * max([Fraction(0), *surplus.values()]) - worth(case.trade.holdings.get(who, {}), surplus)
+    for who, (values, copies) in with_checkpoints(context.model.agents.items()):
+        surplus = {package: value - context.prices[package] for package, value in values.items()}
+        regret = copies * max([Fraction(0), *surplus.values()]) - worth(context.trade.holdings.get(who, {}), surplus)
         found[who[0]] = found.get(who[0], Fraction(0)) + regret
     for buyer, regret in found.items():
         name = "the seller" if buyer is None else cite_name(buyer)
         expect(f"the regret of {name}", stated.get(buyer, Fraction(0)), regret)
 
 
-def _check_items(case: Case, auction: AuctionResult) -> None:
-    stated, actual = Counter(auction.items), Counter(case.books.supply.keys())
+def _check_items(context: Context, auction: AuctionResult) -> None:
+    stated, actual = Counter(auction.items), Counter(context.model.supply.keys())
     for item in actual - stated:
-        raise Fault(f"item {cite_name(item)} is left out")
+        raise ClaimFailed(f"item {cite_name(item)} is left out")
     for item in stated - actual:
-        raise Fault(f"item {cite_name(item)} is {'listed twice' if item in actual else 'not in the market'}")
+        raise ClaimFailed(f"item {cite_name(item)} is {'listed twice' if item in actual else 'not in the market'}")
 
 
 def _check_count(auction: AuctionResult) -> None:
@@ -102,32 +102,32 @@ def _check_count(auction: AuctionResult) -> None:
         raise NotChecked("no round is listed")
     for earlier, later in pairwise([-1, *(listed.round for listed in auction.rounds)]):
         if later <= earlier:
-            raise Fault(f"round {figure(later)} is listed out of order")
+            raise ClaimFailed(f"round {figure(later)} is listed out of order")
     expect("by the last round listed, the number of rounds", auction.round_count, auction.rounds[-1].round + 1)
 
 
-def _check_increment(case: Case, auction: AuctionResult) -> None:
+def _check_increment(context: Context, auction: AuctionResult) -> None:
     """A price rises by one increment after each round in which its package is overdemanded."""
     increment, shown = auction.increment, auction.round_count == 1
     if increment <= 0:
-        raise Fault(f"the increment is {figure(increment)}")
+        raise ClaimFailed(f"the increment is {figure(increment)}")
     for earlier, later in pairwise(auction.rounds):
         before = {package_of(entry.package): entry.price for entry in earlier.prices}
         raised, unlisted = set(map(package_of, earlier.overdemanded)), max(later.round - earlier.round - 1, 0)
-        for entry in paced(later.prices):
+        for entry in with_checkpoints(later.prices):
             if (package := package_of(entry.package)) not in before:
                 continue
             rise, least = entry.price - before[package], int(package in raised)
             if (rise or least) and (rise % increment or not least <= rise / increment <= least + unlisted):
                 rounds = f"from round {figure(earlier.round)} to round {figure(later.round)}"
-                change = f"the price of {case.books.cite(package)} rises by {figure(rise)}"
-                raise Fault(f"{rounds} {change}, which does not fit an increment of {figure(increment)}")
+                change = f"the price of {context.model.cite(package)} rises by {figure(rise)}"
+                raise ClaimFailed(f"{rounds} {change}, which does not fit an increment of {figure(increment)}")
             shown = shown or (package in raised and not unlisted)
     if not shown:
         raise NotChecked("the rounds listed do not show a single rise of a price")
 
 
-def _check_squeezed_out(case: Case, auction: AuctionResult) -> None:
+def _check_squeezed_out(context: Context, auction: AuctionResult) -> None:
     """A bidder gets what he demanded in the last round, and what was squeezed out to him."""
     if not auction.rounds:
         raise NotChecked("no round is listed")
@@ -136,11 +136,11 @@ def _check_squeezed_out(case: Case, auction: AuctionResult) -> None:
     for bidder, units in [*last.demand.items(), (None, last.seller_demand or {})]:
         due[bidder].update(units)
     for entry in auction.squeezed_out:
-        name = case.books.cite(package_of(entry.package))
+        name = context.model.cite(package_of(entry.package))
         if entry.package not in last.supply or entry.package in [*last.demand.values(), last.seller_demand]:
-            raise Fault(f"{name} was not squeezed out: in the last round it was demanded, or not offered")
+            raise ClaimFailed(f"{name} was not squeezed out: in the last round it was demanded, or not offered")
         if entry.buyer is None and last.seller_demand is None:
-            raise Fault(f"{name} is squeezed out to the seller, who did not bid")
+            raise ClaimFailed(f"{name} is squeezed out to the seller, who did not bid")
         due[entry.buyer].update(entry.package)
     held: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
     for award in auction.allocation:
@@ -151,5 +151,5 @@ def _check_squeezed_out(case: Case, auction: AuctionResult) -> None:
     for bidder in due | held:
         if due[bidder] != held[bidder]:
             name = "the seller" if bidder is None else f"buyer {cite_name(bidder)}"
-            gets, owed = (case.books.cite(package_of(lots[bidder])) for lots in (held, due))
-            raise Fault(f"{name} gets {gets}, but the last demand and `squeezed_out` give {owed}", [bidder])
+            gets, owed = (context.model.cite(package_of(lots[bidder])) for lots in (held, due))
+            raise ClaimFailed(f"{name} gets {gets}, but the last demand and `squeezed_out` give {owed}", [bidder])

@@ -5,9 +5,9 @@ from fractions import Fraction
 from pkdsl.market import Package
 from pkdsl.results.verification import Basis
 from pkdsl.verification.allocation import worth
-from pkdsl.verification.context import Case
-from pkdsl.verification.dual_bound import Tariff
-from pkdsl.verification.errors import Fault, expect, figure, paced
+from pkdsl.verification.context import Context
+from pkdsl.verification.dual_bound import DualBound
+from pkdsl.verification.errors import ClaimFailed, expect, figure, with_checkpoints
 from pkdsl.verification.market_model import Demand, Who
 from pkdsl.verification.search.problem import Problem
 
@@ -15,9 +15,9 @@ _EXISTS = {"lp_tight": True, "supporting_prices": True, "improving_lottery": Fal
 _NOTHING = Package()
 
 
-def check_verdict(case: Case) -> None:
+def check_verdict(context: Context) -> None:
     """That the status and the verdict agree with what else the result holds. Other claims test the substance."""
-    result, equilibrium = case.result, case.result.equilibrium
+    result, equilibrium = context.result, context.result.equilibrium
     reason = equilibrium.reason
     exists = _EXISTS.get(reason)
     cut_short = result.status == "stopped" or reason == "undecided"
@@ -35,48 +35,51 @@ def check_verdict(case: Case) -> None:
     }
     for message, found in conflicts.items():
         if found:
-            raise Fault(message)
+            raise ClaimFailed(message)
 
 
-def check_prices(case: Case) -> None:
-    _ = case.prices
+def check_prices(context: Context) -> None:
+    _ = context.prices
 
 
-def check_duals(case: Case) -> None:
-    for package, price in paced(case.prices.items()):
-        nested = max(0, case.tariff.nested[package])
-        if case.books.offered[package].most and price.numerator * case.tariff.scale != nested * price.denominator:
-            expect(f"the dual price of {case.books.cite(package)}", price, Fraction(nested, case.tariff.scale))
+def check_duals(context: Context) -> None:
+    for package, price in with_checkpoints(context.prices.items()):
+        nested = max(0, context.dual.nested[package])
+        if (
+            context.model.offered[package].max_copies
+            and price.numerator * context.dual.scale != nested * price.denominator
+        ):
+            expect(f"the dual price of {context.model.cite(package)}", price, Fraction(nested, context.dual.scale))
 
 
-def check_buyers(case: Case) -> None:
-    books, prices = case.books, case.prices
-    for who, (values, copies) in paced(books.agents.items()):
+def check_buyers(context: Context) -> None:
+    model, prices = context.model, context.prices
+    for who, (values, copies) in with_checkpoints(model.agents.items()):
         surplus = {_NOTHING: Fraction(0)} | {package: value - prices[package] for package, value in values.items()}
-        lots = case.trade.holdings.get(who, {})
+        lots = context.trade.holdings.get(who, {})
         held = [*lots, _NOTHING] if sum(lots.values()) < copies else lots
         worst, best = min(held, key=surplus.__getitem__), max(surplus, key=surplus.__getitem__)
         if surplus[worst] < surplus[best]:
-            agent = books.cite_agent(who) if copies == 1 else f"a copy of {books.cite_agent(who)}"
-            has = f"gets {books.cite(worst)}, for a surplus of {figure(surplus[worst])}"
-            raise Fault(
-                f"{agent} {has}, and would rather have {books.cite(best)}, for {figure(surplus[best])}", [who[0]]
+            agent = model.cite_agent(who) if copies == 1 else f"a copy of {model.cite_agent(who)}"
+            has = f"gets {model.cite(worst)}, for a surplus of {figure(surplus[worst])}"
+            raise ClaimFailed(
+                f"{agent} {has}, and would rather have {model.cite(best)}, for {figure(surplus[best])}", [who[0]]
             )
 
 
-def check_seller(case: Case) -> Basis:
-    books, prices = case.books, case.prices
-    earned = worth(case.trade.partition, prices) - case.trade.cost
+def check_seller(context: Context) -> Basis:
+    model, prices = context.model, context.prices
+    earned = worth(context.trade.partition, prices) - context.trade.cost
     # She may plan on any partition, as if every package had takers without end.
     takers: dict[Who, Demand] = {
-        (None, number): Demand({package: prices[package]}, recipe.most)
-        for number, (package, recipe) in enumerate(paced(books.offered.items()))
+        (None, number): Demand({package: prices[package]}, usage.max_copies)
+        for number, (package, usage) in enumerate(with_checkpoints(model.offered.items()))
     }
-    supply_prices = case.result.evidence.supply_prices
-    problem = Problem(case.tariff if supply_prices is None else Tariff(books, supply_prices), takers, earned)
-    basis = case.searcher.settle(problem)
+    supply_prices = context.result.evidence.supply_prices
+    problem = Problem(context.dual if supply_prices is None else DualBound(model, supply_prices), takers, earned)
+    basis = context.searcher.settle(problem)
     if (better := problem.found) is not None:
-        sale = f"selling {books.cite_partition(better.partition)}"
+        sale = f"selling {model.cite_partition(better.partition)}"
         message = f"{sale} would earn the seller {figure(better.worth)}, and the allocation earns {figure(earned)}"
-        raise Fault(message, partition=better.partition)
+        raise ClaimFailed(message, partition=better.partition)
     return basis

@@ -53,7 +53,7 @@ class Searcher:
 def _suits_scip(program: Program, needed: int) -> bool:
     """Whether one grain of money and one unit of an item are far above SCIP's tolerances."""
     reach = [max(-column.lower, column.upper, 1) for column in program.columns]
-    amounts = [needed, *(column.gain * most for column, most in zip(program.columns, reach, strict=True))]
+    amounts = [needed, *(column.objective * most for column, most in zip(program.columns, reach, strict=True))]
     units = [*reach, *(limit or 0 for row in program.rows for limit in (row.lower, row.upper))]
     units += [coefficient * reach[column] for row in program.rows for column, coefficient in row.terms]
     return max(map(abs, amounts)) <= _MOST_GRAINS and max(map(abs, units), default=0) <= _MOST_UNITS

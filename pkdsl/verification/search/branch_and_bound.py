@@ -12,13 +12,13 @@ import numpy as np
 from pkdsl.base.job import current_job
 from pkdsl.verification.search.cuts import slack, violated_cuts
 from pkdsl.verification.search.program import Program, Row
-from pkdsl.verification.search.solvers import Estimate, Relaxation
+from pkdsl.verification.search.solvers import FloatSolution, Relaxation
 from pkdsl.verification.search.subproblem import Array, Box, Subproblem, dot, holding, largest
 
 _INTEGRALITY = 1e-6
 # A node gets a smaller LP of its own once this share of the columns or less is free.
 _FREE_SHARE = 0.4
-# A gap this many bits below the gains is close enough to GLOP's tolerances to call for refined duals.
+# A gap this many bits below the objective is close enough to GLOP's tolerances to call for refined duals.
 _NEAR_TIE_BITS = 16
 _SIZE_PER_UNIT = 200
 _WORK_BEFORE_CUTS = 1000
@@ -49,7 +49,9 @@ class _Relaxed:
     def is_infeasible(self, box: Box) -> bool:
         """By Farkas' lemma: a sum that is 0 at every feasible point is negative throughout the box."""
         estimate = self.elastic.estimate(box)
-        return estimate is not None and _maximum(self.subproblem.reduced_costs(estimate.duals, gains=False), box) < 0
+        return (
+            estimate is not None and _maximum(self.subproblem.reduced_costs(estimate.duals, objective=False), box) < 0
+        )
 
 
 _Node = tuple[_Relaxed, Box]
@@ -83,10 +85,10 @@ class BranchAndBound:
         return (point.tolist() for point in self._search(whole, needed * self._unit))
 
     def _scaled(self, program: Program) -> Subproblem:
-        """Gains are scaled up so that rounding the duals to whole numbers moves a bound by less than half a unit."""
+        """The objective is scaled up so that rounding the duals to integers moves a bound by under half a unit."""
         whole = Subproblem.of(program)
         self._unit = 4 << dot(np.abs(whole.entries), (whole.box.upper - whole.box.lower)[whole.columns]).bit_length()
-        return replace(whole, gains=whole.gains * self._unit)
+        return replace(whole, objective=whole.objective * self._unit)
 
     def _spend(self, problem: Subproblem, nodes: int = 1) -> None:
         self._job.checkpoint()
@@ -145,15 +147,15 @@ class BranchAndBound:
         if (box.lower > box.upper).any():
             return []
         alone = np.flatnonzero(np.bincount(problem.columns, minlength=problem.width) == 0)
-        box.lower[alone] = box.upper[alone] = np.where(problem.gains[alone] > 0, box.upper[alone], box.lower[alone])
+        box.lower[alone] = box.upper[alone] = np.where(problem.objective[alone] > 0, box.upper[alone], box.lower[alone])
         for columns, part in problem.lesser_components():
-            worst = dot(np.minimum(part.gains, 0), part.box.upper[: part.width])
+            worst = dot(np.minimum(part.objective, 0), part.box.upper[: part.width])
             if not (points := list(self._search(part, worst))):
                 return []
             box.lower[columns] = box.upper[columns] = points[-1]
         return [(_Relaxed(problem), box)]
 
-    def _successors(self, relaxed: _Relaxed, box: Box, estimate: Estimate | None, needed: int) -> list[_Node]:
+    def _successors(self, relaxed: _Relaxed, box: Box, estimate: FloatSolution | None, needed: int) -> list[_Node]:
         """Nodes that hold every point of the box that could reach what is needed, the most promising last."""
         problem = relaxed.subproblem
         duals = np.zeros(problem.height, dtype=np.int64) if estimate is None else estimate.duals
@@ -165,9 +167,9 @@ class BranchAndBound:
         ranges = (box.upper - box.lower)[: problem.width]
         if not ranges.any():
             return [(relaxed, box)]
-        if gap << _NEAR_TIE_BITS < problem.largest_gain * largest(ranges):
+        if gap << _NEAR_TIE_BITS < problem.largest_objective * largest(ranges):
             refined = problem.restricted(box, duals)
-            if 2 * refined.largest_gain < problem.largest_gain:
+            if 2 * refined.largest_objective < problem.largest_objective:
                 return self._entered(refined)
         column = int(ranges.argmax())
         split = (int(box.lower[column]) + int(box.upper[column])) // 2
@@ -186,7 +188,7 @@ def _maximum(costs: Array, box: Box) -> int:
     return dot(costs, np.where(costs > 0, box.upper, box.lower))
 
 
-def _nearest(estimate: Estimate | None, box: Box, width: int) -> Array:
+def _nearest(estimate: FloatSolution | None, box: Box, width: int) -> Array:
     lower, upper = box.lower[:width], box.upper[:width]
     if estimate is None:
         return lower

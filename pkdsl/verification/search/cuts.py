@@ -1,9 +1,9 @@
-"""Cutting planes. An LP solution picks them, but each is derived in integers and holds at every feasible point."""
+"""Clique and zero-half cuts. An LP solution picks them, but each is derived in integers and is valid."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pkdsl.verification.errors import paced
+from pkdsl.verification.errors import with_checkpoints
 from pkdsl.verification.search.program import Program, Row, Terms
 
 _TOLERANCE = 1e-6
@@ -30,14 +30,14 @@ def _cliques(program: Program, at_most: list[_Inequality], point: Sequence[float
     """Of binary columns that exclude each other in pairs, at most one is 1. Sets of columns are bit masks."""
     columns = program.columns
     conflicts: defaultdict[int, int] = defaultdict(int)
-    for terms, limit in paced(at_most):
+    for terms, limit in with_checkpoints(at_most):
         room = limit - sum(a * (columns[j].lower if a > 0 else columns[j].upper) for j, a in terms)
         rivals = [j for j, a in terms if columns[j][1:] == (0, 1) and a > 0 and 2 * a > room]
         mask = sum(1 << j for j in rivals)
         for j in rivals:
             conflicts[j] |= mask ^ (1 << j)
     support = sum(1 << j for j in conflicts if point[j] > _TOLERANCE)
-    for first in paced(_members(support)):
+    for first in with_checkpoints(_members(support)):
         clique, candidates = [first], conflicts[first]
         for j in sorted(_members(candidates & support), key=lambda j: -point[j]):
             if candidates >> j & 1:
@@ -56,11 +56,11 @@ def _zero_half_cuts(program: Program, at_most: list[_Inequality], point: Sequenc
     distance = [abs(x - bound) for x, bound in zip(point, nearest, strict=True)]
     inner = sorted((j for j, d in enumerate(distance) if d > _TOLERANCE), key=distance.__getitem__)
     bits = {j: 2 << place for place, j in enumerate(inner)}
-    tight = [(terms, limit) for terms, limit in paced(at_most) if slack(terms, limit, point) < _TOLERANCE]
+    tight = [(terms, limit) for terms, limit in with_checkpoints(at_most) if slack(terms, limit, point) < _TOLERANCE]
     tight.sort(key=lambda row: len(row[0]))
     # Bit 0 of `odd` is the parity of the limit, and the others are those of the inner columns.
     pivots: dict[int, tuple[int, int]] = {}
-    for number, (terms, limit) in enumerate(paced(tight)):
+    for number, (terms, limit) in enumerate(with_checkpoints(tight)):
         odd = sum(bits.get(j, 0) for j, a in terms if a % 2) + (limit - sum(a * nearest[j] for j, a in terms)) % 2
         summed = 1 << number
         while odd > 1 and odd.bit_length() in pivots:

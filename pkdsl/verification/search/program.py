@@ -8,7 +8,7 @@ Terms = list[tuple[int, int]]
 
 
 class Column(NamedTuple):
-    gain: int
+    objective: int
     lower: int
     upper: int
 
@@ -28,8 +28,8 @@ class Program:
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
-    def add_column(self, gain: int, lower: int, upper: int) -> int:
-        self.columns.append(Column(gain, lower, upper))
+    def add_column(self, coefficient: int, lower: int, upper: int) -> int:
+        self.columns.append(Column(coefficient, lower, upper))
         return len(self.columns) - 1
 
     def add_row(self, terms: Terms, lower: int | None = None, upper: int | None = None) -> None:
@@ -39,7 +39,7 @@ class Program:
         self.rows.append(Row([term for term in merged.items() if term[1]], lower, upper))
 
     def objective(self, point: Sequence[int]) -> int:
-        return sum(column.gain * value for column, value in zip(self.columns, point, strict=True))
+        return sum(column.objective * value for column, value in zip(self.columns, point, strict=True))
 
     def is_feasible(self, point: Sequence[int]) -> bool:
         for terms, lower, upper in self.rows:

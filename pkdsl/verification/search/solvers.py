@@ -10,21 +10,21 @@ import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from pkdsl.base.job import current_job
-from pkdsl.verification.errors import Undecided, paced
+from pkdsl.verification.errors import Undecided, with_checkpoints
 from pkdsl.verification.search.program import Program
 from pkdsl.verification.search.subproblem import Array, Box, Subproblem, largest
 
 _POLL_SECONDS = 0.05
 # A program with fewer entries is solved before a thread could hear of a stop.
 _QUICK_ENTRIES = 30_000
-# GLOP's tolerances are absolute, so the gains are scaled to this many bits. It refuses numbers above 10^30.
+# GLOP's tolerances are absolute, so the objective is scaled to this many bits. It refuses numbers above 10^30.
 _GAIN_BITS = 20
 _LARGEST_NUMBER = 10**29
 _GLOP_SETTINGS = "use_dual_simplex:true use_preprocessing:false change_status_to_imprecise:false"
 _SCIP_SETTINGS = "misc/catchctrlc = FALSE\nmisc/scaleobj = FALSE\nlimits/gap = 0\nlimits/absgap = 0\n"
 
 
-class Estimate(NamedTuple):
+class FloatSolution(NamedTuple):
     """A near-optimal point in floating point, and the rows' duals rounded to whole numbers."""
 
     point: Array
@@ -43,15 +43,17 @@ class Relaxation:
         self._solver: Any = None
         if max(map(largest, (subproblem.entries, *self._box))) > _LARGEST_NUMBER:
             return
-        self._shift = 120 if elastic else max(subproblem.largest_gain.bit_length() - _GAIN_BITS, 0)
-        gains = [0.0 if elastic else gain / (1 << self._shift) for gain in subproblem.gains.tolist()]
+        self._shift = 120 if elastic else max(subproblem.largest_objective.bit_length() - _GAIN_BITS, 0)
+        objective = [
+            0.0 if elastic else coefficient / (1 << self._shift) for coefficient in subproblem.objective.tolist()
+        ]
         lower, upper = (side.astype(np.float64).tolist() for side in self._box)
         model = linear_solver_pb2.MPModelProto(maximize=True)
-        for gain, low, high in zip(gains, lower, upper, strict=False):
-            model.variable.add(objective_coefficient=gain, lower_bound=low, upper_bound=high)
+        for coefficient, low, high in zip(objective, lower, upper, strict=False):
+            model.variable.add(objective_coefficient=coefficient, lower_bound=low, upper_bound=high)
         columns, entries = subproblem.columns.tolist(), subproblem.entries.astype(np.float64).tolist()
         starts = np.searchsorted(subproblem.rows, np.arange(subproblem.height + 1)).tolist()
-        for number, (start, end) in enumerate(paced(pairwise(starts)), self._width):
+        for number, (start, end) in enumerate(with_checkpoints(pairwise(starts)), self._width):
             row = model.constraint.add(lower_bound=lower[number], upper_bound=upper[number])
             row.var_index.extend(columns[start:end])
             row.coefficient.extend(entries[start:end])
@@ -64,7 +66,7 @@ class Relaxation:
         iterations = f" max_number_of_iterations:{1000 + 50 * len(lower)}"
         self._solver.SetSolverSpecificParametersAsString(_GLOP_SETTINGS + iterations)
 
-    def estimate(self, box: Box) -> Estimate | None:
+    def estimate(self, box: Box) -> FloatSolution | None:
         """None if GLOP finds no optimum within the box."""
         if (solver := self._solver) is None:
             return None
@@ -80,9 +82,11 @@ class Relaxation:
         if not (np.isfinite(point).all() and np.isfinite(duals).all()):
             return None
         if self._shift + largest(duals).bit_length() < 61:
-            return Estimate(point, np.rint(np.ldexp(duals, self._shift)).astype(np.int64))
+            return FloatSolution(point, np.rint(np.ldexp(duals, self._shift)).astype(np.int64))
         ratios = map(float.as_integer_ratio, duals.tolist())
-        return Estimate(point, np.array([(above << self._shift) // below for above, below in ratios], dtype=object))
+        return FloatSolution(
+            point, np.array([(above << self._shift) // below for above, below in ratios], dtype=object)
+        )
 
 
 def search_with_scip(program: Program, needed: int, enough: int) -> list[int] | None:
@@ -98,10 +102,10 @@ def search_with_scip(program: Program, needed: int, enough: int) -> list[int] | 
     objective, endless = solver.Objective(), solver.infinity()
     objective.SetMaximization()
     columns = []
-    for gain, low, high in paced(program.columns):
+    for coefficient, low, high in with_checkpoints(program.columns):
         columns.append(solver.IntVar(low, high, ""))
-        objective.SetCoefficient(columns[-1], gain)
-    for terms, lower, upper in paced(program.rows):
+        objective.SetCoefficient(columns[-1], coefficient)
+    for terms, lower, upper in with_checkpoints(program.rows):
         row = solver.Constraint(-endless if lower is None else lower, endless if upper is None else upper)
         for column, coefficient in terms:
             row.SetCoefficient(columns[column], coefficient)

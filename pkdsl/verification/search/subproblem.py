@@ -1,4 +1,4 @@
-"""The exact arithmetic of the branch and bound. Arrays hold int64 where no sum can overflow, else Python's integers."""
+"""Bound propagation and presolve in exact arithmetic: int64 where no sum can overflow, else Python's integers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pkdsl.verification.errors import paced
+from pkdsl.verification.errors import with_checkpoints
 from pkdsl.verification.search.program import Program
 
 Array = NDArray[Any]
@@ -58,12 +58,12 @@ class Origin(NamedTuple):
 
 @dataclass(eq=False)
 class Subproblem:
-    """Maximise `constant + gains · x` within `box`. The entries of the matrix are listed row by row.
+    """Maximise `constant + objective · x` within `box`. The entries of the matrix are listed row by row.
 
     `weights` say how much each column matters for branching.
     """
 
-    gains: Array
+    objective: Array
     constant: int
     rows: Array
     columns: Array
@@ -74,8 +74,10 @@ class Subproblem:
 
     @classmethod
     def of(cls, program: Program) -> "Subproblem":
-        gains, lower, upper = np.array(program.columns, dtype=object).reshape(-1, 3).T
-        terms = np.array([term for row in paced(program.rows) for term in row.terms], dtype=object).reshape(-1, 2)
+        objective, lower, upper = np.array(program.columns, dtype=object).reshape(-1, 3).T
+        terms = np.array([term for row in with_checkpoints(program.rows) for term in row.terms], dtype=object).reshape(
+            -1, 2
+        )
         rows = np.repeat(np.arange(len(program.rows)), [len(row.terms) for row in program.rows])
         columns, entries = terms[:, 0].astype(np.int64), terms[:, 1]
         beyond = dot(np.abs(entries), (np.abs(lower) + np.abs(upper))[columns])
@@ -83,27 +85,27 @@ class Subproblem:
             np.array([*lower, *(-beyond if row.lower is None else row.lower for row in program.rows)], dtype=object),
             np.array([*upper, *(beyond if row.upper is None else row.upper for row in program.rows)], dtype=object),
         )
-        weights = (np.abs(gains) / max(largest(gains), 1)).astype(np.float64) + 1e-6
-        return cls(gains, 0, rows, columns, entries, box, weights)
+        weights = (np.abs(objective) / max(largest(objective), 1)).astype(np.float64) + 1e-6
+        return cls(objective, 0, rows, columns, entries, box, weights)
 
     @property
     def width(self) -> int:
-        return len(self.gains)
+        return len(self.objective)
 
     @property
     def height(self) -> int:
         return len(self.box.lower) - self.width
 
     @cached_property
-    def largest_gain(self) -> int:
-        return largest(self.gains)
+    def largest_objective(self) -> int:
+        return largest(self.objective)
 
     @cached_property
     def largest_column(self) -> int:
         return largest(_sums(self.columns, np.abs(self.entries), self.width))
 
     def objective(self, point: Array) -> int:
-        return self.constant + dot(self.gains, point)
+        return self.constant + dot(self.objective, point)
 
     def is_feasible(self, point: Array) -> bool:
         whole = np.concatenate([point, _sums(self.rows, self.entries * point[self.columns], self.height)])
@@ -118,12 +120,12 @@ class Subproblem:
             point[columns] += moves.astype(base.dtype)
         return point
 
-    def reduced_costs(self, duals: Array, *, gains: bool = True) -> Array:
+    def reduced_costs(self, duals: Array, *, objective: bool = True) -> Array:
         """Of the columns, then of the rows' activities. Whatever the duals, they give every point its objective."""
-        most = self.largest_gain + largest(duals) * (self.largest_column + 1) + self.largest_column
+        most = self.largest_objective + largest(duals) * (self.largest_column + 1) + self.largest_column
         duals = holding(most, duals)
         priced = _sums(self.columns, holding(most, self.entries) * duals[self.rows], self.width)
-        return np.concatenate([holding(most, self.gains) - priced if gains else -priced, duals])
+        return np.concatenate([holding(most, self.objective) - priced if objective else -priced, duals])
 
     def propagate(self, box: Box) -> bool:
         """Tighten the columns' bounds by what the rows imply. False if no point can lie in the box."""
@@ -148,14 +150,14 @@ class Subproblem:
     def restricted(self, box: Box, duals: Array | None = None) -> "Subproblem":
         """The problem within the box, on its free columns counted from 0 and the rows that can still bind.
 
-        With `duals`, the rows that the box holds at one value are priced out of the gains. That leaves each feasible
+        With `duals`, the rows that the box fixes are priced out of the objective. That leaves each feasible
         point its objective, and removes the leading digits that near-ties share.
         """
-        width, gains, constant = self.width, self.gains, self.constant
+        width, objective, constant = self.width, self.objective, self.constant
         (base, floors), (tops, ceilings) = np.split(box.lower, [width]), np.split(box.upper, [width])
         if duals is not None:
             duals = np.where(floors == ceilings, duals, 0)
-            gains, constant = self.reduced_costs(duals)[:width], constant + dot(duals, floors)
+            objective, constant = self.reduced_costs(duals)[:width], constant + dot(duals, floors)
         least, most, spans = self._activities(box)
         free, binding = base < tops, (floors > least) | (ceilings < most)
         kept = free[self.columns] & binding[self.rows]
@@ -170,8 +172,8 @@ class Subproblem:
         lower, upper = np.concatenate([0 * base[free], floors]), np.concatenate([(tops - base)[free], ceilings])
         size = 2 * int(spans[kept].sum()) + largest(lower) + largest(upper)
         return Subproblem(
-            holding(largest(gains[free]), gains[free]),
-            constant + dot(gains, base),
+            holding(largest(objective[free]), objective[free]),
+            constant + dot(objective, base),
             rows,
             (np.cumsum(free) - 1)[self.columns[kept]],
             holding(size, entries // divisors[rows]),
@@ -196,7 +198,7 @@ class Subproblem:
             own, own_rows, kept = labels == label, by_row == label, labels[self.columns] == label
             rows, columns = (np.cumsum(own_rows) - 1)[self.rows[kept]], (np.cumsum(own) - 1)[self.columns[kept]]
             box = Box(*(side[np.concatenate([own, own_rows])] for side in self.box))
-            part = Subproblem(self.gains[own], 0, rows, columns, self.entries[kept], box, self.weights[own])
+            part = Subproblem(self.objective[own], 0, rows, columns, self.entries[kept], box, self.weights[own])
             yield np.flatnonzero(own), part
 
     def _activities(self, box: Box) -> tuple[Array, Array, Array]:

@@ -14,7 +14,7 @@ from pkdsl.formats.tables.options import TableOptions
 
 
 def find_layout(
-    grid: Grid, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: CellErrors
+    grid: Grid, supply: Mapping[str, int], options: TableOptions, first: bool, errors: CellErrors
 ) -> Layout:
     """With `first`, no seller's file says what is on sale."""
     header = headings.find_header(grid.rows(), options) or headings.likeliest_header(grid.rows(), options)
@@ -22,9 +22,9 @@ def find_layout(
         raise InputError.about(f"{grid.title} is empty", "a table starts with a header such as `buyer,package,value`")
     if len(header[1]) > MAX_TABLE_COLUMNS:
         raise InputError.about(f"{grid.title} has more than {MAX_TABLE_COLUMNS:,} columns")
-    survey = Survey(Layout(grid, *header, total="total" in options.columns), supply, options, first, complaints)
+    survey = Survey(Layout(grid, *header, total="total" in options.columns), supply, options, first, errors)
     assign_roles(survey)
-    if not complaints.failed:
+    if not errors.failed:
         account_for_others(survey)
     survey.report()
     return survey.layout

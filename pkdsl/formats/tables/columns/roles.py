@@ -22,10 +22,10 @@ def assign_roles(survey: Survey) -> None:
             _assign(survey, role, best, found)
         elif given := survey.options.heading(role):
             hint = f"the headings are {listing(map(layout.heading, range(len(layout.header))))}"
-            survey.complaints.error(
+            survey.errors.error(
                 f"the table has no column `{clip(given)}`, which --columns names", layout.place(0), hint
             )
-    if survey.complaints.failed:
+    if survey.errors.failed:
         return
     for role in ("buyer", "value"):
         if role not in layout.roles and not (role == "value" and layout.prices):
@@ -110,7 +110,7 @@ def is_price(heading: str) -> bool:
 def _assign(survey: Survey, role: str, best: list[int], found: list[int]) -> None:
     layout, column = survey.layout, best[0]
     if column in layout.roles.values():
-        survey.complaints.error(f"column `{layout.heading(column)}` is given two roles", layout.place(column))
+        survey.errors.error(f"column `{layout.heading(column)}` is given two roles", layout.place(column))
         return
     layout.roles[role] = column
     if len(best) > 1:

@@ -19,9 +19,9 @@ _SAMPLE = 50
 
 class Survey:
     def __init__(
-        self, layout: Layout, supply: Mapping[str, int], options: TableOptions, first: bool, complaints: CellErrors
+        self, layout: Layout, supply: Mapping[str, int], options: TableOptions, first: bool, errors: CellErrors
     ) -> None:
-        self.layout, self.supply, self.options, self.first, self.complaints = layout, supply, options, first, complaints
+        self.layout, self.supply, self.options, self.first, self.errors = layout, supply, options, first, errors
         self.names = [tidy(cell) for cell in layout.header]
         # Only if several units of an item are on sale can a quantity change the award.
         self.several_units = any(units > 1 for units in supply.values())
@@ -101,14 +101,14 @@ class Survey:
         self._questions.append((message, column, list(choices), advice))
 
     def warn(self, message: str, column: int, choices: Iterable[Reading] = (), advice: str = "") -> None:
-        self.complaints.warn(message, message, self.layout.place(column), self._hint(choices, [], advice))
+        self.errors.warn(message, message, self.layout.place(column), self._hint(choices, [], advice))
 
     def report(self) -> None:
         """Each `--columns` value answers the other questions too, by their likeliest reading."""
         likeliest = [choices[0][1] if choices else {} for _, _, choices, _ in self._questions]
         for n, (message, column, choices, advice) in enumerate(self._questions[:20]):
             others = likeliest[:n] + likeliest[n + 1 :]
-            self.complaints.error(message, self.layout.place(column), self._hint(choices, others, advice))
+            self.errors.error(message, self.layout.place(column), self._hint(choices, others, advice))
 
     def _hint(self, choices: Iterable[Reading], others: list[Mapping[str, int | None]], advice: str) -> str | None:
         parts = [advice] if advice else []

@@ -15,14 +15,12 @@ DECLARE = "declare the items in a seller's file"
 _QUOTE = f"if it is one item, {DECLARE}"
 
 
-def implied_items(
-    cells: Iterable[tuple[str, Place]], known: Collection[str], complaints: CellErrors
-) -> dict[str, Place]:
+def implied_items(cells: Iterable[tuple[str, Place]], known: Collection[str], errors: CellErrors) -> dict[str, Place]:
     """The items that the cells name and that are not yet known, each where it first stands."""
     written, fixed = _written(cells)
     everything = Names([*known, *written])
     lists = {name: pieces for name in written if name not in fixed and (pieces := _pieces(name, everything))}
-    divided = _divided(lists, written, everything, complaints)
+    divided = _divided(lists, written, everything, errors)
     descriptions = Counter(map(names.undescribed, written))
     candidates: dict[str, Place] = {}
     for name, place in written.items():
@@ -35,7 +33,7 @@ def implied_items(
                 {p: place for p in map(names.singular, lists[name]) if p not in candidates and p not in divided}
             )
         elif names.is_choice(name) and _words(name) & {word for n in written if n != name for word in _words(n)}:
-            complaints.error(f"`{clip(name)}` is a choice of items", place, f"give each choice a row; {_QUOTE}")
+            errors.error(f"`{clip(name)}` is a choice of items", place, f"give each choice a row; {_QUOTE}")
         elif not ((short := names.undescribed(name)) and descriptions[short] == 1 and everything.find(short)):
             candidates.setdefault(names.singular(name) if everything.find(names.singular(name)) else name, place)
     items = Names(known)
@@ -47,11 +45,11 @@ def implied_items(
             items.add(name)
         elif name in written and name != same[0] and (not names.spelling(same[0])[0] or _is_word(name)):
             message = f"{cite_name(same[0])} and {cite_name(name)} are read as one item"
-            complaints.warn("same", message, candidates[name], f"if they are two, {DECLARE}")
+            errors.warn("same", message, candidates[name], f"if they are two, {DECLARE}")
     new = {name: place for name, place in candidates.items() if name in items.items and name not in known}
     if not items.items:
         return dict(list(written.items())[:1])
-    _check_overlaps(new, known, fixed, items, complaints)
+    _check_overlaps(new, known, fixed, items, errors)
     return new
 
 
@@ -98,9 +96,7 @@ def _pieces(name: str, everything: Names) -> list[str]:
     return pieces
 
 
-def _divided(
-    lists: dict[str, list[str]], written: dict[str, Place], everything: Names, complaints: CellErrors
-) -> set[str]:
+def _divided(lists: dict[str, list[str]], written: dict[str, Place], everything: Names, errors: CellErrors) -> set[str]:
     """The names to read as lists: those that share a piece with another name. `Bed and Breakfast` seldom does."""
     distinct = {names.spelling(name): {names.spelling(p)[1] for p in pieces} for name, pieces in lists.items()}
     uses = Counter(piece for pieces in distinct.values() for piece in pieces)
@@ -125,12 +121,12 @@ def _divided(
         if not any(named) and not (lot or (label.isdigit() and len(label) < 4) or certain.intersection(pieces)):
             # Such as the hours `Mon 9-10` and `Mon 10-11`.
             message = f"{cite_name(name)} is read as one item, unrelated to the others"
-            complaints.warn("alike", message, written[name], f"if it is several, join them with `+`, or {DECLARE}")
+            errors.warn("alike", message, written[name], f"if it is several, join them with `+`, or {DECLARE}")
             continue
         divided.add(name)
         if not all(named) and not numbered and not everything.split(name):
             message = f"`{clip(name)}` is read as {clip(' + '.join(map(cite_name, pieces)), 100)}"
-            complaints.warn("divided", message, written[name], _QUOTE)
+            errors.warn("divided", message, written[name], _QUOTE)
     return divided
 
 
@@ -144,7 +140,7 @@ def _words(name: str) -> set[str]:
 
 
 def _check_overlaps(
-    new: dict[str, Place], known: Collection[str], fixed: set[str], items: Names, complaints: CellErrors
+    new: dict[str, Place], known: Collection[str], fixed: set[str], items: Names, errors: CellErrors
 ) -> None:
     """Report the items that may yet be part of one another."""
     for name in known if new else ():
@@ -153,7 +149,7 @@ def _check_overlaps(
             if is_run(name, items.items):
                 continue
             message = f"{cite_name(part)} may be part of {cite_name(name)}, which an earlier table made one item"
-            complaints.error(message, new[part], DECLARE)
+            errors.error(message, new[part], DECLARE)
     owners: dict[str, str] = {}
     # `North South` and `South East` may both hold South.
     starts = {name.split()[0]: name for name in items.items if len(name.split()) > 1}
@@ -171,4 +167,4 @@ def _check_overlaps(
             (other for other in others if other not in (None, name) and (name in new or other in new)), None
         ):
             message = f"{cite_name(other)} and {cite_name(name)} are read as two unrelated items"
-            complaints.warn("alike", message, new.get(name) or new[other], f"write packages as `A + B`, or {DECLARE}")
+            errors.warn("alike", message, new.get(name) or new[other], f"write packages as `A + B`, or {DECLARE}")

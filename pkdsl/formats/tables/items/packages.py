@@ -29,7 +29,7 @@ class PackageCells:
         found = self._terms(tidy(cell))
         return bool(found) and all(self._items(name) for _, name in found)
 
-    def read(self, cell: str, place: Place, complaints: CellErrors) -> Package | None:
+    def read(self, cell: str, place: Place, errors: CellErrors) -> Package | None:
         """The package, which may be empty, or None once the mistake is reported."""
         if isinstance(cell, PackageCell):
             return cell.package
@@ -38,14 +38,14 @@ class PackageCells:
             try:
                 each = 1 if count == "1" else whole_quantity(read_amount(count), "a number of units")
             except NumberError as error:
-                complaints.error(str(error), place, error.hint)
+                errors.error(str(error), place, error.hint)
                 return None
             if name in self._supply and is_run(name, self._supply):
                 hint = f'write `"{clip(name)}"` for the item, or `{clip(" + ".join(name))}` for the package'
-                complaints.error(f"`{clip(name)}` reads both as one item and as several", place, hint)
+                errors.error(f"`{clip(name)}` reads both as one item and as several", place, hint)
                 return None
             if not (items := self._items(name)):
-                self._report(names.unquoted(name), place, complaints)
+                self._report(names.unquoted(name), place, errors)
                 return None
             if name not in self._supply and names.whole(name) is not None:
                 self.whole = self.whole or place
@@ -83,7 +83,7 @@ class PackageCells:
         item = self._names.find(names.undescribed(name) or name) or self._names.find(name.removesuffix("s"))
         return [item] if item else None
 
-    def _report(self, name: str, place: Place, complaints: CellErrors) -> None:
+    def _report(self, name: str, place: Place, errors: CellErrors) -> None:
         if name in self._unknown:
             return
         self._unknown.add(name)
@@ -95,4 +95,4 @@ class PackageCells:
                 name = pieces[0] if len(pieces) < len(names.listed(name)) else name
             if meant := self._names.matches(name) or [*filter(None, [closest(name, self._supply)])]:
                 hint = f"did you mean {' or '.join(map(cite_name, meant[:3]))}?"
-        complaints.error(f"unknown item {cite_name(name)}", place, hint)
+        errors.error(f"unknown item {cite_name(name)}", place, hint)

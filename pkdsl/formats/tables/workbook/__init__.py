@@ -38,7 +38,7 @@ class SheetGrid(Grid):
         return cell_span(self.name, start, self._rows.get(start, ()), end, where)
 
 
-def open_sheet(data: bytes, name: str, options: TableOptions, findings: ErrorLog) -> SheetGrid:
+def open_sheet(data: bytes, name: str, options: TableOptions, log: ErrorLog) -> SheetGrid:
     """The sheet that the options name, or else the only visible one that has a header of bids."""
     try:
         inspect(data, name)
@@ -59,7 +59,7 @@ def open_sheet(data: bytes, name: str, options: TableOptions, findings: ErrorLog
         cells.extend(repeat("", width - len(cells)))
     grid = SheetGrid(name, title, sheet.rows)
     for message, row, column in sheet.warnings:
-        findings.warn(message, (grid, row, column))
+        log.warn(message, (grid, row, column))
     return grid
 
 
