@@ -9,8 +9,7 @@ from typing import NamedTuple
 from pkdsl.base.atomic_write import AtomicFile, cannot_write
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import cause_of
-from pkdsl.editors.bundles import Files, sublime_package, textmate_bundle, vim_package
-from pkdsl.editors.vsix import vsix
+from pkdsl.editors.bundles import Files, sublime_package, textmate_bundle, vim_package, vsix
 
 _VSIX = "pkdsl.vsix"
 _VIM_PACKAGE = "pack/pkdsl/start/pkdsl"

@@ -12,8 +12,7 @@ from pkdsl.base.limits import MAX_CATS_GOODS, MAX_CATS_LINE
 from pkdsl.base.text import clip, closest, counted
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError, read_amount
-from pkdsl.market.construction.written import read_written
+from pkdsl.market.construction.parse_numbers import NumberError, read_amount, read_written
 
 _OPENING = re.compile(
     r"(?:\s|%.*)*+(?:(?:goods|bids|dummy)[^\S\n]+\S|[0-9]++\s++[0-9.]++(?:[^\S\n]|[0-9])*+#)", re.IGNORECASE

@@ -9,8 +9,7 @@ from pkdsl.base.limits import MAX_CATS_GOODS, MAX_CATS_LINE
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError
-from pkdsl.market.construction.written import read_written
+from pkdsl.market.construction.parse_numbers import NumberError, read_written
 
 _OPENING = re.compile(
     r"\s*+([0-9]{1,18})[^\S\n]++([0-9]{1,18})[^\S\n]*+(?=\n\s*+[^\s#]++[^\S\n]++[0-9][^#\n]*+$)", re.M

@@ -6,8 +6,7 @@ from fractions import Fraction
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError
-from pkdsl.market.construction.written import read_written
+from pkdsl.market.construction.parse_numbers import NumberError, read_written
 
 _POINT_OR_GROUP = re.compile(r"[^0-9.]*+[1-9][0-9]{0,2}\.[0-9]{3}[^0-9eE]*+")
 

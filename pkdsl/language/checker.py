@@ -14,8 +14,7 @@ from pkdsl.language.parsing.syntax import Lexeme, Mistake
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
-from pkdsl.market.construction.written import CURRENCY, MINUSES
+from pkdsl.market.construction.parse_numbers import CURRENCY, MINUSES, NumberError, whole_quantity
 
 _CURRENCY = re.compile(rf"\s?{CURRENCY}\s?")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")

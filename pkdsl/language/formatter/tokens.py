@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from pkdsl.language.lexical import NAME, QUOTES, TIMES, read_name
 from pkdsl.language.parsing.syntax import Cost, Lexeme, Mistake, Statement
-from pkdsl.market.construction.written import CURRENCY, MINUSES
+from pkdsl.market.construction.parse_numbers import CURRENCY, MINUSES
 from pkdsl.market.names import in_quotes
 
 # What the syntax tree leaves out is keywords and punctuation.

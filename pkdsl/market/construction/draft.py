@@ -7,10 +7,9 @@ from fractions import Fraction
 
 from pkdsl.base.diagnostics import Place, in_source_order
 from pkdsl.base.job import SETUP_GRACE, current_job
-from pkdsl.market.construction.checks import check_first_copies, check_supply
+from pkdsl.market.construction.checks import Origins, check_first_copies, check_supply
 from pkdsl.market.construction.cost_steps import ListedSteps, make_schedule
 from pkdsl.market.construction.error_log import ErrorLog
-from pkdsl.market.construction.origins import Origins
 from pkdsl.market.graph import CostGraph
 from pkdsl.market.market import Agent, Bid, Buyer, CompletionKind, Item, Market
 from pkdsl.market.names import cite_name, cite_package
