@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pkdsl.engine.search import METHODS
+
 pytest.register_assert_rewrite("tests.oracle.audit")
 
 # The same examples on every run and every machine, so that a failure can be repeated.
@@ -22,3 +24,11 @@ def published_data() -> Path:
     if not Path(folder).is_dir():
         pytest.fail(f"PKDSL_DATA is {folder!r}, which is not a folder")
     return Path(folder)
+
+
+@pytest.fixture(scope="module", params=METHODS)
+def method(request):
+    """Each search method in turn has the first claim on every program that it supports."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pkdsl.engine.search.METHODS", {request.param: METHODS[request.param], **METHODS})
+        yield request.param

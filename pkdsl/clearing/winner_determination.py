@@ -1,4 +1,4 @@
-"""The efficient allocation, and the best one so far if the search is cut short."""
+"""Winner determination: the efficient allocation, and the best one so far if the search is cut short."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,8 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.heuristics.annealer import Annealer
-from pkdsl.engine.relaxation import Relaxation, maximise, trivial_bound
+from pkdsl.engine.relaxation import Relaxation, trivial_bound
+from pkdsl.engine.search.cutoff_search import maximise
 from pkdsl.engine.search.interface import Callbacks
 from pkdsl.formulation.welfare import WelfareModel
 
@@ -57,7 +58,9 @@ class WinnerDetermination:
             self._job.enter("relaxation")
             self._update_bound(self.relaxation.bound.value)
             self._job.enter("allocation")
-            optimum = maximise(self.relaxation, Callbacks(self._update_incumbent, self._update_bound))
+            optimum = maximise(
+                self.relaxation, np.zeros_like(self.x), Callbacks(self._update_incumbent, self._update_bound)
+            )
         with self._lock:
             self.x = optimum  # even if another of equal worth came first, since that is a matter of timing
         self._update_incumbent(optimum)
@@ -78,7 +81,7 @@ class WinnerDetermination:
 
     def _update_incumbent(self, x: Integers) -> None:
         program = self.model.program
-        x = program.completed(x[: program.bid_columns])
+        x = program.tightened(x)
         with self._lock:
             if program.value(x) > self.welfare:
                 self.x = x

@@ -1,4 +1,4 @@
-"""Splitting a problem into parts that have nothing in common."""
+"""Connected components: the parts of a problem that have nothing in common."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""Programs that pack offers into the seller's supply, and quick solutions of them."""
+"""Packing programs, which are feasible at zero and stay so when a bid is dropped, and their greedy rounding."""
 
 from dataclasses import dataclass
 
@@ -40,6 +40,9 @@ class Packing(Program):
             before -= before[np.searchsorted(rows, rows)]
             x[self.bid_columns :] = np.clip(-self.slack(x)[rows] - before, 0, room)
         return x
+
+    def tightened(self, x: Integers) -> Integers:
+        return self.completed(x[: self.bid_columns])
 
     def rounded_down(self, point: Floats, preference: Floats) -> Integers:
         """A whole-number solution near a fractional one, topped up with the most preferred offers that fit."""

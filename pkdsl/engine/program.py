@@ -1,17 +1,23 @@
-"""The form that every solver here is given."""
+"""The integer program that every method is given."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import Indices, Integers, Mask, dot, integers
 from pkdsl.engine.matrix import Matrix
+
+Relation = Literal["<=", ">=", "="]
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise `objective · x` subject to `matrix x <= rhs` and `0 <= x <= upper`. All data are integers."""
+    """Maximise `objective · x` subject to `matrix x <= rhs` and `0 <= x <= upper`. All data are integers.
+
+    `with_rows` brings `>=` and `=` into this form. Entries have any sign, and there need not be a feasible point.
+    """
 
     objective: Integers
     upper: Integers
@@ -19,6 +25,25 @@ class Program:
     rhs: Integers
     # If known: the most slack that each row has at any point worth seeking, or -1. It only helps CP-SAT to prune.
     max_slack: Integers | None = field(default=None, kw_only=True)
+
+    @property
+    def integer_bounds(self) -> Integers:
+        """Upper bounds that every integer point obeys. They may be tighter than those of the relaxation."""
+        return self.upper
+
+    @property
+    def value_range(self) -> tuple[int, int]:
+        """The least and the greatest value within the bounds, whatever the rows."""
+        return dot(np.minimum(self.objective, 0), self.upper), dot(np.maximum(self.objective, 0), self.upper)
+
+    def tightened(self, x: Integers) -> Integers:
+        """The point without what it pays for and does not need, where the program's structure shows that."""
+        return x
+
+    def checked(self, x: Integers) -> Integers:
+        if not self.is_feasible(x):
+            raise EngineError("an allocation failed its exact check")
+        return x
 
     def value(self, x: Integers) -> int:
         return dot(self.objective, x)
@@ -30,10 +55,18 @@ class Program:
     def is_feasible(self, x: Integers) -> bool:
         return bool((x >= 0).all() and (x <= self.upper).all() and (self.slack(x) >= 0).all())
 
-    def with_row(self, entries: Integers, limit: int) -> "Program":
+    def with_rows(self, rows: Matrix, relation: Relation, rhs: Integers) -> "Program":
+        matrix, all_rhs = self.matrix, self.rhs
+        if relation != ">=":
+            matrix, all_rhs = matrix.above(rows), np.concatenate([all_rhs, rhs])
+        if relation != "<=":
+            matrix, all_rhs = matrix.above(replace(rows, entries=-rows.entries)), np.concatenate([all_rhs, -rhs])
+        return Program(self.objective, self.upper, matrix, integers(all_rhs))
+
+    def with_row(self, entries: Integers, relation: Relation, rhs: int) -> "Program":
         columns = np.flatnonzero(entries)
         row = Matrix.from_triples(1, len(entries), np.zeros_like(columns), columns, entries[columns])
-        return Program(self.objective, self.upper, self.matrix.above(row), np.append(self.rhs, integers([limit])))
+        return self.with_rows(row, relation, integers([rhs]))
 
     def with_column(self, gain: int, upper: int, entries: dict[int, int]) -> "Program":
         return Program(

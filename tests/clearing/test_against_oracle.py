@@ -11,6 +11,8 @@ import pkdsl
 from tests.oracle import FAMILIES, check_allocation, check_result, cost, partitions, random_spec, specs
 from tests.oracle.generate import GRAPHS, SCALES
 
+pytestmark = pytest.mark.usefixtures("method")
+
 
 @pytest.mark.parametrize("graph", GRAPHS)
 @pytest.mark.parametrize("family", FAMILIES)

@@ -11,7 +11,7 @@ import pytest
 import pkdsl
 from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.clearing.payments import charge
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Rationals
 from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
@@ -21,7 +21,7 @@ LLG = "item A supply 1\nitem B supply 1\nbuyer a: A = 8\nbuyer b: B = 6\nbuyer b
 
 
 def allocated(market):
-    allocation = Allocation(WelfareModel(pkdsl.parse(market) if isinstance(market, str) else market))
+    allocation = WinnerDetermination(WelfareModel(pkdsl.parse(market) if isinstance(market, str) else market))
     allocation.search()
     return allocation
 

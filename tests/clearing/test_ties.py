@@ -14,7 +14,7 @@ import pkdsl
 from pkdsl.base.job import Job, TimeLimitReached
 from pkdsl.clearing.ties.alternatives import other_optima
 from pkdsl.clearing.ties.tie_break import break_ties
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, efficient_allocations, package, random_spec
@@ -28,7 +28,7 @@ ORDERS = [
 
 
 def solved(text):
-    allocation = Allocation(WelfareModel(pkdsl.parse(text)))
+    allocation = WinnerDetermination(WelfareModel(pkdsl.parse(text)))
     allocation.search()
     return allocation
 

@@ -9,14 +9,14 @@ from tests.oracle import Inequality, maximise
 
 
 @st.composite
-def programs(draw):
+def programs(draw, least_rhs=0):
     width, height = draw(st.integers(1, 5)), draw(st.integers(1, 4))
     scale = draw(st.sampled_from([1, 10**12, 10**17, 10**45]))
     objective = [draw(st.integers(-1, 3)) * scale + draw(st.integers(0, 3)) for _ in range(width)]
     entry = st.sampled_from([-1, 0, 1, 1, 2, 3])
     columns = [{row: value for row in range(height) if (value := draw(entry))} for _ in range(width)]
     upper = [draw(st.integers(1, 3)) for _ in range(width)]
-    limits = [draw(st.integers(0, 5)) for _ in range(height)]
+    limits = [draw(st.integers(least_rhs, 5)) for _ in range(height)]
     return Program(integers(objective), integers(upper), Matrix.from_columns(height, columns), integers(limits))
 
 

@@ -1,4 +1,4 @@
-"""The prices at which every agent likes his lot best, as bounds on differences between prices."""
+"""No-envy difference constraints: the prices at which every agent likes its lot best."""
 
 from collections.abc import Mapping
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The proof that no equilibrium exists: a lottery over partitions that beats the efficient allocation."""
+"""A Farkas certificate that no equilibrium exists, as a lottery over partitions that beats the allocation."""
 
 from collections import Counter, defaultdict
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Choosing among the equilibrium prices, and saying how far each can move."""
+"""Lexicographic optimisation over the equilibrium prices, and the range of each."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,5 +1,6 @@
-"""The seller's side of an equilibrium: other partitions that would pay her better at given prices."""
+"""Separation of the seller's constraints: other partitions that would pay her better at given prices."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
@@ -8,12 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.equilibrium.initial_cuts import lattice_changes
-from pkdsl.engine.arrays import Integers, Rationals
+from pkdsl.engine.arrays import Integers, Rationals, largest
 from pkdsl.engine.components import connected_components
 from pkdsl.engine.exact.lp import solve_exactly
-from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.engine.lattice import combinations
+from pkdsl.engine.relaxation import Relaxation
+from pkdsl.engine.search.cutoff_search import maximise
 from pkdsl.formulation.supply import Supply
+
+_MOST_ITEMS, _MOST_PACKAGES, _MOST_UNITS = 100, 5_000, 1_000
+_STAPLES_AN_ITEM = 3
+_PLENTY = 8
 
 
 class SellerCut(NamedTuple):
@@ -40,8 +46,8 @@ class SellerSeparation:
         program = self.supply.at_prices(prices)
         relaxation, present = Relaxation(program), program.completed(self.partition)
         best = relaxation.rounded()
-        if program.value(best) <= program.value(present):
-            best = maximise(relaxation, start=present)
+        if best is None or program.value(best) <= program.value(present):
+            best = maximise(relaxation, present)
         return self._paying_parts(best[: program.bid_columns] - self.partition, prices)
 
     def tempting_price(self, package: int, most_revenue: int) -> int:
@@ -59,7 +65,7 @@ class SellerSeparation:
             trial = prices.replacing(package, price)
             program = self.supply.at_prices(trial)
             present = program.completed(self.partition)
-            best = maximise(Relaxation(program), start=present)
+            best = maximise(Relaxation(program), present)
             gain, copies = program.value(best) - program.value(present), int(best[package])
             if gain:
                 price -= Fraction(gain, trial.denominator * copies)
@@ -106,3 +112,32 @@ class SellerSeparation:
         return SellerCut(
             {package: int(change[package]) for package in np.flatnonzero(change).tolist()}, cost - self.cost
         )
+
+
+def lattice_changes(supply: Supply, partition: Integers) -> Iterator[Integers]:
+    """Changes to the partition, which may or may not be feasible, found at once by lattice reduction.
+
+    A seller of many copies of many packages is near indifferent among countless partitions: too many for one a round.
+    Each trades one package, or one spare unit of an item, for the best-selling packages that hold the same units.
+    """
+    items = sum(node.is_item for node in supply.nodes)
+    contents, sold = supply.steps.take_rows(np.arange(items)), np.flatnonzero(partition)
+    if not items < len(sold) or items > _MOST_ITEMS or len(partition) > _MOST_PACKAGES:
+        return
+    if largest(contents.entries) > _MOST_UNITS:
+        return
+    units = np.zeros((len(partition), items), dtype=np.int64)
+    units[contents.columns, contents.rows] = contents.entries
+    # A package whose own cost rises from step to step cannot be traded both ways at one price.
+    bundle_rows = supply.matrix.take_rows(np.flatnonzero(supply.row_nodes >= items))
+    plenty = np.where(bundle_rows.lengths > 0, 0, np.minimum(partition, _PLENTY * _PLENTY))
+    staples = sold[np.argsort(-plenty[sold], kind="stable")[: _STAPLES_AN_ITEM * items]]
+    weights = np.where(plenty[staples] > 0, 1 + _PLENTY // np.maximum(plenty[staples], 1), _PLENTY * _PLENTY)
+    others = np.setdiff1d(np.arange(len(partition)), staples)
+    idle, equivalent = combinations(units[staples], weights, np.vstack([units[others], np.eye(items, dtype=np.int64)]))
+    changes = np.zeros((len(equivalent) + len(idle), len(partition)), dtype=np.int64)
+    changes[:, staples] = np.vstack([equivalent, idle])
+    changes[np.arange(len(others)), others] = -1
+    for change in changes:
+        yield change
+        yield -change

@@ -1,4 +1,4 @@
-"""All equilibrium prices: those at which the agents and the seller are content with an efficient allocation.
+"""Constraint generation for the equilibrium prices: those at which all are content with an efficient allocation.
 
 The seller has too many partitions to list, so her constraints are added as trial prices violate them.
 """

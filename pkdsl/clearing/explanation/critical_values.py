@@ -14,7 +14,8 @@ from pkdsl.base.errors import EngineError
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, Rationals, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
-from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.engine.relaxation import Relaxation
+from pkdsl.engine.search.cutoff_search import maximise
 
 
 class Counterfactual(NamedTuple):
@@ -77,7 +78,7 @@ class CriticalValues:
             for column in np.flatnonzero(start[:-2]).tolist():
                 if not touched.isdisjoint(self._touches(int(bids[column]))):
                     start[column] = 0
-        x = maximise(Relaxation(program), start=program.completed(start))
+        x = maximise(Relaxation(program), program.completed(start))
         won = np.zeros_like(self._won)
         np.add.at(won, bids, x[: len(bids)])
         return won

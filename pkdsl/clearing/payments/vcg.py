@@ -1,10 +1,11 @@
-"""VCG: each winner keeps what he adds to the welfare.
+"""Vickrey-Clarke-Groves (VCG) payments: each winner keeps what he adds to the welfare.
 
 The market without him is never solved afresh. The whole market's duals bound it, and a good start then rules out
 most offers. Often that alone is the proof; otherwise only the offers still in play around him are searched.
 """
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,17 +14,19 @@ import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.clearing.payments.solution_pool import SolutionPool
-from pkdsl.clearing.payments.spares import shared_solve
 from pkdsl.clearing.payments.winners import Winners
-from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, largest, segment_sums, to_floats
+from pkdsl.engine.arrays import Floats, Indices, Integers, Mask, dot, integers, largest, segment_sums, to_floats
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.pipeline import run_in_order
-from pkdsl.engine.relaxation import Relaxation, maximise
+from pkdsl.engine.parallel import run_in_order
+from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.relaxation.reduced_costs import DualBound
+from pkdsl.engine.search.cutoff_search import maximise
 from pkdsl.engine.search.interface import Callbacks
 
 _MOST_REFILLS = 50
+# With fewer, their own small searches cost less than one of the whole market.
+_FEWEST_SHARERS = 4
 
 
 class _Searched(NamedTuple):
@@ -146,8 +149,36 @@ def _best_between(winner: int, program: Packing, lower: Integers, upper: Integer
         return _Searched(winner, part.offset, [])
     packing = Packing(inner.objective, inner.upper, inner.matrix, inner.rhs, inner.upper[: len(offers)])
     first, met = packing.completed((start - lower)[offers]), list[Integers]()
-    best = maximise(Relaxation(packing), Callbacks(met.append), first)
+    best = maximise(Relaxation(packing), first, Callbacks(met.append))
     fresh = {tuple(x.tolist()): x for x in [*met, best] if (x != first).any()}
     return _Searched(
         winner, part.offset + packing.value(best), [part.postsolve(x)[: program.bid_columns] for x in fresh.values()]
     )
+
+
+def shared_solve(winners: Winners, wanted: Iterable[int]) -> Iterator[tuple[int, int]]:
+    """(winner, VCG surplus) for those of these winners whom one solve for all who win the same goods settles.
+
+    Put a spare set of those goods on sale. The market without a winner, with that award added back, is one way to sell
+    them all. So if the winner keeps the award in the best such way, the rest is the best allocation without them.
+    """
+    program, x = winners.program, winners.x
+    supply_rows = len(winners.model.supply.rhs)
+    sharers = defaultdict(list)
+    for winner in wanted:
+        his = winners.columns[winner]
+        taken = program.matrix.take_columns(his).times(x[his])[:supply_rows]
+        rows = np.flatnonzero(taken)
+        sharers[tuple(rows.tolist()), tuple(taken[rows].tolist())].append(winner)
+    for (used, units), group in sharers.items():
+        if len(group) < _FEWEST_SHARERS:
+            continue
+        limits = program.rhs.astype(object)
+        limits[list(used)] += np.array(units, dtype=object)
+        enlarged = replace(program, rhs=integers(limits))
+        best = maximise(Relaxation(enlarged), enlarged.completed(x[: program.bid_columns]))
+        gained = enlarged.value(best) - winners.welfare
+        for winner in group:
+            his = winners.columns[winner]
+            if (best[his] == x[his]).all():
+                yield winner, dot(program.objective[his], x[his]) - gained

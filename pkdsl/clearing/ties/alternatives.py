@@ -1,4 +1,4 @@
-"""Listing the efficient allocations, however large the counts."""
+"""Enumeration of the efficient allocations by bisection, however large the counts."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Callbacks
+from pkdsl.engine.search import search
 
 
 class _Box(NamedTuple):
@@ -59,7 +59,7 @@ def _another(program: Program, offers: int, box: _Box) -> Integers | None:
     away = (known == lower).astype(np.int64) - (known == upper)
     away[offers:] = 0
     if away.any():
-        found = _optimum(program.with_row(-away, -dot(away, known) - 1), lower, upper, cutoff)
+        found = _optimum(program.with_row(away, ">=", dot(away, known) + 1), lower, upper, cutoff)
         if found is not None:
             return found
         lower[away != 0] = upper[away != 0] = known[away != 0]
@@ -74,9 +74,6 @@ def _another(program: Program, offers: int, box: _Box) -> Integers | None:
 
 
 def _optimum(program: Program, lower: Integers, upper: Integers, cutoff: int) -> Integers | None:
-    from pkdsl.engine.search.big_coefficients import search  # CP-SAT is loaded only when there may be a tie
-
-    current_job().checkpoint()
     part = program.restrict(lower, upper)
-    found = search(part.program, cutoff - part.offset, Callbacks())
+    found = search(part.program, cutoff - part.offset).x
     return None if found is None else part.postsolve(found)

@@ -43,12 +43,7 @@ def optimal_face(allocation: WinnerDetermination) -> OptimalFace:
         if bound.gap(welfare) == 0:
             # With no gap, a point in the box is efficient just if it fills every priced row. Money then drops out.
             priced = np.flatnonzero(relaxation.exact.duals.numerators)
-            rows = program.matrix.take_rows(priced)
-            program = Program(
-                np.zeros(program.matrix.width, dtype=np.int64),
-                program.upper,
-                program.matrix.above(replace(rows, entries=-rows.entries)),
-                np.concatenate([program.rhs, -program.rhs[priced]]),
-            )
+            program = program.with_rows(program.matrix.take_rows(priced), ">=", program.rhs[priced])
+            program = replace(program, objective=np.zeros(program.matrix.width, dtype=np.int64))
     part = program.restrict(*bound.tightened_bounds(bound.gap(welfare)))
     return OptimalFace(allocation, part, (allocation.x - part.lower)[part.columns])

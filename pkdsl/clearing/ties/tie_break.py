@@ -1,7 +1,9 @@
-"""Choosing among efficient allocations by published rules."""
+"""Lexicographic optimisation over the efficient allocations, by published rules."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +12,15 @@ from pkdsl.base.choices import TieRule
 from pkdsl.base.job import current_job
 from pkdsl.clearing.ties.alternatives import is_unique
 from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
-from pkdsl.clearing.ties.tickets import draw_tickets
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Callbacks
+from pkdsl.engine.search import search
 from pkdsl.formulation.welfare import WelfareModel
+from pkdsl.market import Agent, Buyer, Market
+
+_TICKET_BYTES = 4
 
 
 def break_ties(allocation: WinnerDetermination, rules: Sequence[TieRule], seed: int) -> Integers:
@@ -42,18 +46,16 @@ def break_ties(allocation: WinnerDetermination, rules: Sequence[TieRule], seed: 
         x = _best(program, scores, x)
         if rule == "lottery":
             break
-        program = program.with_row(-scores, -dot(scores, x))
+        program = program.with_row(scores, ">=", dot(scores, x))
     return face.postsolve(x)
 
 
 def _best(program: Program, scores: Integers, x: Integers) -> Integers:
     """The point of greatest score among the optima, of which `x` is one."""
-    from pkdsl.engine.search.big_coefficients import search  # CP-SAT is loaded only when there may be a tie
-
     # One unit of money outweighs any difference in score.
     weight = dot(np.abs(scores), program.upper) + 1
     ranked = replace(program, objective=integers(scaled(program.objective, weight) + scores))
-    better = search(ranked, ranked.value(x) + 1, Callbacks())
+    better = search(ranked, ranked.value(x) + 1).x
     return x if better is None else better
 
 
@@ -101,3 +103,34 @@ def _open_bids(face: OptimalFace) -> list[int]:
 
 def _buyer(model: WelfareModel, bid: int) -> str | None:
     return model.agents[int(model.bid_agents[bid])][0]
+
+
+def draw_tickets(market: Market, seed: int, buyers: set[str | None]) -> dict[tuple[str | None, int], list[int]]:
+    """A ticket for each bid of these buyers' agents, by (buyer, agent's number). None stands for the seller.
+
+    The rule is published in the manual, and must never change.
+    """
+    bidders: list[Buyer | tuple[None, tuple[Agent]]] = [*market.buyers, (None, (Agent(market.reserves),))]
+    tickets = {}
+    for buyer, agents in bidders:
+        if buyer not in buyers:
+            continue
+        seen: Counter[bytes] = Counter()
+        for number, agent in enumerate(agents, 1):
+            content = _line([agent.copies, sorted((package, str(value)) for package, value in agent.bids)])
+            seen[content] += 1
+            tickets[buyer, number] = list(_hashed(_line([seed, buyer, seen[content]]) + content, agent))
+    return tickets
+
+
+def _hashed(heading: bytes, agent: Agent) -> Iterator[int]:
+    shared = hashlib.sha256(heading)
+    for bid in agent.bids:
+        digest = shared.copy()
+        digest.update(_line(bid.package))
+        # Odd, and symmetric about 0: an allocation gains nothing by having more winning bids.
+        yield 2 * int.from_bytes(digest.digest()[:_TICKET_BYTES], "big") + 1 - 256**_TICKET_BYTES
+
+
+def _line(content: object) -> bytes:
+    return f"{json.dumps(content, separators=(',', ':'))}\n".encode()

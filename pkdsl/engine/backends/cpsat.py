@@ -5,7 +5,7 @@ A search has one thread, since parallel search picks among tied optima by chance
 
 import math
 from queue import SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as sat  # cp_model would load pandas, and builds ten times slower
@@ -15,7 +15,7 @@ from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers, dot, largest
 from pkdsl.engine.parallel import POLL_SECONDS, Background
 from pkdsl.engine.program import Program
-from pkdsl.engine.search.interface import Callbacks
+from pkdsl.engine.search.interface import Callbacks, SearchResult
 
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"
@@ -32,25 +32,13 @@ _LARGEST_PRESOLVED_OBJECTIVE, _LARGEST_PRESOLVED_ENTRY = 2**48, 2**20
 _BOUND_BITS = 40
 
 
-class Attempt(NamedTuple):
-    """The best point found, if any, and whether it is proven that there is no better."""
-
-    x: Integers | None
-    proven: bool
-
-
-def best_point(program: Program, cutoff: int, callbacks: Callbacks) -> Integers | None:
-    """An optimum among the points worth `cutoff` or more, or None if it is proven that there are none."""
-    x, proven = attempt(program, cutoff, callbacks, math.inf)
-    if not proven:
-        raise EngineError("CP-SAT gave up on the program")
-    return x
-
-
-def attempt(program: Program, cutoff: int, callbacks: Callbacks, work_limit: float, presolve: bool = True) -> Attempt:
+def solve(
+    program: Program, cutoff: int, callbacks: Callbacks, work_limit: float, presolve: bool = True
+) -> SearchResult:
     """A search that ends after `work_limit` units of CP-SAT's deterministic time, so at the same point on every run."""
     job = current_job()
-    job.checkpoint()
+    if cutoff > program.value_range[1]:
+        return SearchResult(None, proven=True)
     presolve = presolve and program.matrix.width >= _PRESOLVE_FROM_COLUMNS and _safe_to_presolve(program)
     settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{work_limit}"
     search = _Search(program, _model(program, cutoff), f"{_EXACT} {_LEAN} {settings}")
@@ -64,11 +52,11 @@ def attempt(program: Program, cutoff: int, callbacks: Callbacks, work_limit: flo
     response = search.background.wait()
     if response.status == sat.MODEL_INVALID:
         if presolve:
-            return attempt(program, cutoff, callbacks, work_limit, presolve=False)
+            return solve(program, cutoff, callbacks, work_limit, presolve=False)
         raise EngineError(f"CP-SAT refused the program: {response.solution_info or 'its numbers could overflow'}")
     if response.status == sat.OPTIMAL and program.value(np.array(list(response.solution))) != search.value:
         raise EngineError("CP-SAT did not report the solution that it proved optimal")
-    return Attempt(search.best, response.status in (sat.OPTIMAL, sat.INFEASIBLE))
+    return SearchResult(search.best, response.status in (sat.OPTIMAL, sat.INFEASIBLE))
 
 
 def _safe_to_presolve(program: Program) -> bool:
@@ -133,8 +121,7 @@ def _model(program: Program, cutoff: int) -> Any:
             constraint.linear.vars.extend(columns)
             constraint.linear.coeffs.extend(entries)
             constraint.linear.domain.extend((limit - slack if 0 <= slack < _LARGEST_SLACK else -(2**63), limit))
-    ceiling = dot(np.maximum(program.objective, 0), program.upper)
-    lowest = dot(np.minimum(program.objective, 0), program.upper)
+    lowest, ceiling = program.value_range
     paying = np.flatnonzero(program.objective)
     model.objective.vars.extend(paying.tolist())
     model.objective.coeffs.extend((-program.objective[paying]).tolist())

@@ -1,4 +1,4 @@
-"""Exact solution of a square sparse system of integer equations."""
+"""Sparse Gaussian elimination in exact arithmetic."""
 
 from pkdsl.engine.arrays import Integers, Rationals, integers
 from pkdsl.engine.matrix import Matrix

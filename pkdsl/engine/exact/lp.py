@@ -1,5 +1,6 @@
-"""Exact optima of linear programs: GLOP's basis, rebuilt in rationals, repaired if need be, and checked."""
+"""Exact linear programming by iterative refinement: GLOP's basis, rebuilt in rationals, repaired and checked."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +9,7 @@ from pkdsl.base.errors import EngineError
 from pkdsl.engine.arrays import dot, integers, scaled
 from pkdsl.engine.backends.glop import FloatSolution, solve_approximately
 from pkdsl.engine.exact.equations import SingularError
-from pkdsl.engine.exact.simplex import Optimum, Vertex, pivot_to_optimum
+from pkdsl.engine.exact.simplex import InfeasibleError, Optimum, Vertex, pivot_to_optimum
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Basis, Program
 
@@ -17,8 +18,10 @@ _ZOOM_BITS, _CLIP_BITS = 20, 30
 
 
 def solve_exactly(program: Program, guess: FloatSolution | None = None) -> Optimum:
-    """The optimum of a feasible program's relaxation, with duals that prove it."""
+    """The optimum of a program's relaxation, with duals that prove it. Raises InfeasibleError."""
     guess = guess or solve_approximately(program)
+    if guess is None and (program.rhs < 0).any():
+        _refute(program)
     vertex = _vertex(program, guess.basis()) if guess and guess.basis else None
     vertex = vertex or Vertex(program, Basis.origin(program))
     for _ in range(_REFINEMENTS):
@@ -29,6 +32,16 @@ def solve_exactly(program: Program, guess: FloatSolution | None = None) -> Optim
     optimum = Optimum(vertex.x.weighted(program.objective), vertex.x, vertex.duals)
     verify_optimum(program, optimum)
     return optimum
+
+
+def _refute(program: Program) -> None:
+    """Phase one, by an elastic program: raise InfeasibleError if some row must be violated."""
+    short = np.flatnonzero(program.rhs < 0)
+    eased = replace(program, objective=np.zeros_like(program.upper), max_slack=None)
+    eased = eased.with_column(-1, 1, dict(zip(short.tolist(), program.rhs[short].tolist(), strict=True)))
+    guess = solve_approximately(eased)
+    if guess is not None and solve_exactly(eased, guess).value < 0:
+        raise InfeasibleError("a linear program that must be feasible is not")
 
 
 def _vertex(program: Program, basis: Basis) -> Vertex | None:

@@ -12,6 +12,10 @@ from pkdsl.engine.exact.equations import solve_equations
 from pkdsl.engine.program import Basis, Program
 
 
+class InfeasibleError(EngineError):
+    """A linear program has no feasible point. That is a fault only where the caller knows of one."""
+
+
 class Optimum(NamedTuple):
     value: Fraction
     x: Rationals
@@ -96,7 +100,7 @@ def pivot_to_optimum(vertex: Vertex) -> Vertex:
         current_job().checkpoint()
         promising = np.flatnonzero(vertex.improvement > 0)
         if not promising.size:
-            raise EngineError("a linear program that must be feasible is not")
+            raise InfeasibleError("a linear program that must be feasible is not")
         # Bland's rule while no progress is made rules out cycling.
         basis, distance = vertex.pivot(int(promising[0] if stalled else np.argmax(vertex.improvement)))
         vertex, stalled = Vertex(vertex.program, basis), distance == 0

@@ -1,4 +1,4 @@
-"""The schedule of simulated annealing: rounds of cooling, under rents for the rows that offers use."""
+"""Simulated annealing: rounds of cooling, under shadow prices for the rows that bids use."""
 
 import random
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ from pkdsl.engine.packing import Packing
 
 # A few milliseconds of work, between which a stop is heard.
 _SLICE = 400_000
-# Each round's first temperature, relative to an average winner's gain, and the share of the rents that it charges.
+# Each round's first temperature, relative to an average winner's gain, and the share of shadow prices it charges.
 _ROUNDS = ((0.4, 0.0), (0.4, 0.8), (0.4, 0.4), (0.02, 0.0))
 _COOLING, _LAST_TEMPERATURE = 0.88, 1e-3
 # Moves made for each step of effort. Above this band the walk is aimless, and below it frozen: it lingers within.
@@ -57,7 +57,7 @@ def anneal(
                 draw.randrange(1, 2**31 - 1),
             )
             if made < _FROZEN * work_limit:
-                # Cool fast, and let offers that could not pay their rent fill the holes.
+                # Cool fast, and let offers that could not pay their shadow price fill the holes.
                 temperature, share = temperature / 2, share * _COOLING**3
             else:
                 temperature *= _COOLING ** (1 if made > _AIMLESS * work_limit else 1 / (4 + 4 * passes))

@@ -1,4 +1,4 @@
-"""The moves of the annealer: take more of one offer, and evict winners from the rows that it overfills.
+"""The moves of simulated annealing: take more of one offer, and evict winners from the rows that it overfills.
 
 Millions are tried in a second, so these functions are a compiled kernel. Money is approximate here.
 """
@@ -89,8 +89,8 @@ def run_moves(
 ) -> int:
     """Try moves at one temperature for about `work_limit` elementary steps. Returns the number made.
 
-    With no effort, the walk jumps to `start` instead.
-    A move is judged as if each offer paid its rent. That makes the holes which it leaves count for less.
+    With no work allowed, the walk jumps to `start` instead.
+    A move is judged as if each offer paid its shadow price. That makes the holes which it leaves count for less.
     """
     objective, starts, rows, entries, columns = (
         instance.objective,
@@ -156,12 +156,12 @@ def run_moves(
                 possible = False
                 break
         if possible:
-            gain = rent = 0.0
+            gain = charge = 0.0
             for index in range(count):
                 gain += shift(instance, state, moved[index], changes[moved[index]])
-                rent += shadow_prices[moved[index]] * changes[moved[index]]
+                charge += shadow_prices[moved[index]] * changes[moved[index]]
                 work_limit -= 2 * (starts[moved[index] + 1] - starts[moved[index]])
-            if gain - rent < least:
+            if gain - charge < least:
                 for index in range(count):
                     shift(instance, state, moved[index], -changes[moved[index]])
             else:

@@ -1,4 +1,4 @@
-"""The relaxation of a market in which most offers are outbid by offers for single units, solved without them."""
+"""Presolve of dominated columns: a packing's relaxation, solved without the bids that bids on single units beat."""
 
 from dataclasses import replace
 
@@ -11,10 +11,10 @@ from pkdsl.engine.program import Basis, Program
 _FEWEST_DROPPED = 200
 
 
-def solve_without_dominated(program: Packing) -> FloatSolution | None:
-    """An estimate in terms of the whole program."""
-    dominated = np.flatnonzero(program.dominated())
-    if len(dominated) < _FEWEST_DROPPED:
+def solve_without_dominated(program: Program) -> FloatSolution | None:
+    """A solution in terms of the whole program."""
+    dominated = np.flatnonzero(program.dominated()) if isinstance(program, Packing) else ()
+    if not isinstance(program, Packing) or len(dominated) < _FEWEST_DROPPED:
         return solve_approximately(program)
     width = program.matrix.width
     kept = np.delete(np.arange(width), dominated)

@@ -1,4 +1,4 @@
-"""What any duals prove, however rough: a bound on a program, and the columns that a good solution cannot move."""
+"""Reduced-cost fixing. Any duals, however rough, bound a program and the columns of its good solutions."""
 
 from dataclasses import replace
 

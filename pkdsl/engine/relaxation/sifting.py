@@ -1,4 +1,4 @@
-"""The relaxation of a market with far more agents than goods, solved on the few who are near indifference.
+"""Sifting: the relaxation of a market with far more agents than goods, solved on those near indifference.
 
 A sample of the agents gives rough prices. Every agent with a clear favourite at those prices is settled, and the
 program is solved for the rest. Whoever regrets his choice at its prices joins them, until nobody does.

@@ -1,8 +1,8 @@
-"""The search for an optimum, by asking for less and less below the relaxation's bound.
+"""Iterative deepening on the objective: searches under a falling cutoff, each after reduced-cost fixing.
 
-Each pass asks for a point worth some cutoff. The higher the cutoff, the fewer columns could be in such a point, and the
-sooner CP-SAT is done. The first pass that has a point has the optimum. Spare workers start on later passes, which
-saves time and cannot change the answer: each pass is one repeatable search, and they are heard in order.
+The higher the cutoff, the fewer columns could be in a point that reaches it, and the sooner the search is done. The
+first pass that has a point has the optimum. Spare workers start on later passes, which saves time and cannot change
+the answer: each pass is one repeatable search, and their results are taken in order.
 """
 
 from collections import deque
@@ -14,11 +14,13 @@ import numpy as np
 
 from pkdsl.base.job import Job, current_job
 from pkdsl.engine.arrays import Integers
+from pkdsl.engine.exact.simplex import InfeasibleError
 from pkdsl.engine.heuristics.annealer import busy_workers
-from pkdsl.engine.packing import Packing
 from pkdsl.engine.parallel import POLL_SECONDS, Background
+from pkdsl.engine.program import Program
+from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.relaxation.reduced_costs import DualBound
-from pkdsl.engine.search.big_coefficients import explore, search
+from pkdsl.engine.search import search
 from pkdsl.engine.search.interface import Callbacks
 
 # Counts of columns, beside those that the relaxation is indifferent to.
@@ -29,42 +31,75 @@ _RISE = 160
 _MOST_PASSES = 12
 
 
-def cutoff_search(program: Packing, bound: DualBound, best: Integers, callbacks: Callbacks) -> Integers:
-    """An optimum. It is `best` unless something is strictly better."""
+def maximise(relaxation: Relaxation, start: Integers, callbacks: Callbacks | None = None) -> Integers:
+    """An optimum. It is `start`, a known solution, unless something is strictly better."""
+    best = optimum(relaxation, callbacks, start)
+    assert best is not None
+    return best
+
+
+def optimum(
+    relaxation: Relaxation, callbacks: Callbacks | None = None, start: Integers | None = None
+) -> Integers | None:
+    """An optimum, or None if it is proven that the program has no integer point."""
+    program, callbacks = relaxation.program, callbacks or Callbacks()
+    try:
+        bound = relaxation.bound
+        callbacks.on_bound(bound.value)
+        best = max((x for x in (start, relaxation.rounded()) if x is not None), key=program.value, default=None)
+        if best is not None:
+            callbacks.on_solution(best)
+        if 0 <= bound.value - _next_cutoff(program, best) < abs(bound.value) >> 20:
+            # A gap this thin may be nothing but floating point's rounding.
+            bound, x = relaxation.exact_bound, relaxation.exact.x
+            if not (x.numerators % x.denominator).any() and relaxation.exact.value >= _next_cutoff(program, best):
+                best = (x.numerators // x.denominator).astype(np.int64)
+    except InfeasibleError:
+        return None
+    if bound.value >= _next_cutoff(program, best):
+        best = _deepen(program, bound, best, callbacks)
+    return best if best is None else program.checked(best)
+
+
+def _next_cutoff(program: Program, best: Integers | None) -> int:
+    return program.value_range[0] if best is None else program.value(best) + 1
+
+
+def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks: Callbacks) -> Integers | None:
     losses = np.abs(bound.reduced[bound.upper > 0])
     losses = np.sort(losses[losses > bound.denominator >> 8])
     searched = -1
-    if len(losses) > _ONE_PASS and losses[_ONE_PASS] <= bound.gap(program.value(best) + 1):
+    if len(losses) > _ONE_PASS and losses[_ONE_PASS] <= bound.gap(_next_cutoff(program, best)):
         gap = int(losses[_FIRST_CORE])
         best, proven = _start_within(program, bound, gap, best, callbacks)
         searched = gap if proven else -1
-    gap = bound.gap(program.value(best) + 1)
+    cutoffs = [_next_cutoff(program, best)]
+    gap = bound.gap(cutoffs[0])
     if gap <= searched:
         return best
-    cutoffs = [program.value(best) + 1]
     while len(losses) > _ONE_PASS and gap >= losses[_ONE_PASS] and len(cutoffs) < _MOST_PASSES:
         gap = gap * 100 // _RISE
         cutoffs.append(-((gap - bound.total) // bound.denominator))
-    found = _first_success(
-        program, bound, sorted({cutoff for cutoff in cutoffs if cutoff <= bound.value})[::-1], callbacks
-    )
+    falling = sorted({cutoff for cutoff in cutoffs if cutoff <= bound.value}, reverse=True)
+    found = _first_success(program, bound, falling, callbacks)
     return best if found is None else found
 
 
 def _start_within(
-    program: Packing, bound: DualBound, gap: int, best: Integers, callbacks: Callbacks
-) -> tuple[Integers, bool]:
+    program: Program, bound: DualBound, gap: int, best: Integers | None, callbacks: Callbacks
+) -> tuple[Integers | None, bool]:
     """A better start from a short search of the most promising columns, and whether that search was complete."""
-    part = bound.reduced_problem(gap, bound.gap(program.value(best) + 1))
-    news = Callbacks(lambda x: callbacks.on_solution(part.postsolve(x)))
-    found, proven = explore(part.program, program.value(best) + 1 - part.offset, news, _WORK_LIMIT)
+    cutoff = _next_cutoff(program, best)
+    part = bound.reduced_problem(gap, bound.gap(cutoff))
+    solutions_only = Callbacks(lambda x: callbacks.on_solution(part.postsolve(x)))
+    found, proven = search(part.program, cutoff - part.offset, solutions_only, _WORK_LIMIT)
     if found is not None:
-        best = program.completed(part.postsolve(found)[: program.bid_columns])
+        best = program.tightened(part.postsolve(found))
         callbacks.on_solution(best)
     return best, proven
 
 
-def _first_success(program: Packing, bound: DualBound, cutoffs: list[int], callbacks: Callbacks) -> Integers | None:
+def _first_success(program: Program, bound: DualBound, cutoffs: list[int], callbacks: Callbacks) -> Integers | None:
     job, ahead = current_job(), deque[_EarlyPass]()
     with ExitStack() as running:
         for number, cutoff in enumerate(cutoffs):
@@ -82,34 +117,34 @@ def _first_success(program: Packing, bound: DualBound, cutoffs: list[int], callb
     return None
 
 
-def _pass(program: Packing, bound: DualBound, cutoff: int, callbacks: Callbacks) -> Integers | None:
+def _pass(program: Program, bound: DualBound, cutoff: int, callbacks: Callbacks) -> Integers | None:
     part = bound.reduced_problem(bound.gap(cutoff))
-    found = search(part.program, cutoff - part.offset, callbacks.of_part(part, cutoff - 1))
-    return None if found is None else program.completed(part.postsolve(found)[: program.bid_columns])
+    found = search(part.program, cutoff - part.offset, callbacks.of_part(part, cutoff - 1)).x
+    return None if found is None else program.tightened(part.postsolve(found))
 
 
 class _EarlyPass:
-    """A pass searched in a thread. Its news waits until its turn comes."""
+    """A pass searched in a thread. Its callbacks wait until its turn comes."""
 
-    def __init__(self, program: Packing, bound: DualBound, cutoff: int, seed: int) -> None:
-        self._news: SimpleQueue[Callable[[Callbacks], None]] = SimpleQueue()
+    def __init__(self, program: Program, bound: DualBound, cutoff: int, seed: int) -> None:
+        self._calls: SimpleQueue[Callable[[Callbacks], None]] = SimpleQueue()
         job = Job(workers=1, seed=seed)
-        keeper = Callbacks(
-            lambda x: self._news.put(lambda callbacks: callbacks.on_solution(x)),
-            lambda most: self._news.put(lambda callbacks: callbacks.on_bound(most)),
+        deferred = Callbacks(
+            lambda x: self._calls.put(lambda callbacks: callbacks.on_solution(x)),
+            lambda most: self._calls.put(lambda callbacks: callbacks.on_bound(most)),
         )
 
         def work() -> Integers | None:
             with job.running():
-                return _pass(program, bound, cutoff, keeper)
+                return _pass(program, bound, cutoff, deferred)
 
         self.background = Background(work, job.cancel)
 
     def outcome(self, callbacks: Callbacks) -> Integers | None:
         while True:
             done = self.background.ended_within(POLL_SECONDS)
-            while not self._news.empty():
-                self._news.get()(callbacks)
+            while not self._calls.empty():
+                self._calls.get()(callbacks)
             if done:
                 return self.background.wait()
             current_job().checkpoint()
