@@ -31,7 +31,7 @@ def random_program(rng, size):
 
 def optimum(program):
     points = product(*(range(column.lower, column.upper + 1) for column in program.columns))
-    return max((program.objective(point) for point in points if program.is_feasible(point)), default=None)
+    return max((program.value_at(point) for point in points if program.is_feasible(point)), default=None)
 
 
 def check(program):
@@ -39,7 +39,7 @@ def check(program):
     for needed in [-(10**900)] if best is None else [-(10**900), best, best + 1]:
         points = list(BranchAndBound(program, 10_000).improvements(needed))
         assert all(map(program.is_feasible, points)), program
-        found = program.objective(points[-1]) if points else None
+        found = program.value_at(points[-1]) if points else None
         assert found == (best if best is not None and best >= needed else None), program
     return best
 
@@ -98,7 +98,7 @@ def test_scip_reads_the_same_programs():
     for seed in range(40):
         program = random_program(Random(seed), 1)
         point = search_with_scip(program, -1000, 1000)
-        assert (None if point is None else program.objective(point)) == optimum(program)
+        assert (None if point is None else program.value_at(point)) == optimum(program)
 
 
 def test_infeasibility_that_no_single_row_shows_takes_one_node():
@@ -120,7 +120,7 @@ def test_near_ties_need_no_larger_tree(size):
         program.add_row([(12 * place + other, 1) for other in places], upper=1)
         program.add_row([(12 * other + place, 1) for other in places], upper=1)
     *_, best = BranchAndBound(program, 30).improvements(0)
-    assert program.objective(best) == sum(row_part) + sum(column_part) + 36
+    assert program.value_at(best) == sum(row_part) + sum(column_part) + 36
 
 
 def test_independent_parts_do_not_multiply():
@@ -130,6 +130,6 @@ def test_independent_parts_do_not_multiply():
         for place in range(5):
             program.add_row([(ring[place], 1), (ring[place - 1], 1)], upper=1)
     *_, best = BranchAndBound(program, 1000).improvements(0)
-    assert program.objective(best) == 200
+    assert program.value_at(best) == 200
     with pytest.raises(BudgetSpent):
         list(BranchAndBound(program, 10).improvements(0))

@@ -24,6 +24,9 @@ def check_account(context: Context) -> None:
     expect("the revenue", result.seller.revenue, revenue)
     kept = result.kept.value if result.kept else 0
     expect("the profit", result.seller.profit, None if revenue is None else revenue - context.trade.cost + kept)
+    if result.seller.payments_total is not None:
+        paid = revenue if result.payments is None else sum(result.payments.values(), Fraction(0))
+        expect("the total of the payments", result.seller.payments_total, paid)
 
 
 def check_payments(context: Context) -> Basis:

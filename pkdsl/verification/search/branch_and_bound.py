@@ -74,7 +74,7 @@ class BranchAndBound:
         self._reserved = max(self.budget - _WORK_BEFORE_CUTS, 0)
         try:
             for point in self._points(program, needed):
-                needed = program.objective(point) + 1
+                needed = program.value_at(point) + 1
                 yield point
         except BudgetSpent:
             self._reserved = 0
@@ -135,7 +135,7 @@ class BranchAndBound:
                 continue
             estimate = relaxed.relaxation.estimate(box) if free else None
             point = _nearest(estimate, box, problem.width)
-            if (objective := problem.objective(point)) >= needed and problem.is_feasible(point):
+            if (objective := problem.value_at(point)) >= needed and problem.is_feasible(point):
                 needed = objective + self._unit
                 yield problem.lifted(point, root)
             if free and (estimate is not None or not relaxed.is_infeasible(box)):

@@ -38,7 +38,7 @@ class Program:
             merged[column] = merged.get(column, 0) + coefficient
         self.rows.append(Row([term for term in merged.items() if term[1]], lower, upper))
 
-    def objective(self, point: Sequence[int]) -> int:
+    def value_at(self, point: Sequence[int]) -> int:
         return sum(column.objective * value for column, value in zip(self.columns, point, strict=True))
 
     def is_feasible(self, point: Sequence[int]) -> bool:

@@ -118,7 +118,7 @@ def search_with_scip(program: Program, needed: int, enough: int) -> list[int] | 
     point = [round(column.solution_value()) for column in columns]
     if not program.is_feasible(point):
         raise Undecided("SCIP's answer is not feasible in exact arithmetic")
-    reached = program.objective(point)
+    reached = program.value_at(point)
     if reached < enough and objective.BestBound() >= max(needed, reached + 1) - 0.5:
         raise Undecided("SCIP found nothing against it, but its floating point is too coarse to rule that out")
     return point if reached >= needed else None

@@ -104,7 +104,7 @@ class Subproblem:
     def largest_column(self) -> int:
         return largest(_sums(self.columns, np.abs(self.entries), self.width))
 
-    def objective(self, point: Array) -> int:
+    def value_at(self, point: Array) -> int:
         return self.constant + dot(self.objective, point)
 
     def is_feasible(self, point: Array) -> bool:
