@@ -5,7 +5,8 @@ from typing import Literal
 from pkdsl.results.base import Document, Record, Stop
 from pkdsl.results.trade import Lot
 
-Basis = Literal["arithmetic", "enumeration", "scip"]
+ProofKind = Literal["arithmetic", "enumeration", "scip"]
+Basis = ProofKind  # Its name in release 0.1.
 ClaimStatus = Literal["holds", "fails", "undecided", "not_checked"]
 
 
@@ -27,7 +28,7 @@ class Claim(Record):
     name: str
     statement: str
     status: ClaimStatus
-    rests_on: Basis | None = None
+    rests_on: ProofKind | None = None
     detail: str | None = None
     buyers: list[str] | None = None
     partition: list[Lot] | None = None
