@@ -58,6 +58,7 @@ def _written(cells: Iterable[tuple[str, Place]]) -> tuple[dict[str, Place], set[
     written: dict[str, Place] = {}
     fixed: set[str] = set()
     stated: set[str] = set()
+    plain: set[str] = set()
     shortened: dict[str, str] = {}
     for cell, place in cells:
         if isinstance(cell, PackageCell):
@@ -67,7 +68,9 @@ def _written(cells: Iterable[tuple[str, Place]]) -> tuple[dict[str, Place], set[
         else:
             found = []
             for _, name in names.terms(tidy(cell)):
-                if (bare := names.unquoted(name)) != name:
+                if name in plain:
+                    found.append(name)
+                elif (bare := names.unquoted(name)) != name:
                     fixed.add(bare)
                     found.append(bare)
                 elif " " in name and all(len(word) == 1 and word.isalnum() for word in name.split()):
@@ -78,6 +81,8 @@ def _written(cells: Iterable[tuple[str, Place]]) -> tuple[dict[str, Place], set[
                         stated.add(longer)
                     else:
                         shortened[longer] = name
+                    if names.is_plain(name):
+                        plain.add(name)
                     if left_out := names.whole(name):
                         found += [term for _, term in names.terms(left_out)]
         for name in found:

@@ -48,12 +48,15 @@ def terms(text: str) -> list[tuple[str, str]]:
         text = text[1:-1]
     if whole(text) is not None:
         return [("1", text)]
-    found = []
-    for part in _PART.findall(text.replace("“", '"').replace("”", '"')):
-        if (part := part.strip()) not in _NOTHING:
-            match = _COUNTED.fullmatch(part)
-            found.append((match[1], match[2]) if match else ("1", part))
-    return found
+    return [*filter(None, map(_term, _PART.findall(text.replace("“", '"').replace("”", '"'))))]
+
+
+@lru_cache(maxsize=2**16)
+def _term(part: str) -> tuple[str, str] | None:
+    if (part := part.strip()) in _NOTHING:
+        return None
+    match = _COUNTED.fullmatch(part)
+    return (match[1], match[2]) if match else ("1", part)
 
 
 def unquoted(name: str) -> str:
@@ -91,6 +94,12 @@ def spelling(name: str) -> tuple[str, str]:
     return lot[1] if lot else "", re.sub(r"^0+(?=[0-9])", "", _STRAY.sub(between_labels, text)) or text
 
 
+def is_plain(name: str) -> bool:
+    """Whether the name stands for itself, whatever comes before it in a cell."""
+    return not _STARTS_WITH_LABEL.match(name) and singular(name) == name and not whole(name)
+
+
+@lru_cache(maxsize=2**16)
 def with_prefix(name: str, previous: str) -> str:
     """`Lot 2` for the `2` of `Lot 1+2`."""
     if not previous or not _STARTS_WITH_LABEL.match(name) or len(name) + len(previous) > _LONGEST:

@@ -21,6 +21,8 @@ class PackageCells:
         self._unknown: set[str] = set()
         # One (name, 1) pair an item, shared by all the packages.
         self._ones = {item: (item, 1) for item in supply}
+        # The terms that are plainly one unit of an item. Most cells hold nothing else.
+        self._singles = {("1", item): pair for item, pair in self._ones.items() if not is_run(item, supply)}
         # Where a cell such as `All` stands.
         self.whole: Place = None
 
@@ -33,8 +35,12 @@ class PackageCells:
         """The package, which may be empty, or None once the mistake is reported."""
         if isinstance(cell, PackageCell):
             return cell.package
+        terms = self._terms(tidy(cell))
+        singles = {self._singles[term] for term in terms if term in self._singles}
+        if len(singles) == len(terms):
+            return Package(sorted(singles))
         units: dict[str, int] = {}
-        for count, name in self._terms(tidy(cell)):
+        for count, name in terms:
             try:
                 each = 1 if count == "1" else whole_quantity(read_amount(count), "a number of units")
             except NumberError as error:
