@@ -137,7 +137,9 @@ class Reporter:
             "payments": {bidder: amount(prices[rank]) for bidder, rank in sold.items()},
             "kept": kept,
             "unsold": {item: 1 for item in instance.items if item not in taken},
-            "seller": SellerAccount(cost=cost, revenue=revenue, profit=revenue - cost + (kept.value if kept else 0)),
+            "seller": SellerAccount(
+                cost=cost, revenue=revenue, profit=revenue - cost + (kept.value if kept else 0), payments_total=revenue
+            ),
             "squeezed_out": [
                 SqueezedOut(package=units[rank], buyer=bidder) for rank, bidder in settlement.squeezed_out.items()
             ],

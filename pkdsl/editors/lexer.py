@@ -12,11 +12,12 @@ from typing import Any
 from pygments.lexer import RegexLexer, default, include, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
+from pkdsl.base.currency import CURRENCY, SYMBOL
+
 _WORD = r"(?:\w|[^\s\0-\177“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥])++"
 _QUOTED = r'"(?:[^"\\\n]|\\.)*+"?|[“”„«»](?:[^"“”«»\\\n]|\\.)*+["“”«»]?'
 _DIGITS = "[0-9][0-9_]*+"
 _SIGN = "[-+−–—‐‑]?"
-_CURRENCY = r"[$£¤¥\u20a0-\u20c0]"
 _COUNT = rf"[+-]?(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:e[+-]?[0-9]++)?(?=(?:\s|#.*)*+(?:[*×∗·⋅]|\bof\b))"
 # A line that starts with a keyword and a name is a new statement, even after an unfinished one.
 _FRESH = r'^(?=[^\S\n]*+(?:item|items|cost|edge|graph|buyer|reserve|values)[^\S\n]++[\w"“”„«»])'
@@ -31,8 +32,10 @@ def _name_due(*rules: tuple[str, Any]) -> list[Any]:
 
 
 def _amount_due(marks: str) -> list[Any]:
-    digits = rf"(?:{_DIGITS}(?:[{marks}'’\u00a0\u2007\u2009\u202f]{_DIGITS})*+|\.{_DIGITS})"
-    amount = rf"(?:{_SIGN}{_CURRENCY}[^\S\n]*+)?{_SIGN}{digits}(?:e{_SIGN}[0-9]++)?(?!\w)(?:[^\S\n]*+{_CURRENCY})?"
+    dash = rf"[{marks.strip()}][-−–—‐‑]{{1,2}}"
+    digits = rf"(?:{_DIGITS}(?:[{marks}'’\u00a0\u2007\u2009\u202f]{_DIGITS})*+(?:{dash})?|\.{_DIGITS})"
+    after = rf"(?:e{_SIGN}[0-9]++)?(?:[^\S\n]*+(?:{SYMBOL}|{CURRENCY}(?!\w))|(?!\w))"
+    amount = rf"(?:{_SIGN}{CURRENCY}[^\S\n]*+)?{_SIGN}{digits}{after}"
     return [include("blank"), (_keywords("inf"), Keyword.Constant, "#pop"), (amount, Number, "#pop"), default("#pop")]
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError, read_written
+from pkdsl.market.construction.parse_numbers import NumberError, read_written, without_currency
 
 _POINT_OR_GROUP = re.compile(r"[^0-9.]*+[1-9][0-9]{0,2}\.[0-9]{3}[^0-9eE]*+")
 
@@ -30,7 +30,7 @@ class AmountReader:
             self._draft.use_currency(currency, place)
         if has_decimal_comma:
             self._comma = self._comma or place
-        elif self._pointed is None and _POINT_OR_GROUP.fullmatch(text):
+        elif self._pointed is None and _POINT_OR_GROUP.fullmatch(without_currency(text) if currency else text):
             self._pointed = (text, place)
         return value
 
@@ -44,7 +44,8 @@ class AmountReader:
             self._doubt(text, f"{steps} steps", place, hint)
         if self._pointed is not None and (self._comma or self._decimal == "comma"):
             text, place = self._pointed
-            hint = f"write {text.replace('.', '_')} for thousands, and use one decimal mark throughout the file"
+            grouped = re.sub(r"(?<=[0-9])\.", "_", text)
+            hint = f"write {grouped} for thousands, and use one decimal mark throughout the file"
             self._doubt(text, "having a decimal point", place, hint)
 
     def _doubt(self, text: str, reading: str, place: Place, hint: str) -> None:

@@ -14,9 +14,8 @@ from pkdsl.language.parsing.syntax import Lexeme, Mistake
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import CURRENCY, MINUSES, NumberError, whole_quantity
+from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity, without_currency
 
-_CURRENCY = re.compile(rf"\s?{CURRENCY}\s?")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 # `1,5` or `1.234,50`, or a list of such: `1,5, 2,5`.
@@ -77,7 +76,7 @@ class Checker:
             self._add_steps(statement.package, [(1, None, amounts[0], self._place(statement.package, amounts[0]))])
             return
         listed = self._source.text[self._start + amounts[0].start_pos : self._start + amounts[-1].end_pos]
-        listed = re.sub(f"[{MINUSES}]", "-", _CURRENCY.sub("", listed))
+        listed = without_currency(listed)
         if _THOUSANDS.fullmatch(listed):
             hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
             place, groups = self._place(amounts[0], amounts[-1]), [Decimal(group) for group in listed.split(",")]

@@ -1,16 +1,19 @@
 """Python's and NumPy's values as the numbers and packages of a market."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Rational, Real
 from typing import Any
 
 from pkdsl.base.diagnostics import InputError
-from pkdsl.market import Package
+from pkdsl.language.reader import parse_package
+from pkdsl.market import Market, Package
 from pkdsl.market.construction.parse_numbers import NumberError, exact_amount, whole_quantity
-from pkdsl.market.names import cite_name
+from pkdsl.market.names import cite_name, write_package
 from pkdsl.market.serialise import write_amount
+
+PackageLike = str | Package | Mapping[str, int] | Collection[str]
 
 
 def is_number(value: object) -> bool:
@@ -48,3 +51,31 @@ def units_of(value: object) -> dict[str, int] | None:
             raise NumberError(f"{what} must be a number, not {type(count).__name__}")
         units[item] = whole_quantity(exact_amount(write_number(count)), what, least=0)
     return {item: count for item, count in units.items() if count}
+
+
+def as_package(value: object, market: Market | None) -> Package:
+    """The package that an argument stands for, which may be empty. Text is read as in a bid, and needs the market."""
+    if isinstance(value, str) and market is not None:
+        return parse_package(value, market) if value.strip() else Package()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Package | Mapping):
+        value = list(value)
+        if all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in value):
+            value = dict(value)
+    try:
+        if isinstance(value, Mapping):
+            value = {item: exact_amount(count) if isinstance(count, str) else count for item, count in value.items()}
+        units = dict(value) if isinstance(value, Package) else units_of(value)
+    except NumberError as error:
+        raise InputError.about(str(error), error.hint) from None
+    if units is None:
+        raise TypeError("a package must be text, a Package, a mapping of names to units, or a list of names")
+    if market is None or all(item in market.supply for item in units):
+        return Package.of(units)
+    # The reader knows other spellings of a name, and suggests the nearest.
+    return parse_package(write_package(units, market.supply), market)
+
+
+def as_nonempty_package(value: object, market: Market) -> Package:
+    if not (package := as_package(value, market)):
+        raise InputError.about("the package is empty", "name at least one item")
+    return package

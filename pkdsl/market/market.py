@@ -8,12 +8,13 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from pkdsl.base import display
 from pkdsl.base.diagnostics import Diagnostic
 from pkdsl.base.gc import collector_paused
 from pkdsl.market.bid_table import BidTable
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
-from pkdsl.market.names import quote_name, write_package
+from pkdsl.market.names import write_package
 from pkdsl.market.package import Package
 
 if TYPE_CHECKING:
@@ -198,14 +199,11 @@ class Market:
                 the stated ones.
             floats: Round amounts for plotting. Otherwise they are Fractions.
         """
-        from pkdsl.notebook.markets import market_frame
-
-        return market_frame(self, table, floats)
+        frame: pd.DataFrame = display.load().frame_of(self, table, floats)
+        return frame
 
     def _repr_html_(self) -> str:
-        from pkdsl.notebook.markets import market_html
-
-        return market_html(self)
+        return str(display.load().view_of(self).html())
 
     @cached_property
     def _table(self) -> BidTable:
@@ -241,7 +239,3 @@ class Market:
 def bid_table(market: Market) -> BidTable:
     """The bids in the order of `Market.agents`."""
     return market._table
-
-
-def label_units(units: Mapping[str, int]) -> str:
-    return " + ".join(quote_name(item) if n == 1 else f"{n}*{quote_name(item)}" for item, n in units.items())

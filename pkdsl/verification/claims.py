@@ -9,7 +9,7 @@ from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Lot, Result
 from pkdsl.results.base import Stop
-from pkdsl.results.verification import Basis, Claim, Verification
+from pkdsl.results.verification import Claim, ProofKind, Verification
 from pkdsl.verification.checks import allocation, equilibrium, fractional, payments
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, NotChecked, Undecided
@@ -28,7 +28,7 @@ class Check(NamedTuple):
 
     name: str
     statement: str
-    run: Callable[[Context], Basis | None] = allocation.decline
+    run: Callable[[Context], ProofKind | None] = allocation.decline
     needs: tuple[str, ...] = ("supply",)
 
 

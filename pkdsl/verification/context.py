@@ -5,7 +5,7 @@ from functools import cached_property
 
 from pkdsl.market import Market, Package
 from pkdsl.results import Result
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation
 from pkdsl.verification.dual_bound import DualBound
 from pkdsl.verification.errors import ClaimFailed, figure, with_checkpoints
@@ -18,7 +18,7 @@ class Context:
 
     def __init__(self, market: Market, result: Result) -> None:
         self.market, self.result = market, result
-        self.proven: dict[str, Basis] = {}
+        self.proven: dict[str, ProofKind] = {}
         self.searcher = Searcher()
 
     @cached_property

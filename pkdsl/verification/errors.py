@@ -9,7 +9,7 @@ from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
 from pkdsl.market import Package
 from pkdsl.market.names import cite_name
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 
 _NAMED_BUYERS = 10
 
@@ -24,7 +24,7 @@ class ClaimFailed(Exception):
         message: str,
         buyers: Iterable[str | None] = (),
         partition: Mapping[Package, int] | None = None,
-        basis: Basis = "arithmetic",
+        basis: ProofKind = "arithmetic",
     ) -> None:
         super().__init__(message)
         self.buyers = [buyer for buyer in buyers if buyer is not None]

@@ -12,6 +12,7 @@ from tests.editors.reference import HERE, TRICKY, differences, keywords, kinds, 
 
 EXAMPLES = [path.read_text(encoding="utf-8") for path in sorted(HERE.parents[1].glob("examples/**/*.pkd"))]
 WORDS = sorted(set().union(*keywords(parser()).values()))
+LOCAL = ["12 EUR", "US$12", "chf 12", "12.-", "Fr. 5.–", "3zł", "4 kr."]
 every_engine = pytest.mark.parametrize("engine", ["pygments", "vscode", "sublime", "vim", "neovim"])
 
 
@@ -29,7 +30,7 @@ def shuffled_statements(seed, count):
         return f"+{gap()}".join(pick(["", "", "2*", "3 × "]) + name() for _ in range(pick([1, 1, 2])))
 
     def amount():
-        return pick(["1", "1,500", "2.5e-3", "$ 4", "−1", "7 €", "1_000"])
+        return pick(["1", "1,500", "2.5e-3", "$ 4", "−1", "7 €", "1_000", *LOCAL])
 
     def bids(depth):
         if depth and pick([True, False]):

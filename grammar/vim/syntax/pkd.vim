@@ -16,7 +16,11 @@ let s:word = '\%(\w\|[^\x01-\x7f' . s:spaces . '“”„«»−–—‐‑→�
 let s:quoted = '"\%([^"\\]\|\\.\)*"\=\|[“”„«»]\%([^"“”«»\\]\|\\.\)*["“”«»]\='
 let s:digits = '\d[0-9_]*'
 let s:sign = '[-+−–—‐‑]\='
-let s:currency = '[$£¤¥\u20a0-\u20c0]'
+let s:symbol = '[$¢-¥฿\u20a0-\u20c0]'
+let s:code = '\%(\%(US\|CA\|AU\|NZ\|HK\|[ACRS]\)\$\|S\=Fr\.\=\|kr\.\=\|zł\|Kč\|Ft\|元\|円\|'
+let s:code .= 'USD\|EUR\|GBP\|CHF\|JPY\|CNY\|CAD\|AUD\|NZD\|SEK\|NOK\|DKK\|PLN\|'
+let s:code .= 'CZK\|HUF\|INR\|BRL\|MXN\|ZAR\|KRW\|SGD\|HKD\|TRY\|RUB\|ILS\|AED\)'
+let s:currency = '\%(' . s:symbol . '\|' . s:code . '\)'
 let s:count = '[+-]\=\%(' . s:digits . '\%(\.' . s:digits . '\)\=\|\.' . s:digits . '\)\%(e[+-]\=\d\+\)\='
 let s:count .= '\%(' . s:gap . '*[*×∗·⋅]\|' . s:gap . '\+of\>\)\@='
 " A line that starts with a keyword and a name is a new statement, even after an unfinished one.
@@ -25,7 +29,9 @@ let s:fresh = '\%(\%(item\|items\|cost\|edge\|graph\|buyer\|reserve\|values\)\s\
 function! s:Amount(marks) abort
   let before = '\%(' . s:sign . s:currency . s:blank . '*\)\=' . s:sign
   let groups = s:digits . '\%([' . a:marks . '''’\u00a0\u2007\u2009\u202f]' . s:digits . '\)*'
-  let after = '\%(e' . s:sign . '\d\+\)\=\w\@!\%(' . s:blank . '*' . s:currency . '\)\='
+  let groups .= '\%([' . trim(a:marks) . '][-−–—‐‑]\{1,2}\)\='
+  let unit = s:blank . '*\%(' . s:symbol . '\|' . s:code . '\w\@!\)'
+  let after = '\%(e' . s:sign . '\d\+\)\=\%(' . unit . '\|\w\@!\)'
   return before . '\%(' . groups . '\|\.' . s:digits . '\)' . after
 endfunction
 

@@ -56,9 +56,9 @@ class _Document:
             if not text.text.startswith("{", start):
                 self._refuse(f"a market in JSON is an object, not {describe(text.value(start)[0])}", text.place(start))
             if (end := text.skip(text.walk(start, self._member))) < len(text.text):
-                raise text.fault("there is more text after the market", end)
-        except JSONDecodeError as fault:
-            self._refuse(*text.explain(fault))
+                raise text.error("there is more text after the market", end)
+        except JSONDecodeError as error:
+            self._refuse(*text.explain(error))
         self._check_kind(start)
         if self._mistakes:
             raise InputError(self._mistakes)
@@ -89,8 +89,8 @@ class _Document:
             if repeated:
                 raise ShapeError("this key is given twice")
             self._setting(key, value, self._text.place(start))
-        except ShapeError as misfit:
-            self._note(misfit, (key,), start)
+        except ShapeError as error:
+            self._note(error, (key,), start)
         return end
 
     def _entry(self, key: str, index: str | int, start: int) -> int:
@@ -98,8 +98,8 @@ class _Document:
         if len(self._mistakes) < _MOST_MISTAKES:
             try:
                 self._lists[key](entry, start)
-            except ShapeError as misfit:
-                self._note(misfit, (key, index), start)
+            except ShapeError as error:
+                self._note(error, (key, index), start)
         return end
 
     def _setting(self, key: str, value: Value, place: Place) -> None:
@@ -116,11 +116,11 @@ class _Document:
                 raise ShapeError('values can be "monotone", "superadditive" or null')
             self._draft.complete_values("monotone" if value == "monotone" else "superadditive", place)
 
-    def _note(self, misfit: ShapeError, path: Path, start: int) -> None:
+    def _note(self, error: ShapeError, path: Path, start: int) -> None:
         if len(self._mistakes) < _MOST_MISTAKES:
-            message = f"at {write_path(path + misfit.path)}: {misfit}"
-            span = locate(self._text.place(start, misfit.path))
-            self._mistakes.append(Diagnostic("error", message, span, hint=misfit.hint))
+            message = f"at {write_path(path + error.path)}: {error}"
+            span = locate(self._text.place(start, error.path))
+            self._mistakes.append(Diagnostic("error", message, span, hint=error.hint))
 
     def _refuse(self, message: str, place: Place, hint: str | None = None) -> NoReturn:
         raise InputError([Diagnostic("error", message, locate(place), hint=hint)]) from None

@@ -42,9 +42,9 @@ class _SatsReader:
         start = text.skip(0)
         try:
             if (end := text.skip(text.walk(start, self._entry))) < len(text.text):
-                raise text.fault("there is more text after the bids", end)
-        except JSONDecodeError as fault:
-            draft.log.error(*text.explain(fault))
+                raise text.error("there is more text after the bids", end)
+        except JSONDecodeError as error:
+            draft.log.error(*text.explain(error))
         if self._one_bidder:
             self._add_buyer(PurePath(self._name).stem, text.place(start))
         if first:
@@ -70,9 +70,9 @@ class _SatsReader:
                 for number, bid in enumerate(list_at(bidder["bids"], ("bids",), may_be_empty=True)):
                     self._bid(bid, ("bids", number), place)
                 self._add_buyer(_label(bidder["bidder"], ("bidder",)), place)
-        except ShapeError as misfit:
-            message = f"at {write_path((index, *misfit.path))}: {misfit}"
-            self._draft.log.error(message, self._text.place(start, misfit.path), misfit.hint)
+        except ShapeError as error:
+            message = f"at {write_path((index, *error.path))}: {error}"
+            self._draft.log.error(message, self._text.place(start, error.path), error.hint)
         return end
 
     def _add_buyer(self, name: str, place: Place) -> None:

@@ -49,7 +49,7 @@ class JsonText:
         try:
             return _DECODER.raw_decode(self.text, start)
         except RecursionError:
-            raise self.fault("this value is nested too deeply", start) from None
+            raise self.error("this value is nested too deeply", start) from None
 
     def walk(self, start: int, read: Callable[[str | int, int], int]) -> int:
         """Call `read(key or index, offset)` on each member of an object or list. Both return where they ended."""
@@ -72,22 +72,22 @@ class JsonText:
             start = self._offsets(start).get(step, start)
         return self._source, start, start + 1 if self.text[start] in "{[" else self.value(start)[1]
 
-    def fault(self, message: str, offset: int) -> json.JSONDecodeError:
+    def error(self, message: str, offset: int) -> json.JSONDecodeError:
         return json.JSONDecodeError(message, self.text, offset)
 
-    def explain(self, fault: json.JSONDecodeError) -> tuple[str, Place]:
-        cause = _CAUSES.get(fault.msg) or fault.msg[0].lower() + fault.msg[1:]
-        if fault.pos >= len(self.text):
+    def explain(self, error: json.JSONDecodeError) -> tuple[str, Place]:
+        cause = _CAUSES.get(error.msg) or error.msg[0].lower() + error.msg[1:]
+        if error.pos >= len(self.text):
             cause = "the text ends too soon"
-        elif self.text.startswith(("//", "/*", "#"), fault.pos):
+        elif self.text.startswith(("//", "/*", "#"), error.pos):
             cause = "it cannot hold comments"
-        elif self.text[fault.pos] in "]}" and self.text[: fault.pos].rstrip().endswith(","):
+        elif self.text[error.pos] in "]}" and self.text[: error.pos].rstrip().endswith(","):
             cause = "a comma cannot follow the last entry"
-        return f"this is not valid JSON: {cause}", (self._source, fault.pos, fault.pos + 1)
+        return f"this is not valid JSON: {cause}", (self._source, error.pos, error.pos + 1)
 
-    def _after(self, sign: str, offset: int, complaint: str) -> int:
+    def _after(self, sign: str, offset: int, message: str) -> int:
         if not self.text.startswith(sign, offset):
-            raise self.fault(complaint, offset)
+            raise self.error(message, offset)
         return self.skip(offset + 1)
 
     def _offsets(self, start: int) -> dict[str | int, int]:

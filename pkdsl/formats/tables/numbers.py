@@ -5,35 +5,17 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from pkdsl.base.currency import CURRENCY, currency_code
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import CellErrors, Number, Unusable, tidy
 from pkdsl.formats.tables.options import DecimalMark
-from pkdsl.market.construction.parse_numbers import NumberError, read_amount
+from pkdsl.market.construction.parse_numbers import NumberError, number_form, plain_decimal, read_amount
 
-_CODES = "USD EUR GBP CHF JPY CNY CAD AUD NZD SEK NOK DKK PLN CZK HUF INR BRL MXN ZAR KRW SGD HKD TRY RUB ILS AED"
-_SIGN = rf"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢-¥\u20a0-\u20c0฿]|{_CODES.replace(' ', '|')}|S?Fr\.?|kr\.?|zł|Kč|Ft|元|円"
-_MONEY = re.compile(rf"([+-]?) *({_SIGN})? *([+-]?) *(.*?) *({_SIGN})?", re.IGNORECASE | re.DOTALL)
-_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "FR": "CHF", "SFR": "CHF", "₹": "INR"}
+_MONEY = re.compile(rf"([+-]?) *({CURRENCY})? *([+-]?) *(.*?) *({CURRENCY})?", re.DOTALL)
 _LONGEST = 400
-
-
-def _form(mark: str, other: str) -> re.Pattern[str]:
-    thousands = rf"[1-9][0-9]{{0,2}}([{other} '_])[0-9]{{3}}(?:\2[0-9]{{3}})*"
-    lakhs = rf"[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}" if other == "," else "(?!)"
-    return re.compile(rf"(?=[{mark}]?[0-9])([0-9]*|{thousands}|{lakhs})(?:[{mark}]([0-9]*|--?|–))?([eE][+-]?[0-9]+)?")
-
-
-_FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": _form(".", ","), "comma": _form(",", ".")}
-
-
-def currency_code(sign: str) -> str | None:
-    """One spelling for each currency, or None if the text is not one."""
-    if not re.fullmatch(_SIGN, sign, re.IGNORECASE):
-        return None
-    sign = sign.upper().rstrip(".")
-    return _SIGNS.get(sign, sign)
+_FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": number_form("point", True), "comma": number_form("comma", False)}
 
 
 def readings(cell: str) -> tuple[dict[DecimalMark, str], str | None]:
@@ -52,8 +34,7 @@ def readings(cell: str) -> tuple[dict[DecimalMark, str], str | None]:
     found: dict[DecimalMark, str] = {}
     for mark, form in _FORMS.items():
         if len(signs) < 2 and (match := form.fullmatch(money[4])):
-            whole, decimals = re.sub(r"\D", "", match[1]), (match[3] or "").strip("-–")
-            found[mark] = f"{money[1] or money[3]}{whole or 0}.{decimals}{match[4] or ''}"
+            found[mark] = plain_decimal(money[1] or money[3], match)
     return found, next(iter(signs), None)
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
+from pkdsl.base.currency import currency_code
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.text import clip, counted
 from pkdsl.formats.tables.columns import find_layout, headings
@@ -13,7 +14,7 @@ from pkdsl.formats.tables.grid import CellErrors, Grid, Unusable, tidy
 from pkdsl.formats.tables.items.implied import DECLARE, implied_items
 from pkdsl.formats.tables.items.packages import PackageCells
 from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
-from pkdsl.formats.tables.numbers import NumberReader, currency_code
+from pkdsl.formats.tables.numbers import NumberReader
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.xor_groups import XorGroups, scaled
 from pkdsl.market import Bid, Package

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
+from pkdsl.base.currency import CURRENCY
 from pkdsl.language.lexical import NAME, QUOTES, TIMES, read_name
 from pkdsl.language.parsing.syntax import Cost, Lexeme, Mistake, Statement
-from pkdsl.market.construction.parse_numbers import CURRENCY, MINUSES
+from pkdsl.market.construction.parse_numbers import MINUSES
 from pkdsl.market.names import in_quotes
 
 # What the syntax tree leaves out is keywords and punctuation.
@@ -15,8 +16,10 @@ _IN_PACKAGE = re.compile(
     rf"(?P<comment>#.*)|(?P<line>\n)|(?P<units>[+-]?[0-9.][0-9_.]*+(?:[eE][+-]?[0-9]++)?(?=(?:\s|#.*)*+{TIMES}))"
     rf"|(?P<name>{NAME})|\S"
 )
-_TIGHT_LIST = re.compile(rf"(?<![0-9.])[0-9][0-9.]*+(?:,[0-9][0-9.]*+)*+(?=(?:\s?{CURRENCY})?(?:,\s|$))")
-_ONE_AMOUNT = re.compile(r"[0-9.]+,[0-9.]+|[0-9]{1,3}(?:,[0-9]{2,3})+,[0-9]{3}(?:\.[0-9]+)?")
+_TIGHT_LIST = re.compile(
+    rf"(?:(?<![0-9.])|(?<=[rR]\.))[0-9][0-9.]*+(?:,[0-9][0-9.]*+)*+(?=[-{MINUSES}]*+(?:\s?{CURRENCY})?(?:,\s|$))"
+)
+_ONE_AMOUNT = re.compile(r"[0-9.]+,[0-9.]+|[0-9]{1,3}(?:,[0-9]{2,3})+,[0-9]{3}(?:\.[0-9]*)?")
 _KEYWORD_TYPES = ("OR", "INF", "MONOTONE", "SUPERADDITIVE", "THROUGH")
 _PLAIN = str.maketrans(
     dict.fromkeys(MINUSES, "-")

@@ -5,11 +5,12 @@ from collections import deque
 from collections.abc import Set
 from itertools import islice
 
+from pkdsl.base.currency import CURRENCY
 from pkdsl.base.text import clip, closest
 from pkdsl.language.lexical import QUOTED, SIGNS, WORD, blank_out, stray_character
 from pkdsl.language.parsing.statements import KEYWORDS
 from pkdsl.language.parsing.syntax import Mistake
-from pkdsl.market.construction.parse_numbers import AMOUNT_HINT, CURRENCY, MINUSES
+from pkdsl.market.construction.parse_numbers import AMOUNT_HINT, MINUSES
 from pkdsl.market.names import is_word_character
 
 _PIECE = re.compile(rf"{QUOTED}|[+-]?[0-9][\w.]*+|{WORD}|->|\.\.|//|\S")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from pkdsl.base.currency import currency_code
 from pkdsl.base.diagnostics import Place, in_source_order
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.market.construction.checks import Origins, check_first_copies, check_supply
@@ -41,7 +42,7 @@ class Draft:
         self._doubtful: set[Package] = set()
         self._notes: dict[str, None] = {}
         self._origins = Origins(self.log)
-        self._currencies: dict[str, Place] = {}
+        self._currencies: dict[str | None, tuple[str, Place]] = {}
 
     def begin_file(self, name: str, *, sets_terms: bool) -> None:
         """All that follows comes from this file. Unless it `sets_terms`, it can only add buyers."""
@@ -54,11 +55,12 @@ class Draft:
             self.log.warn(f"{self._origins.file} holds no bids", None)
 
     def use_currency(self, sign: str, place: Place) -> None:
-        if self._currencies and sign not in self._currencies:
-            other, first = next(iter(self._currencies.items()))
+        code = currency_code(sign)
+        if self._currencies and code not in self._currencies:
+            other, first = next(iter(self._currencies.values()))
             message, hint = f"amounts are in both {other} and {sign}", "convert them to one currency"
             self.log.error(message, place, hint, first, f"{other} is used here")
-        self._currencies.setdefault(sign, place)
+        self._currencies.setdefault(code, (sign, place))
 
     def note(self, text: str) -> None:
         """Say how the input was read, where there was a choice."""

@@ -3,8 +3,10 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
+from pkdsl.base.currency import CURRENCY
 from pkdsl.base.limits import MAX_AMOUNT_DIGITS, MAX_AMOUNT_EXPONENT, MAX_QUANTITY
 from pkdsl.base.money import decimal_places, format_amount
 from pkdsl.base.text import clip
@@ -18,19 +20,9 @@ _DECIMAL = re.compile(rf"([+-]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[e
 _TOO_LONG = f"a number can have at most {MAX_AMOUNT_DIGITS} digits"
 
 MINUSES = "−–—‐‑"
-CURRENCY = r"[$£¤¥\u20a0-\u20c0]"
-
-_CURRENCY = re.compile(rf"\s*({CURRENCY})\s*")
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _PLAIN = str.maketrans(dict.fromkeys(MINUSES, "-") | dict.fromkeys("’\xa0\u2007\u2009\u202f ", "'"))
-_TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-# For each decimal mark: groups of three, or India's groups of two before the last three.
-_FORMS = {
-    mark: re.compile(
-        rf"([+-]?(?:[0-9]++|[1-9][0-9]{{0,2}}(['{group}])(?:[0-9]{{3}}\2)*+[0-9]{{3}}"
-        rf"|[1-9][0-9]?(?:,[0-9]{{2}}(?=,))++,[0-9]{{3}}))(?:[{point}]([0-9]++))?([eE][+-]?[0-9]++)?"
-    )
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
-}
+_LONGEST = 1000
 
 
 class NumberError(ValueError):
@@ -93,21 +85,47 @@ class ParsedAmount(NamedTuple):
     has_decimal_comma: bool = False
 
 
+@cache
+def number_form(mark: str, lakhs: bool) -> re.Pattern[str]:
+    """Digits in groups of three, or with `lakhs` in India's groups of two before the last three.
+
+    It captures the whole part, the sign between its groups, the decimals or a dash for none, and the exponent.
+    """
+    point, group = ".," if mark == "point" else ",."
+    wholes = rf"[0-9]*|[1-9][0-9]{{0,2}}([{group} '_])[0-9]{{3}}(?:\2[0-9]{{3}})*"
+    wholes += r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if lakhs else ""
+    return re.compile(rf"(?=[{point}]?[0-9])({wholes})(?:[{point}]([0-9]*|--?|–))?([eE][+-]?[0-9]+)?")
+
+
+def plain_decimal(sign: str, number: re.Match[str]) -> str:
+    """A match of `number_form`, as `read_amount` takes it."""
+    return f"{sign}{re.sub(r'[^0-9]', '', number[1]) or 0}.{(number[3] or '').strip('-–')}{number[4] or ''}"
+
+
+def without_currency(text: str) -> str:
+    """Amounts with a plain minus, and with no currency and no dash for the decimals."""
+    bare = re.sub(rf"\s?{CURRENCY}\s?", "", re.sub(f"[{MINUSES}]", "-", text))
+    return re.sub(r"(?<=[0-9])\.--?", "", bare)
+
+
 def read_written(text: str, decimal: str | None = None) -> ParsedAmount:
     """A plain decimal always has a point. `decimal`, "point" or "comma", settles the other forms."""
-    currency = _CURRENCY.search(text) if len(text) < 1000 else None
+    if text.replace(".", "", 1).isdigit():
+        return ParsedAmount(read_amount(text))
+    currency = re.search(rf"\s*({CURRENCY})\s*", text) if len(text) < _LONGEST else None
     bare = text
     if currency and (currency.end() == len(text) or not text[: currency.start()].strip(f"+-{MINUSES}")):
         bare = text[: currency.start()] + text[currency.end() :]
-    bare, sign = bare.translate(_PLAIN), currency[1] if currency else None
+    bare, unit = re.sub(r"(?<=[0-9][.,])--?$", "0", bare.translate(_PLAIN)), currency[1] if currency else None
     if "," not in bare and "'" not in bare and bare.count(".") < 2:
-        return ParsedAmount(read_amount(bare), sign)
-    if decimal is None and _TWO_WAYS.fullmatch(bare):
+        return ParsedAmount(read_amount(bare), unit)
+    sign, digits = (bare[0], bare[1:]) if bare[0] in "+-" else ("", bare)
+    if decimal is None and _TWO_WAYS.fullmatch(digits):
         whole, fraction = bare.replace(",", ""), bare.replace(",", ".")
         hint = f"write one of those, or give --decimal point for {whole} or --decimal comma for {fraction}"
         raise NumberError(f"`{text}` is ambiguous: it could be {whole} or {fraction}", hint)
-    for mark in sorted(_FORMS, key=lambda mark: mark != decimal):
-        if match := _FORMS[mark].fullmatch(bare):
-            plain = f"{re.sub(r'[^0-9+-]', '', match[1])}.{match[3] or ''}{match[4] or ''}"
-            return ParsedAmount(read_amount(plain), sign, mark == "comma" and (match[2] == "." or match[3] is not None))
+    for mark in ("comma", "point") if decimal == "comma" else ("point", "comma"):
+        if (match := number_form(mark, lakhs=True).fullmatch(digits)) and match[1] and match[3] != "":
+            has_comma = mark == "comma" and (match[2] == "." or match[3] is not None)
+            return ParsedAmount(read_amount(plain_decimal(sign, match)), unit, has_comma)
     raise NumberError(f"`{clip(text)}` is not an amount", AMOUNT_HINT)

@@ -1,7 +1,7 @@
 """Claims about the allocation: that it is real, adds up, and cannot be bettered."""
 
 from pkdsl.market.names import cite_name
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, NotChecked, cite_buyers, expect, figure, with_checkpoints
@@ -34,7 +34,7 @@ def check_unsold(context: Context) -> None:
             expect(f"what is left of {cite_name(item)}", context.result.unsold.get(item, 0), left.get(item, 0))
 
 
-def check_bound(context: Context) -> Basis:
+def check_bound(context: Context) -> ProofKind:
     """That no allocation has more welfare than the bound, which for an optimal result is its own welfare."""
     result, proven = context.result, context.proven
     if result.status == "optimal":

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from pkdsl.market import Package
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import worth
 from pkdsl.verification.context import Context
 from pkdsl.verification.dual_bound import DualBound
@@ -67,7 +67,7 @@ def check_buyers(context: Context) -> None:
             )
 
 
-def check_seller(context: Context) -> Basis:
+def check_seller(context: Context) -> ProofKind:
     model, prices = context.model, context.prices
     earned = worth(context.trade.partition, prices) - context.trade.cost
     # She may plan on any partition, as if every package had takers without end.

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pkdsl.base.job import current_job
 from pkdsl.market.names import cite_name
 from pkdsl.results import Coalition
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation, worth
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, cite_buyers, expect, figure, with_checkpoints
@@ -29,7 +29,7 @@ def check_account(context: Context) -> None:
         expect("the total of the payments", result.seller.payments_total, paid)
 
 
-def check_payments(context: Context) -> Basis:
+def check_payments(context: Context) -> ProofKind:
     rule, payments, trade = context.result.payment_rule, context.result.payments, context.trade
     if rule is None or payments is None:
         raise ClaimFailed("the result names no rule for its payments" if rule is None else "the result has no payments")
@@ -47,7 +47,7 @@ def check_payments(context: Context) -> Basis:
     return "arithmetic"
 
 
-def check_core_choice(context: Context) -> Basis:
+def check_core_choice(context: Context) -> ProofKind:
     """The conditions of CoreEvidence, which are those of Karush, Kuhn and Tucker for its two programs."""
     evidence = context.result.evidence.core
     if evidence is None:
@@ -94,9 +94,9 @@ def _surpluses(context: Context, payments: Mapping[str, Fraction]) -> dict[str, 
     return {buyer: value - payments[buyer] for buyer, value in values.items()}
 
 
-def _check_vcg(context: Context, surplus: Mapping[str, Fraction]) -> Basis:
+def _check_vcg(context: Context, surplus: Mapping[str, Fraction]) -> ProofKind:
     """Each winner keeps what he adds to the welfare, so his payment says what the others reach without him."""
-    basis: Basis = "arithmetic"
+    basis: ProofKind = "arithmetic"
     for number, (buyer, keeps) in enumerate(surplus.items(), 1):
         current_job().enter(f"checking VCG, winner {number:,} of {len(surplus):,}")
         current_job().checkpoint()
@@ -115,7 +115,7 @@ def _check_vcg(context: Context, surplus: Mapping[str, Fraction]) -> Basis:
     return basis
 
 
-def _check_unblocked(context: Context, surplus: Mapping[str, Fraction]) -> Basis:
+def _check_unblocked(context: Context, surplus: Mapping[str, Fraction]) -> ProofKind:
     """No buyers can offer the seller more than she gets, and still keep the surplus that they have."""
     profit = context.trade.welfare - sum(surplus.values())
     problem = Problem(context.dual, context.model.agents, profit, charges=surplus)

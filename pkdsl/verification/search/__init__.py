@@ -1,6 +1,6 @@
 """Settles a problem by the surest means that is quick enough: a bound, then an exact search, then SCIP."""
 
-from pkdsl.results.verification import Basis
+from pkdsl.results.verification import ProofKind
 from pkdsl.verification.errors import Undecided
 from pkdsl.verification.search.problem import Problem
 from pkdsl.verification.search.program import Program
@@ -10,10 +10,10 @@ ENUMERATION_BUDGET = 10_000
 # SCIP's tolerances are 10^-9 on the objective and 10^-6 on rows, both relative. These limits keep them far from 1.
 _MOST_GRAINS = 10**6
 _MOST_UNITS = 10**4
-_SURENESS: list[Basis] = ["arithmetic", "enumeration", "scip"]
+_SURENESS: list[ProofKind] = ["arithmetic", "enumeration", "scip"]
 
 
-def least_sure(*bases: Basis) -> Basis:
+def least_sure(*bases: ProofKind) -> ProofKind:
     return max(bases, key=_SURENESS.index, default="arithmetic")
 
 
@@ -21,7 +21,7 @@ class Searcher:
     def __init__(self) -> None:
         self._budget = ENUMERATION_BUDGET
 
-    def settle(self, problem: Problem) -> Basis:
+    def settle(self, problem: Problem) -> ProofKind:
         """What the answer rests on, which is then in `problem.found`. Raises Undecided."""
         if problem.settled:
             return "arithmetic"

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
+from pkdsl.base.currency import currency_code
 from pkdsl.formats.tables.grid import Row, tidy
 from pkdsl.formats.tables.items.names import LOT_WORDS
-from pkdsl.formats.tables.numbers import currency_code, readings
+from pkdsl.formats.tables.numbers import readings
 from pkdsl.formats.tables.options import TableOptions
 
 TITLE_ROWS = 100

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from itertools import repeat
 from zipfile import ZipFile
 
+from pkdsl.base.currency import currency_code
 from pkdsl.base.diagnostics import InputError, Span
 from pkdsl.base.job import TimeLimitReached
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.columns.headings import candidates, find_header, likeliest_header, suggested
 from pkdsl.formats.tables.grid import Grid, Number, Row, Unusable, cell_span
 from pkdsl.formats.tables.layout import listing
-from pkdsl.formats.tables.numbers import currency_code, readings
+from pkdsl.formats.tables.numbers import readings
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.workbook.archive import SAVE_AS, inspect
 from pkdsl.formats.tables.workbook.formulas import check_zeros

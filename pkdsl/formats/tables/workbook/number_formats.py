@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from pkdsl.formats.tables.numbers import currency_code
+from pkdsl.base.currency import currency_code
 
 # Quoted text, an escaped character, padding, a bracket, a word that holds no date codes, or one character.
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|(?i:general|standard|e[+-])|[A-Z]{3}(?![A-Z])|.', re.DOTALL)
@@ -32,11 +32,8 @@ SHARED_SIGNS = {
     "¥": {"JPY": "411 JP", "CNY": "804 CN"},
     "KR": {"SEK": "41D SE", "NOK": "414 814 NO", "DKK": "406 438 DK", "ISK": "40F IS"},
 }
-_OWN_SIGNS = (
-    "CAD CA$ C$ CAN$ $CA, AUD AU$ A$ $AU, USD $US, NZD NZ$ $NZ, HKD HK$, SGD S$, BRL R$, ZAR R, JPY 円, CNY 元, "
-    "PLN ZŁ, CZK KČ, HUF FT, KRW ₩, RUB ₽, TRY ₺, ILS ₪"
-)
-_CODES = {sign: group.split()[0] for group in _OWN_SIGNS.split(",") for sign in group.split()}
+# Signs that are a currency only in a number format.
+_CODES = {"CAN$": "CAD", "$CA": "CAD", "$AU": "AUD", "$US": "USD", "$NZ": "NZD", "R": "ZAR"}
 
 
 class NumberFormat(NamedTuple):
