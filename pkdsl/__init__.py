@@ -6,61 +6,44 @@ Names are imported on first use, so that a program that only reads markets loads
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pkdsl.base import display as _display
+
 if TYPE_CHECKING:
     from pkdsl import theory as theory
-    from pkdsl.api.auction import AscendingAuction, auction
-    from pkdsl.api.common import Interrupted
-    from pkdsl.api.explain import explain
-    from pkdsl.api.export import convert
-    from pkdsl.api.many import solve_many
-    from pkdsl.api.page import html_report
-    from pkdsl.api.prices import price_ranges, quote
-    from pkdsl.api.saving import save
-    from pkdsl.api.solve import solve
-    from pkdsl.api.verify import verify
-    from pkdsl.base.diagnostics import Diagnostic, InputError
-    from pkdsl.base.errors import EngineError
-    from pkdsl.base.job import Progress, TimeLimitReached
-    from pkdsl.formats import load
-    from pkdsl.generator import generate
-    from pkdsl.language import MarketBuilder, parse
-    from pkdsl.language.formatter import format_text
-    from pkdsl.language.interpolation import interpolate
-    from pkdsl.market import Market, Package
-    from pkdsl.notebook.reading import from_frame
-    from pkdsl.results import Result
+    from pkdsl.api.auction import AscendingAuction as AscendingAuction
+    from pkdsl.api.auction import auction as auction
+    from pkdsl.api.common import Interrupted as Interrupted
+    from pkdsl.api.explain import explain as explain
+    from pkdsl.api.export import convert as convert
+    from pkdsl.api.many import solve_many as solve_many
+    from pkdsl.api.page import html_report as html_report
+    from pkdsl.api.prices import price_ranges as price_ranges
+    from pkdsl.api.prices import quote as quote
+    from pkdsl.api.saving import save as save
+    from pkdsl.api.solve import solve as solve
+    from pkdsl.api.verify import verify as verify
+    from pkdsl.base.diagnostics import Diagnostic as Diagnostic
+    from pkdsl.base.diagnostics import InputError as InputError
+    from pkdsl.base.errors import EngineError as EngineError
+    from pkdsl.base.job import Progress as Progress
+    from pkdsl.base.job import TimeLimitReached as TimeLimitReached
+    from pkdsl.formats import load as load
+    from pkdsl.generator import generate as generate
+    from pkdsl.language import MarketBuilder as MarketBuilder
+    from pkdsl.language import parse as parse
+    from pkdsl.language.formatter import format_text as format_text
+    from pkdsl.language.interpolation import interpolate as interpolate
+    from pkdsl.market import Market as Market
+    from pkdsl.market import Package as Package
+    from pkdsl.notebook.reading import from_frame as from_frame
+    from pkdsl.results import AuctionResult as AuctionResult
+    from pkdsl.results import Explanation as Explanation
+    from pkdsl.results import PriceRanges as PriceRanges
+    from pkdsl.results import Quote as Quote
+    from pkdsl.results import Result as Result
+    from pkdsl.results import Verification as Verification
 
 __version__ = "0.1.0"
-
-__all__ = [
-    "AscendingAuction",
-    "Diagnostic",
-    "EngineError",
-    "InputError",
-    "Interrupted",
-    "Market",
-    "MarketBuilder",
-    "Package",
-    "Progress",
-    "Result",
-    "TimeLimitReached",
-    "auction",
-    "convert",
-    "explain",
-    "format_text",
-    "from_frame",
-    "generate",
-    "html_report",
-    "interpolate",
-    "load",
-    "parse",
-    "price_ranges",
-    "quote",
-    "save",
-    "solve",
-    "solve_many",
-    "verify",
-]
 
 _HOMES = {
     "api.auction": ["AscendingAuction", "auction"],
@@ -83,10 +66,11 @@ _HOMES = {
     "language.interpolation": ["interpolate"],
     "market": ["Market", "Package"],
     "notebook.reading": ["from_frame"],
-    "results": ["Result"],
+    "results": ["AuctionResult", "Explanation", "PriceRanges", "Quote", "Result", "Verification"],
 }
 
 if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
     def __getattr__(name: str) -> object:
         if name == "theory":
@@ -96,6 +80,9 @@ if not TYPE_CHECKING:
                 value = globals()[name] = getattr(import_module(f"pkdsl.{home}"), name)
                 return value
         raise AttributeError(f"module 'pkdsl' has no attribute {name!r}")
+
+
+_display.load = lambda: import_module("pkdsl.notebook.display")
 
 
 def load_ipython_extension(shell: object) -> None:
@@ -110,4 +97,4 @@ def load_ipython_extension(shell: object) -> None:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted(set(globals()).union(*_HOMES.values()))

@@ -1,7 +1,14 @@
-"""Exact money as text."""
+"""Exact amounts: as text, and scaled to whole numbers."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from math import gcd, lcm
+
+
+def integer_scale(weights: Sequence[Fraction]) -> Fraction:
+    """The least positive factor that makes every weight a whole number."""
+    return Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
 
 
 def decimal_places(amount: Fraction) -> int | None:

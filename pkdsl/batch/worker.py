@@ -66,8 +66,7 @@ def answer(task: Task) -> Row:
         seconds = round(time.monotonic() - started, 3)
         if not settings.summary:
             return task.row({**json.loads(result.to_json(indent=None)), "seconds": seconds})
-        summary = tables_of(result)[0]
-        fields = dict(zip(summary.columns, summary.rows[0], strict=True))
+        fields = tables_of(result)[0].first_row()
         winners = len({award.buyer for award in result.allocation})
         return task.row({**fields, "winners": winners, "warnings": len(result.warnings), "seconds": seconds})
     except InputError as error:

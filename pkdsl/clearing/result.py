@@ -38,6 +38,10 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
     cost = _checked_cost(model, won, welfare)
     sold = model.sold_to_buyers(won)
     revenue = None if clearing.prices is None else decoder.money(clearing.prices.weighted(sold))
+    # After a stop, the prices may stand in for a payment rule that was not reached.
+    paid = None if clearing.stopped_by else revenue
+    if clearing.payments:
+        paid = sum(clearing.payments.amounts.values(), Fraction())
     units_sold = model.supply.steps.times(sold).tolist()
     left = {item.name: item.supply - units for item, units in zip(market.items, units_sold, strict=False)}
     return Result(
@@ -56,6 +60,7 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
             cost=cost,
             revenue=revenue,
             profit=None if revenue is None else revenue - cost + (kept.value if kept else 0),
+            payments_total=paid,
         ),
         price_rule=clearing.price_rule,
         price_order=[market.units(package) for package in clearing.price_order],

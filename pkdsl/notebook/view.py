@@ -1,16 +1,17 @@
 """What a notebook shows of a market or an answer, as HTML and as plain text. Its size is bounded."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from html import escape
-from itertools import islice
+from itertools import starmap
 from typing import NamedTuple
 
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip, counted, display_width, printable
-from pkdsl.report.result_tables import Value
+from pkdsl.report.layout import pad
 from pkdsl.report.style import approximate
+from pkdsl.report.table import Cell, Column, Table
 
 SHOWN_ROWS = 20
 
@@ -25,29 +26,25 @@ _ROW = '<div style="display:flex;flex-wrap:wrap;align-items:flex-start;gap:0 2.5
 _NOTE = '<p style="margin:0.3em 0;opacity:0.75">{}</p>'
 
 
-class Section(NamedTuple):
-    """The first rows of a table, as printable text."""
-
-    title: str
-    headings: list[str]
-    numeric: list[bool]
-    rows: list[list[str]]
-    notes: list[str]
-
-
 class View(NamedTuple):
+    """`titles` replace the names of some tables."""
+
     headline: str
-    sections: Sequence[Section] = ()
+    tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+    titles: Mapping[str, str] = {}
+
+    def _shown(self) -> list[tuple[Table, list[str]]]:
+        return [_abridged(table, self.titles.get(table.name, table.name)) for table in self.tables]
 
     def html(self) -> str:
         first, *rest = self.headline.split("\n")
         headline = "<br>".join([f"<strong>{_text(first)}</strong>", *map(_text, rest)])
-        tables = _ROW.format("".join(map(_table, self.sections)))
+        tables = _ROW.format("".join(starmap(_table, self._shown())))
         return _FRAME.format(f'<p style="margin:0.3em 0">{headline}</p>{tables}{_notes(self.notes)}')
 
     def text(self) -> str:
-        return "\n\n".join(filter(None, [self.headline, *map(_lines, self.sections), "\n".join(self.notes)]))
+        return "\n\n".join(filter(None, [self.headline, *starmap(_lines, self._shown()), "\n".join(self.notes)]))
 
 
 class Report(NamedTuple):
@@ -64,21 +61,19 @@ class Report(NamedTuple):
         return "\n".join([*map(_short, lines[:_SHOWN_LINES]), *rest])
 
 
-def section(
-    title: str, columns: Sequence[str], rows: Iterable[Sequence[Value]], count: int, frame: str | None = None
-) -> Section:
-    """`count` is the number of all rows, which `to_frame(frame)` gives. A column with nothing in it is left out."""
-    shown = list(islice(rows, SHOWN_ROWS))
-    kept = [n for n in range(len(columns)) if any(row[n] is not None for row in shown)]
-    numeric = [any(isinstance(row[n], int | Fraction) for row in shown) for n in kept]
+def _abridged(whole: Table, title: str) -> tuple[Table, list[str]]:
+    """The first rows as printable text, and notes on what that leaves out. A column with nothing in it is left out."""
+    table = whole.head(SHOWN_ROWS)
+    shown = table.values()
+    kept = [n for n in range(len(table.columns)) if any(row[n] is not None for row in shown)]
+    kinds = [Fraction if any(isinstance(row[n], int | Fraction) for row in shown) else str for n in kept]
     notes = [] if shown else ["None."]
-    if count > len(shown):
-        whole = f'; to_frame("{frame}") has them all' if frame else ""
-        notes.append(f"... and {counted(count - len(shown), 'more row')}{whole}.")
+    if table.left_out:
+        notes.append(f'... and {counted(table.left_out, "more row")}; to_frame("{table.name.lower()}") has them all.')
     if any(isinstance(cell, Fraction) and _cell(cell)[0] == "~" for row in shown for cell in row):
         notes.append("Amounts marked ~ are too long to show; to_frame gives them exactly.")
-    headings = [columns[n].replace("_", " ").capitalize() for n in kept]
-    return Section(title, headings, numeric, [[_cell(row[n]) for n in kept] for row in shown], notes)
+    columns = [Column(table.columns[n].title, kind) for n, kind in zip(kept, kinds, strict=True)]
+    return Table(title, columns, [[_cell(row[n]) for n in kept] for row in shown]), notes
 
 
 def remarks(notes: Sequence[str], warnings: Sequence[str], count: int) -> list[str]:
@@ -91,7 +86,7 @@ def remarks(notes: Sequence[str], warnings: Sequence[str], count: int) -> list[s
     return lines
 
 
-def _cell(value: Value) -> str:
+def _cell(value: Cell) -> str:
     if isinstance(value, Fraction):
         return text if len(text := format_amount(value)) <= _LONGEST_AMOUNT else _rounded(value, text)
     return "" if value is None else _short(str(value))
@@ -113,26 +108,27 @@ def _notes(notes: Iterable[str]) -> str:
     return "".join(_NOTE.format(_text(note)) for note in notes)
 
 
-def _table(part: Section) -> str:
+def _table(part: Table, notes: list[str]) -> str:
+    headings = [column.title for column in part.columns]
+
     def row(tag: str, cells: Sequence[str]) -> str:
-        styles = ("text-align:right" if right else "text-align:left;white-space:pre-wrap" for right in part.numeric)
+        styles = ("text-align:right" if c.numeric else "text-align:left;white-space:pre-wrap" for c in part.columns)
         inner = (f'<{tag} style="{style}">{_text(cell)}</{tag}>' for style, cell in zip(styles, cells, strict=True))
         return f"<tr>{''.join(inner)}</tr>"
 
-    head = f"<thead>{row('th', part.headings)}</thead>" if any(part.headings) else ""
+    head = f"<thead>{row('th', headings)}</thead>" if any(headings) else ""
     body = "".join(row("td", cells) for cells in part.rows)
     table = f'<table style="margin:0">{head}<tbody>{body}</tbody></table>' if body else ""
-    title = f'<p style="margin:0.8em 0 0.2em"><strong>{_text(part.title)}</strong></p>'
-    return f'<div style="max-width:100%;overflow-x:auto">{title}{table}{_notes(part.notes)}</div>'
+    title = f'<p style="margin:0.8em 0 0.2em"><strong>{_text(part.name)}</strong></p>'
+    return f'<div style="max-width:100%;overflow-x:auto">{title}{table}{_notes(notes)}</div>'
 
 
-def _lines(part: Section) -> str:
-    rows = [part.headings, *part.rows] if any(part.headings) else part.rows
+def _lines(part: Table, notes: list[str]) -> str:
+    headings = [column.title for column in part.columns]
+    rows = [headings, *part.rows] if any(headings) else part.rows
     widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
 
     def line(cells: Sequence[str]) -> str:
-        spaces = (" " * (width - display_width(cell)) for cell, width in zip(cells, widths, strict=True))
-        padded = zip(cells, spaces, part.numeric, strict=True)
-        return "  ".join(space + cell if right else cell + space for cell, space, right in padded).rstrip()
+        return "  ".join(map(pad, cells, widths, (column.numeric for column in part.columns))).rstrip()
 
-    return "\n  ".join([part.title, *map(line, rows), *part.notes])
+    return "\n  ".join([part.name, *map(line, rows), *notes])

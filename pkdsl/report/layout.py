@@ -2,43 +2,17 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple, TypeVar
 
 from pkdsl.base.text import counted, display_width
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 
 SHOWN_ROWS = 50
 
 _PARAGRAPH_WIDTH = 78
 _SHOWN_CELL_LINES = 3
-
-Row = TypeVar("Row")
-Cell = str | int | Fraction
-
-
-@dataclass(frozen=True, slots=True)
-class Column:
-    """Numbers line up on their decimal points. Text wraps at `width`."""
-
-    title: str = ""
-    numeric: bool = False
-    width: int = 40
-
-
-class Grid(NamedTuple):
-    """What a table says, before it is laid out as text or on a page. `cells` turns one of the `rows` into cells."""
-
-    columns: Sequence[Column]
-    rows: Sequence[Any]
-    cells: Callable[[Any], Sequence[Cell]] = tuple
-    total: Sequence[Cell] | None = None
-
-    def lines(self, style: Style) -> list[str]:
-        return table(self.columns, self.rows, self.cells, style, self.total)
 
 
 def section(title: str, lines: Sequence[str], style: Style) -> str:
@@ -51,20 +25,22 @@ def document(blocks: Sequence[str | None], style: Style) -> str:
     return "\n\n".join(filter(None, [*blocks, note]))
 
 
-def paragraph(text: str) -> list[str]:
-    return textwrap.wrap(text, _PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False)
+def paragraph(text: str, margin: int = 0) -> list[str]:
+    lines = textwrap.wrap(text, _PARAGRAPH_WIDTH - margin, break_long_words=False, break_on_hyphens=False)
+    return [" " * margin + line for line in lines]
 
 
-def table(
-    columns: Sequence[Column],
-    rows: Sequence[Row],
-    cells: Callable[[Row], Sequence[Cell]],
-    style: Style,
-    total: Sequence[Cell] | None = None,
-) -> list[str]:
-    """The lines of a table. `cells` is called only for the rows shown, and must give printable text."""
-    shown = rows if style.complete else rows[:SHOWN_ROWS]
-    grid = [*map(cells, shown), *([total] if total else [])]
+def table_section(table: Table, style: Style, empty: str | None = None) -> str | None:
+    """The table under its name. If it has no rows, `empty` stands there, or else there is no section."""
+    if table.rows:
+        return section(table.name, table_lines(table, style), style)
+    return empty and section(table.name, [empty], style)
+
+
+def table_lines(table: Table, style: Style) -> list[str]:
+    """Numbers line up on their decimal points."""
+    table = table if style.complete else table.head(SHOWN_ROWS)
+    columns, shown, grid = table.columns, table.rows, table.values(total=True)
     by_column = [_fit(column, [row[index] for row in grid], style) for index, column in enumerate(columns)]
     widths = [
         max(display_width(column.title), *(display_width(line) for cell in fitted for line in cell))
@@ -72,21 +48,21 @@ def table(
     ]
 
     def join(parts: Sequence[str]) -> str:
-        padded = (_pad(part, width, column.numeric) for part, width, column in zip(parts, widths, columns, strict=True))
+        padded = (pad(part, width, column.numeric) for part, width, column in zip(parts, widths, columns, strict=True))
         return "  ".join(padded).rstrip()
 
     blocks = [[join(parts) for parts in zip_longest(*row, fillvalue="")] for row in zip(*by_column, strict=True)]
     heading = join([column.title for column in columns])
     lines = [style.paint(heading, "faint")] if heading else []
     lines += [line for block in blocks[: len(shown)] for line in block]
-    if rest := len(rows) - len(shown):
+    if rest := table.left_out:
         lines.append(style.paint(f"... and {counted(rest, 'more row')}; --all shows every row", "faint"))
     return lines + [style.paint(line, "strong") for block in blocks[len(shown) :] for line in block]
 
 
 def figures(rows: Sequence[tuple[str, Cell]], style: Style) -> list[str]:
     """A few named numbers."""
-    return table([Column(), Column(numeric=True)], rows, lambda row: row, style)
+    return table_lines(Table("", [Column(), *numeric("")], rows), style)
 
 
 def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
@@ -118,7 +94,7 @@ def _pieces(text: str, width: int) -> Iterator[str]:
 
 
 def _fit(column: Column, cells: Sequence[Cell], style: Style) -> list[list[str]]:
-    texts = [style.amount(cell) if isinstance(cell, Fraction) else str(cell) for cell in cells]
+    texts = [style.cell(cell) for cell in cells]
     if not column.numeric:
         return [wrap(text, column.width, None if style.complete else _SHOWN_CELL_LINES) for text in texts]
     tails = [len(text) - text.index(".") if "." in text else 0 for text in texts]
@@ -126,6 +102,6 @@ def _fit(column: Column, cells: Sequence[Cell], style: Style) -> list[list[str]]
     return [[text + " " * (longest - tail)] for text, tail in zip(texts, tails, strict=True)]
 
 
-def _pad(text: str, width: int, right: bool) -> str:
+def pad(text: str, width: int, right: bool) -> str:
     space = " " * (width - display_width(text))
     return space + text if right else text + space

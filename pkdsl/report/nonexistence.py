@@ -7,8 +7,8 @@ those moves pay. Yet added up, the moves gain the lottery's excess over SWP, wha
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from math import gcd, lcm
 
+from pkdsl.base.money import integer_scale
 from pkdsl.market import Package
 from pkdsl.report.sales import Sales, mismatch_error
 from pkdsl.results import Lot, Lottery, Result
@@ -35,7 +35,7 @@ def conflict_of(result: Result, lottery: Lottery, sales: Sales) -> Argument:
     weights = [condition.weight for condition in conditions]
     if total >= 0 or min(weights) <= 0:
         raise mismatch_error("its lottery does not show that no equilibrium exists")
-    factor = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
+    factor = integer_scale(weights)
     whole = [condition.model_copy(update={"weight": condition.weight * factor}) for condition in conditions]
     return Argument(conditions=whole, total=total * factor)
 

@@ -1,19 +1,18 @@
-"""An answer as named tables of exact values, with nothing of any file format in them."""
+"""Each kind of result as tables of exact values. Register a kind with `all_tables`, and every output can show it."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from functools import singledispatch
 
 from pkdsl.market.names import write_package
+from pkdsl.report.accounts import Outcome, bills, copies_sold, items_of, prices_paid, revenue_and_profit
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Table, columns_of
 from pkdsl.report.text.verdict import verdict
-from pkdsl.results import Award, Result
+from pkdsl.results import Award, Price, Result
 from pkdsl.results.auction import AuctionAward, AuctionResult
-from pkdsl.results.base import Document, UnitsKey, units_key
+from pkdsl.results.base import Document, units_key
 from pkdsl.results.prices import PriceRanges
-
-Value = str | int | Fraction | None
 
 NO_LIMIT = "no limit"
 
@@ -21,45 +20,21 @@ _EXTRAS = ("Unsold", "Kept", "Warnings")
 _EXISTS = {True: "exists", False: "none exists", None: "undecided"}
 
 
-class Table(NamedTuple):
-    """`record` is the word for one row. Names are as given, and a value that is not known is None."""
-
-    name: str
-    record: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Value]]
+def tables_of(answer: Document) -> list[Table]:
+    """Unsold, Kept and Warnings are left out if they have no rows."""
+    return [table for table in all_tables(answer) if table.rows or table.name not in _EXTRAS]
 
 
-def tables_of(answer: Document, *, empty: bool = False) -> list[Table]:
-    """The first table is the summary: one row, whose first column is `status`.
-
-    Unsold, Kept and Warnings are left out if they have no rows, unless `empty` asks for them.
-    """
-    return [table for table in _tables(answer) if empty or table.rows or table.name not in _EXTRAS]
-
-
-def _tables(answer: Document) -> list[Table]:
-    match answer:
-        case Result():
-            return _result_tables(answer)
-        case AuctionResult():
-            return _auction_tables(answer)
-        case PriceRanges():
-            return _ranges(answer)
+@singledispatch
+def all_tables(answer: Document) -> list[Table]:
+    """The first table is the summary: one row, whose first column is `status`. Names are as given."""
     raise TypeError(f"only the results of solve, auction and price_ranges have tables, not {type(answer).__name__}")
 
 
+@all_tables.register
 def _result_tables(result: Result) -> list[Table]:
-    items = {*result.unsold, *(item for award in result.allocation for item in award.package)}
-    payments, rule = result.payments, result.payment_rule
-    # After a stop, payments may be missing because another rule was asked for and not reached.
-    if payments is None and result.prices is not None and result.stopped_by is None:
-        prices, payments, rule = _price_list(result), defaultdict(Fraction), "equilibrium"
-        for award in result.allocation:
-            payments[award.buyer] += prices[units_key(award.package)] * award.quantity
-    revenue = None if payments is None else sum(payments.values(), Fraction())
-    kept = result.kept.value if result.kept else 0
-    summary: dict[str, Value] = {
+    revenue, profit = revenue_and_profit(result)
+    summary: dict[str, Cell] = {
         "status": "incomplete" if result.status == "optimal" and result.stopped_by else result.status,
         "stopped_by": result.stopped_by,
         "equilibrium": "not asked" if result.equilibrium.reason == "not_asked" else _EXISTS[result.equilibrium.exists],
@@ -68,20 +43,21 @@ def _result_tables(result: Result) -> list[Table]:
         "swlp": result.swlp,
         "revenue": revenue,
         "cost": result.seller.cost,
-        "profit": None if revenue is None else revenue - result.seller.cost + kept,
+        "profit": profit,
         "price_rule": result.price_rule,
-        "payment_rule": rule,
+        "payment_rule": result.payment_rule or (None if revenue is None else "equilibrium"),
         "tie_break": ", ".join(result.tie_break) or None,
         "seed": result.seed,
         "verdict": verdict(result, Style()).replace("\n", " "),
         "fingerprint": result.fingerprint,
     }
-    return [_summary(summary), *_trade(result, payments or {}, items, rule in (None, "equilibrium"))]
+    return [summary_table(summary, "welfare", "welfare_bound", "swlp", "revenue", "cost", "profit"), *_trade(result)]
 
 
+@all_tables.register
 def _auction_tables(result: AuctionResult) -> list[Table]:
     seller = result.seller
-    summary: dict[str, Value] = {
+    summary: dict[str, Cell] = {
         "status": result.status,
         "stopped_by": result.stopped_by,
         "equilibrium": {True: "reached", False: "not reached", None: "undecided"}[result.is_equilibrium],
@@ -95,54 +71,50 @@ def _auction_tables(result: AuctionResult) -> list[Table]:
         "rounds": result.round_count,
         "fingerprint": result.fingerprint,
     }
-    return [_summary(summary), *_trade(result, result.payments, set(result.items), True)]
+    return [summary_table(summary, "welfare", "regret", "revenue", "cost", "profit", "increment"), *_trade(result)]
 
 
-def _trade(
-    result: Result | AuctionResult, payments: Mapping[str, Fraction], items: set[str], pays_prices: bool
-) -> list[Table]:
+def _trade(result: Outcome) -> list[Table]:
     """Prices stand beside the winners only if they are what the winners pay."""
-    awards: Sequence[Award | AuctionAward] = result.allocation
-    prices = _price_list(result) if pays_prices else {}
-    sold: Counter[UnitsKey] = Counter()
-    values: dict[str, Fraction | None] = {}
-    winners: list[list[Value]] = []
-    for award in awards:
-        sold[units_key(award.package)] += award.quantity
-        so_far = values.get(award.buyer, Fraction())
-        values[award.buyer] = None if so_far is None or award.value is None else so_far + award.value * award.quantity
+    items, prices, sold = items_of(result), prices_paid(result), copies_sold(result)
+
+    def winner(award: Award | AuctionAward) -> list[Cell]:
         package = write_package(award.package, items)
-        winners.append([award.buyer, package, award.quantity, award.value, prices.get(units_key(award.package))])
-    listed = [(write_package(p.package, items), p.price, sold[units_key(p.package)]) for p in result.prices or ()]
-    bills: list[list[Value]] = []
-    for buyer, paid in payments.items():
-        value = values.get(buyer, Fraction())
-        bills.append([buyer, value, paid, None if value is None else value - paid])
+        return [award.buyer, package, award.quantity, award.value, prices.get(units_key(award.package))]
+
+    def price(entry: Price) -> list[Cell]:
+        return [write_package(entry.package, items), entry.price, sold[units_key(entry.package)]]
+
+    won = columns_of(buyer=str, package=str, quantity=int, value=Fraction, price=Fraction)
+    paid = columns_of(buyer=str, total_value=Fraction, payment=Fraction, surplus=Fraction)
     kept = [(write_package(result.kept.package, items), result.kept.value)] if result.kept else []
     return [
-        Table("Winners", "winner", ["buyer", "package", "quantity", "value", "price"], winners),
-        Table("Prices", "price", ["package", "price", "sold"], listed),
-        Table("Payments", "payment", ["buyer", "total_value", "payment", "surplus"], bills),
-        Table("Unsold", "unsold", ["item", "quantity"], list(result.unsold.items())),
-        Table("Kept", "kept", ["package", "value"], kept),
-        Table("Warnings", "warning", ["message"], [[warning] for warning in result.warnings]),
+        Table("Winners", won, result.allocation, winner, record="winner"),
+        Table("Prices", columns_of(package=str, price=Fraction, sold=int), result.prices or [], price, record="price"),
+        Table("Payments", paid, bills(result), record="payment"),
+        Table("Unsold", columns_of(item=str, quantity=int), list(result.unsold.items()), record="unsold"),
+        Table("Kept", columns_of(package=str, value=Fraction), kept, record="kept"),
+        Table("Warnings", columns_of(message=str), [[warning] for warning in result.warnings], record="warning"),
     ]
 
 
-def _ranges(answer: PriceRanges) -> list[Table]:
+@all_tables.register
+def _range_tables(answer: PriceRanges) -> list[Table]:
     ranges = answer.ranges or []
-    items = {item for entry in ranges for item in entry.package}
+    items = items_of(answer)
     packages = [write_package(entry.package, items) for entry in ranges]
-    rows: list[list[Value]] = [
+    rows: list[list[Cell]] = [
         [package, entry.lowest, NO_LIMIT if entry.highest is None else entry.highest, entry.sold]
         for package, entry in zip(packages, ranges, strict=True)
     ]
-    summary: dict[str, Value] = {
+    summary: dict[str, Cell] = {
         "status": "stopped" if answer.stopped_by else "complete",
         "stopped_by": answer.stopped_by,
         "equilibrium": _EXISTS[answer.equilibrium.exists],
     }
-    tables = [Table("Ranges", "range", ["package", "lowest", "highest", "sold"], rows)]
+    tables = [
+        Table("Ranges", columns_of(package=str, lowest=Fraction, highest=Fraction, sold=int), rows, record="range")
+    ]
     if answer.vectors is not None:
         summary["more_vectors"] = {True: "no", False: "yes", None: "undecided"}[answer.complete]
         entries = [
@@ -150,13 +122,11 @@ def _ranges(answer: PriceRanges) -> list[Table]:
             for number, vector in enumerate(answer.vectors, 1)
             for package, price in zip(packages, vector, strict=True)
         ]
-        tables.append(Table("Vectors", "vector", ["vector", "package", "price"], entries))
-    return [_summary(summary), *tables]
+        tables.append(Table("Vectors", columns_of(vector=int, package=str, price=Fraction), entries, record="vector"))
+    return [summary_table(summary), *tables]
 
 
-def _summary(fields: Mapping[str, Value]) -> Table:
-    return Table("Summary", "summary", list(fields), [list(fields.values())])
-
-
-def _price_list(result: Result | AuctionResult) -> dict[UnitsKey, Fraction]:
-    return {units_key(entry.package): entry.price for entry in result.prices or ()}
+def summary_table(fields: Mapping[str, Cell], *amounts: str) -> Table:
+    """`amounts` are the keys of the fields that hold money."""
+    columns = columns_of(**{key: Fraction if key in amounts else str for key in fields})
+    return Table("Summary", columns, [list(fields.values())], record="summary")

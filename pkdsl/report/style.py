@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from pkdsl.base.money import decimal_places, format_amount
+from pkdsl.base.text import printable
 
 Tone = Literal["good", "bad", "doubt", "strong", "faint"]
 
@@ -39,6 +40,13 @@ class Style:
         from pkdsl.market.names import write_package  # `pkdsl --help` needs a Style, but no market
 
         return write_package(units, self.items)
+
+    def lot(self, units: Mapping[str, int], quantity: int) -> str:
+        label = self.package(units) if len(units) == 1 else f"({self.package(units)})"
+        return label if quantity == 1 else f"{quantity} of {label}"
+
+    def cell(self, cell: str | int | Fraction | None) -> str:
+        return self.amount(cell) if isinstance(cell, Fraction) else "" if cell is None else printable(str(cell))
 
     def amount(self, amount: Fraction) -> str:
         """Exact where that can be read at a glance, else rounded and marked with `~`."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
+from pkdsl.base import display
 from pkdsl.base.money import format_amount
 
 if TYPE_CHECKING:
@@ -90,15 +91,11 @@ class Document(Record):
         return cls.model_validate_json(text)
 
     def _repr_html_(self) -> str:
-        from pkdsl.notebook.answers import view_of
-
-        return view_of(self).html()
+        return str(display.load().view_of(self).html())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """IPython stores this beside the HTML. `repr` would put every price into the notebook."""
-        from pkdsl.notebook.answers import view_of
-
-        printer.text(view_of(self).text())
+        printer.text(display.load().view_of(self).text())
 
 
 class TabularDocument(Document):
@@ -117,6 +114,5 @@ class TabularDocument(Document):
         Raises:
             InputError: There is no such table.
         """
-        from pkdsl.notebook.answers import answer_frame
-
-        return answer_frame(self, table, floats)
+        frame: pd.DataFrame = display.load().frame_of(self, table, floats)
+        return frame

@@ -1,5 +1,7 @@
 """Who gets what, and at which price: the parts that all documents are made of."""
 
+from pydantic import Field
+
 from pkdsl.results.base import Amount, Record, Units
 
 
@@ -57,6 +59,11 @@ class SellerAccount(Record):
     cost: Amount
     revenue: Amount | None
     profit: Amount | None
+    payments_total: Amount | None = Field(
+        default=None,
+        description="The revenue as paid: the sum of the winners' payments, which are the prices unless another "
+        "payment rule was applied. None if the payments are not known, and in results saved before this field existed.",
+    )
 
 
 class Lot(Record):

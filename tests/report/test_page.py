@@ -150,7 +150,10 @@ def test_kinds_of_result(market, options, part, words):
 
 @pytest.mark.parametrize(
     ("stage", "caveat", "words"),
-    [((WinnerDetermination, "search"), "Unproven", "best found so far"), ((Clearing, "_decide"), "Incomplete", "undecided")],
+    [
+        ((WinnerDetermination, "search"), "Unproven", "best found so far"),
+        ((Clearing, "_decide"), "Incomplete", "undecided"),
+    ],
 )
 def test_a_stopped_result_is_marked(monkeypatch, stage, caveat, words):
     def stop(_):

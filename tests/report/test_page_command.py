@@ -10,7 +10,7 @@ import pytest
 
 import pkdsl
 from pkdsl.clearing.pipeline import Clearing
-from pkdsl.clearing.winner_determination import Allocation
+from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.cli import main
 from tests.report.pages import AUCTION, NO_EQUILIBRIUM, ROOT, Page
 
@@ -67,7 +67,7 @@ def test_a_stop_still_writes_the_page(run, monkeypatch, stop, status):
         raise stop
 
     shutil.copy(NO_EQUILIBRIUM, "market.pkd")
-    monkeypatch.setattr(Allocation, "search", search)
+    monkeypatch.setattr(WinnerDetermination, "search", search)
     assert run("solve market.pkd --payments vcg --html page.html")[0] == status
     assert written().says("verdict").startswith("Unproven") and "left undone: vcg payments" in written().says("verdict")
 

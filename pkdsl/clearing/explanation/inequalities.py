@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import gcd, lcm
 from typing import Literal, NamedTuple
 
 from pkdsl.base.errors import EngineError
+from pkdsl.base.money import integer_scale
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
 from pkdsl.clearing.equilibrium.seller_separation import SellerCut
@@ -29,7 +29,7 @@ def contradiction(conflict: FarkasCertificate, switches: DemandConstraints, deco
     """The conflict, with the smallest whole numbers for weights."""
     rows = _rows(conflict.switches, conflict.cuts, {}, switches, decoder)
     weights = [row.weight for row in rows]
-    factor = Fraction(lcm(*(w.denominator for w in weights)), gcd(*(w.numerator for w in weights)))
+    factor = integer_scale(weights)
     argument = _named([row._replace(weight=row.weight * factor) for row in rows], decoder)
     if argument.total >= 0:
         raise EngineError("a conflict does not add up to a contradiction")

@@ -1,23 +1,36 @@
 """`pkdsl explain`."""
 
 import sys
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
 import pkdsl
 from pkdsl.cli.exit_status import Status
-from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
+from pkdsl.cli.options import (
+    EQUILIBRIUM_FLAGS,
+    Inputs,
+    Json,
+    Output,
+    TimeLimit,
+    reads_market,
+)
 from pkdsl.cli.run import Run, status_after
 
 _DEFAULT_BIDS = 20
 
 PackageText = Annotated[
-    str | None, typer.Option("--package", metavar="P", help="Why this package has its price, such as AB or 2*A+B.")
+    str | None,
+    typer.Option(
+        "--package",
+        metavar="P",
+        help="Why this package, such as AB or 2*A+B, has its price. With --buyer, only the bids on it.",
+    ),
 ]
 BuyerName = Annotated[
     str | None,
-    typer.Option("--buyer", metavar="NAME", help="Why this buyer won or lost, and the least he had to bid."),
+    typer.Option("--buyer", metavar="NAME", help="Why this buyer won or lost, and the least bid that would win."),
 ]
 MaxBids = Annotated[
     int | None,
@@ -31,21 +44,17 @@ MaxBids = Annotated[
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, and find the least bid for every bid.")]
 
 
-@reads_market
+@reads_market(EQUILIBRIUM_FLAGS)
 def explain(
     inputs: Inputs,
     package: PackageText = None,
     buyer: BuyerName = None,
     max_bids: MaxBids = None,
-    prices: Prices = None,
-    price_order: PriceOrder = None,
-    tie_break: TieBreak = None,
     as_json: Json = False,
     output: Output = None,
     everything: Everything = False,
     time_limit: TimeLimit = None,
-    workers: Workers = None,
-    seed: Seed = 0,
+    **options: Any,
 ) -> Status:
     """Explain a price, a win or a loss, or the verdict.
 
@@ -65,16 +74,6 @@ def explain(
     from pkdsl.report.text.explanation import render_explanation
 
     run = Run(inputs, output, as_json, everything, time_limit)
-    answer = run.ask(
-        lambda: pkdsl.explain,
-        package=package,
-        buyer=buyer,
-        max_bids=max_bids,
-        prices=prices,
-        price_order=price_order,
-        tie_break=tie_break,
-        workers=workers,
-        seed=seed,
-    )
-    run.destination.deliver(answer, render_explanation)
+    answer = run.ask(lambda: pkdsl.explain, package=package, buyer=buyer, max_bids=max_bids, **options)
+    run.destination.deliver(answer, partial(render_explanation, items=run.market.supply))
     return status_after(answer.stopped_by)

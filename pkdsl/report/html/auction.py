@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from pkdsl.report.html.drawing import COLOURS, Scale, Tick, round_step, tick_label, vertical_axis
-from pkdsl.report.html.style import page_table
 from pkdsl.report.sales import Sales, mismatch_error
 from pkdsl.report.style import Style
 from pkdsl.report.text import auction
@@ -96,9 +95,9 @@ def auction_context(result: AuctionResult, sales: Sales, style: Style) -> dict[s
         "caveat": "Unfinished" if stopped else None,
         "rules": [("Seller", seller), ("Prices", step), ("Payments", "the final prices")],
         "paths": price_paths(result.rounds, sales),
-        "rounds": page_table(auction.rounds_table(rounds, style), style) if rounds else None,
-        "winners": page_table(auction.awards_table(result, style), style),
-        "squeezed_out": page_table(auction.squeezed_table(result, style), style),
+        "rounds": auction.rounds_table(rounds, style) if rounds else None,
+        "winners": auction.awards_table(result, style),
+        "squeezed_out": auction.squeezed_table(result, style),
         "regrets": auction.regret_figures(result, style),
         "regrets_note": auction.REGRETS,
     }

@@ -13,10 +13,9 @@ from pkdsl.base.text import counted
 from pkdsl.market import Package
 from pkdsl.market.costs import CostRun
 from pkdsl.report.html.drawing import COLOURS, Scale, Tick, vertical_axis
-from pkdsl.report.html.style import PageTable, page_table
-from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 
 _MOST_FUNCTIONS = 12
 _MOST_ROWS = 2_000
@@ -69,7 +68,7 @@ class CostFunctions(NamedTuple):
 
     staircases: list[Staircase]
     ticks: list[Tick]
-    table: PageTable
+    table: Table
     nodes: int
     shared_colours: bool
 
@@ -89,7 +88,7 @@ def cost_functions(sales: Sales, style: Style) -> CostFunctions:
     few = len(sales.partition) <= COLOURS
     colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
     staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
-    table = page_table(_table(sales), style, _MOST_ROWS)
+    table = _table(sales).head(_MOST_ROWS)
     return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes), few)
 
 
@@ -158,7 +157,7 @@ def _schedule(runs: list[CostRun], available: int, style: Style) -> str:
     return f"Steps cost {', then '.join(terms)}."
 
 
-def _table(sales: Sales) -> Grid:
+def _table(sales: Sales) -> Table:
     prices = sales.step_prices
 
     def cells(node: Package) -> list[Cell]:
@@ -172,6 +171,4 @@ def _table(sales: Sales) -> Grid:
     titles = ["Steps used", "Available", "Cost", *(["Marginal step", "Rent", "Step price"] * (prices is not None))]
     spent = sum((sales.cost(node, steps) for node, steps in sales.used.items()), Fraction())
     total: list[Cell] = ["Total", "", "", spent, *[""] * (len(titles) - 3)]
-    return Grid(
-        [Column("Cost function"), *(Column(title, numeric=True) for title in titles)], sales.nodes, cells, total
-    )
+    return Table("Cost functions", [Column("Cost function"), *numeric(*titles)], sales.nodes, cells, total)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from pkdsl.market import Package
 from pkdsl.report.html.drawing import Scale
-from pkdsl.report.html.style import PageTable, page_table
-from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import PACKAGE
 from pkdsl.results import Price
 
@@ -43,7 +42,7 @@ class Split(NamedTuple):
 
 
 class PriceList(NamedTuple):
-    table: PageTable
+    table: Table
     splits: list[Split]
     undrawn: int
     adjusted: bool
@@ -54,7 +53,7 @@ def price_list(prices: list[Price], sales: Sales, style: Style) -> PriceList:
     listed = {sales.package(entry.package): entry.price for entry in prices}
     rows = sorted(listed.items(), key=lambda row: row[0] not in sales.partition)
     if sales.step_prices is None:
-        return PriceList(page_table(_margins(rows, sales), style, _MOST_PRICES), [], 0, False)
+        return PriceList(_margins(rows, sales).head(_MOST_PRICES), [], 0, False)
     own = sales.step_prices
 
     @cache
@@ -81,15 +80,15 @@ def price_list(prices: list[Price], sales: Sales, style: Style) -> PriceList:
         return [sales.label(package), sales.sold[package] or "-", price, *numbers, terms]
 
     titles = ["Sold", "Price", "Step costs", "Rents", *(["Raised by"] * adjusted)]
-    columns = [PACKAGE, *(Column(title, numeric=True) for title in titles), Column("Nested sum")]
+    columns = [PACKAGE, *numeric(*titles), Column("Nested sum")]
     traded = [package for package in exact if package in sales.partition]
     drawn = islice(sorted(traded, key=lambda package: -listed[package]), _MOST_SPLITS)
     splits = _waterfalls({sales.label(package): split[package] for package in drawn})
-    table = page_table(Grid(columns, rows, cells), style, _MOST_PRICES)
+    table = Table("Prices", columns, rows, cells).head(_MOST_PRICES)
     return PriceList(table, splits, len(sales.partition) - len(splits), adjusted)
 
 
-def _margins(rows: list[tuple[Package, Fraction]], sales: Sales) -> Grid:
+def _margins(rows: list[tuple[Package, Fraction]], sales: Sales) -> Table:
     def cells(row: tuple[Package, Fraction]) -> list[Cell]:
         package, price = row
         if package not in sales.partition:
@@ -98,9 +97,9 @@ def _margins(rows: list[tuple[Package, Fraction]], sales: Sales) -> Grid:
         return [sales.label(package), sales.sold[package] or "-", price, cost, price - cost]
 
     if not sales.partition:
-        return Grid([PACKAGE, Column("Price", numeric=True)], rows, lambda row: [sales.label(row[0]), row[1]])
+        return Table("Prices", [PACKAGE, *numeric("Price")], rows, lambda row: [sales.label(row[0]), row[1]])
     titles = ("Sold", "Price", "Marginal cost", "Margin")
-    return Grid([PACKAGE, *(Column(title, numeric=True) for title in titles)], rows, cells)
+    return Table("Prices", [PACKAGE, *numeric(*titles)], rows, cells)
 
 
 def _term(part: Part, style: Style) -> str:

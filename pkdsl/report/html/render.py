@@ -18,7 +18,7 @@ from pkdsl.report.html.cost_functions import cost_functions
 from pkdsl.report.html.graph import cost_graph
 from pkdsl.report.html.prices import price_list
 from pkdsl.report.html.result import result_context
-from pkdsl.report.html.style import PageStyle, page_table, sanitised, typeset
+from pkdsl.report.html.style import PageStyle, html_rows, sanitised, typeset
 from pkdsl.report.sales import Sales
 from pkdsl.report.style import approximate
 from pkdsl.report.text import winners
@@ -27,6 +27,7 @@ from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 
 _PACKAGE = "pkdsl.report.html"
+_MOST_ROWS = 50_000
 
 
 @collector_paused()
@@ -56,8 +57,8 @@ def render_page(
         amount=lambda amount: style.amount(Fraction(amount)),
         winner_count=len({award.buyer for award in result.allocation}),
         account=winners.seller_account(result, style),
-        unsold_title=winners.unsold_title(result),
-        unsold=page_table(winners.unsold_table(result, style), style),
+        html_rows=lambda table: html_rows(table, style),
+        unsold=winners.unsold_table(result, style),
         prices=price_list(result.prices, sales, style) if result.prices else None,
         duals=sales.step_prices is not None,
         graph=cost_graph(sales),
@@ -76,7 +77,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(counted=counted, css=_inlined("page.css"), script=_inlined("tables.js"))
+    environment.globals.update(
+        counted=counted, most_rows=_MOST_ROWS, css=_inlined("page.css"), script=_inlined("tables.js")
+    )
     environment.filters.update(short=clip, rounded=lambda amount: typeset(approximate(amount)))
     return environment
 

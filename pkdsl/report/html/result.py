@@ -1,11 +1,12 @@
 """What the page says of a result of `solve`."""
 
-from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
+from pkdsl.report.accounts import (
+    has_own_payments,
+)
 from pkdsl.report.html.drawing import Scale
-from pkdsl.report.html.style import page_table
 from pkdsl.report.nonexistence import conflict_of
 from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
@@ -28,7 +29,9 @@ def result_context(result: Result, sales: Sales, style: Style, asked: verdict.As
     exists, ties, lottery = result.equilibrium.exists, result.ties, result.equilibrium.lottery
     welfare = verdict.welfare_figures(result)
     amounts = [Fraction(), *(amount for _, amount in welfare)]
-    scale, payments = Scale(min(amounts), max(amounts)), _payments(result, sales)
+    scale, payments = Scale(min(amounts), max(amounts)), winners.payments_table(result, style)
+    # At the prices, the table of winners says what each pays, unless a buyer has several rows in it.
+    needs_payments = payments.rows and (has_own_payments(result) or len(payments.rows) < len(result.allocation))
     unproven = result.status == "stopped"
     return {
         "kind": "Clearing report",
@@ -38,12 +41,11 @@ def result_context(result: Result, sales: Sales, style: Style, asked: verdict.As
         "welfare": [(name, amount, scale.across(max(amount, Fraction()))) for name, amount in welfare],
         "comparison": verdict.comparison(result, style),
         "rules": _rules(result, style),
-        "winners_title": winners.winners_title(result),
         "no_winners": winners.no_winners(result),
-        "winners": page_table(winners.winners_table(result, style), style),
-        "payments": page_table(winners.payments_table(result, payments, style), style) if payments else None,
+        "winners": winners.winners_table(result, style),
+        "payments": payments if needs_payments else None,
         "ties": ties and rules.ties_count(ties),
-        "others": ties and page_table(rules.others_table(ties.others, style), style, _MOST_ALTERNATIVE_ROWS),
+        "others": ties and rules.others_table(ties.others, style).head(_MOST_ALTERNATIVE_ROWS),
         "conflict": lottery and _conflict(result, lottery, sales, style),
         "lottery": lottery and _lottery(lottery, result.welfare, style),
     }
@@ -51,26 +53,11 @@ def result_context(result: Result, sales: Sales, style: Style, asked: verdict.As
 
 def _rules(result: Result, style: Style) -> list[tuple[str, str]]:
     """The defaults are spelled out too, for a reader who did not run the command."""
-    stated = {name: _DUALS if rule == "dual" else rule for name, rule in rules.rules_applied(result, style)}
+    stated = {name: _DUALS if rule == "dual" else rule for name, rule in rules.rules_table(result, style).rows}
     aim = "the best found before the stop" if result.status == "stopped" else "the greatest welfare"
     if result.prices is not None and result.stopped_by is None:
         stated.setdefault("Payments", rules.PAYMENTS["equilibrium"])
     return [("Allocation", aim), *stated.items()]
-
-
-def _payments(result: Result, sales: Sales) -> dict[str, Fraction] | None:
-    """None if the table of winners already says what each pays, or if that is not known."""
-    if winners.has_own_payments(result):
-        return result.payments
-    if len({award.buyer for award in result.allocation}) == len(result.allocation) or result.payments is not None:
-        return result.payments if len(result.payments or ()) < len(result.allocation) else None
-    if result.prices is None or result.stopped_by is not None:
-        return None
-    prices = {sales.package(entry.package): entry.price for entry in result.prices}
-    payments: defaultdict[str, Fraction] = defaultdict(Fraction)
-    for award in result.allocation:
-        payments[award.buyer] += prices.get(sales.package(award.package), 0) * award.quantity
-    return payments
 
 
 def _conflict(result: Result, lottery: Lottery, sales: Sales, style: Style) -> dict[str, Any]:
@@ -103,7 +90,7 @@ def _lottery(lottery: Lottery, welfare: Fraction, style: Style) -> dict[str, Any
     }
     small = len(lottery.bids) <= _MOST_LOTTERY_ROWS and lots <= 4 * _MOST_LOTTERY_ROWS
     return {
-        "tables": [(lead, page_table(grid, style)) for lead, grid in tables.items()] if small else [],
+        "tables": list(tables.items()) if small else [],
         "account": drawn.lottery_account(lottery),
         "conclusion": drawn.lottery_conclusion(lottery, welfare, style),
     }

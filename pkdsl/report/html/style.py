@@ -1,22 +1,19 @@
 """How names, amounts and table cells are written on a page, where they need not read back as the language."""
 
 import re
-from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
 from pkdsl.base.money import decimal_places, format_amount
 from pkdsl.base.text import printable
 from pkdsl.market.names import quote_name
-from pkdsl.report.layout import Cell, Column, Grid
 from pkdsl.report.style import Style, approximate
+from pkdsl.report.table import Cell, Column, Table
 
 _WHOLE_PART = re.compile(r"(?<![.\d])\d{4,}")
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff"
 _RIGHT_TO_LEFT = re.compile(f"[{_LETTERS}]+(?:[ \u200c\u200d]+[{_LETTERS}]+)*")
-MOST_ROWS = 50_000
 
 _MOST_PADDED_PLACES = 6
 _LONGEST_UNBROKEN = 24
@@ -45,24 +42,15 @@ def sanitised(text: str) -> str:
     return text if text.isascii() else _RIGHT_TO_LEFT.sub("\\g<0>\u200e", text)
 
 
-class PageTable(NamedTuple):
-    """Each row is its `td` elements: a template would take seconds over the cells of a large market."""
-
-    columns: Sequence[Column]
-    rows: list[Markup]
-    total: Markup | None
-    left_out: int
+def html_rows(table: Table, style: Style) -> list[Markup]:
+    """The `td` elements of each row, and last of the total: a template would take seconds over a large market."""
+    cells = table.values(total=True)
+    columns = [_column(column, [row[at] for row in cells], style) for at, column in enumerate(table.columns)]
+    return [Markup("".join(row)) for row in zip(*columns, strict=True)]
 
 
-def page_table(grid: Grid, style: Style, most: int = MOST_ROWS) -> PageTable:
-    shown = grid.rows[:most]
-    cells = [*map(grid.cells, shown), *([grid.total] if grid.total else [])]
-    columns = [_column(column, [row[at] for row in cells], style) for at, column in enumerate(grid.columns)]
-    rows = [Markup("".join(row)) for row in zip(*columns, strict=True)]
-    return PageTable(grid.columns, rows[: len(shown)], rows[-1] if grid.total else None, len(grid.rows) - len(shown))
-
-
-def _column(column: Column, cells: list[Cell], style: Style) -> list[str]:
+def _column(column: Column, values: list[Cell], style: Style) -> list[str]:
+    cells = ["" if value is None else value for value in values]
     if not column.numeric:
         return [f"<td>{escape(sanitised(str(cell)))}</td>" for cell in cells]
     denominators = {cell.denominator for cell in cells if not isinstance(cell, str)}
@@ -71,7 +59,7 @@ def _column(column: Column, cells: list[Cell], style: Style) -> list[str]:
     return [_number(cell, padded, style) for cell in cells]
 
 
-def _number(cell: Cell, places: int, style: Style) -> str:
+def _number(cell: str | int | Fraction, places: int, style: Style) -> str:
     """Decimals are padded with zeros, so that a column lines up. A rounded amount carries the exact one."""
     if isinstance(cell, str):
         return f'<td class="n">{"–" if cell == "-" else escape(sanitised(cell))}</td>'

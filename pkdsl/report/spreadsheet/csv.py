@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Sequence
 
-from pkdsl.report.result_tables import Table, Value
 from pkdsl.report.spreadsheet.cells import looks_like_formula, visible, written_number
+from pkdsl.report.table import Cell, Table
 
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
@@ -17,20 +17,20 @@ _CONVERTED = re.compile(rf"(?=.*[0-9])(?:[0-9\s.,/:%()$€£¥e+-]|{_MONTH}|[ap]
 def delimited(tables: Sequence[Table], delimiter: str) -> bytes:
     """Every row says which `record` it is, and repeats the status, so that no filter can hide a stop."""
     summary, *details = tables
-    status = summary.rows[0][0]
-    named = (column for table in (*details, summary) for column in table.columns)
+    status = summary.first_row()["status"]
+    named = (column for table in (*details, summary) for column in table.keys)
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(["record", "status", *named])), delimiter=delimiter)
     writer.writeheader()
     for table in tables:
-        for row in table.rows:
-            fields = dict(zip(table.columns, map(_field, row), strict=True))
+        for row in table.values():
+            fields = dict(zip(table.keys, map(_field, row), strict=True))
             writer.writerow({"record": table.record, "status": status, **fields})
     # Without the byte-order mark, Excel reads the file in the local code page.
     return text.getvalue().encode("utf-8-sig")
 
 
-def _field(value: Value) -> str:
+def _field(value: Cell) -> str:
     """An apostrophe keeps a field text. One that was there is doubled, so dropping the first undoes this."""
     if value is None:
         return ""

@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter  # type: ignore[import-untyped,unus
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.limits import MAX_SHEET_ROWS
 from pkdsl.base.text import cause_of, display_width
-from pkdsl.report.result_tables import Table, Value
 from pkdsl.report.spreadsheet.cells import visible, written_number
+from pkdsl.report.table import Cell, Table
 
 # A cell holds 32,767 UTF-16 units. Escapes and characters of two units can double a text's length.
 _CELL_LENGTH = 16_000
@@ -28,13 +28,13 @@ _ESCAPE_LIKE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 def workbook(tables: Sequence[Table]) -> bytes:
     summary, *details = tables
     book, content = _Book(), io.BytesIO()
-    status = summary.rows[0][0]
+    status = summary.first_row()["status"]
     # A sheet gets printed and passed on without the summary.
     mark = f" ({status})" if status in ("stopped", "incomplete") else ""
     try:
-        book.add(summary.name, ["field", "value"], list(zip(summary.columns, summary.rows[0], strict=True)))
+        book.add(summary.name, ["field", "value"], list(summary.first_row().items()))
         for table in details:
-            book.add(table.name + mark, table.columns, table.rows)
+            book.add(table.name + mark, table.keys, table.values())
         book.save(content)
     except OSError as error:
         cause = cause_of(error)
@@ -48,7 +48,7 @@ class _Book:
         self._book.properties.creator = "pkdsl"
         self._long_texts: dict[str, int] = {}
 
-    def add(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
+    def add(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
         """A table too long for one sheet goes on in `name 2`, `name 3` and so on."""
         for number, start in enumerate(range(0, max(len(rows), 1), MAX_SHEET_ROWS - 1), 1):
             self._sheet(name if number == 1 else f"{name} {number}", columns, rows[start : start + MAX_SHEET_ROWS - 1])
@@ -63,7 +63,7 @@ class _Book:
             self.add(_LONG_TEXTS, ["text", "piece"], pieces)
         self._book.save(content)
 
-    def _sheet(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
+    def _sheet(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
         sheet = self._book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for index, title in enumerate(columns):
@@ -76,7 +76,7 @@ class _Book:
         for row in rows:
             sheet.append([self._cell(sheet, value) for value in row])
 
-    def _cell(self, sheet: Any, value: Value) -> Any:
+    def _cell(self, sheet: Any, value: Cell) -> Any:
         if value is None:
             return None
         text, is_number = (visible(value), False) if isinstance(value, str) else written_number(value)
@@ -98,7 +98,7 @@ class _Book:
         return cell
 
 
-def _width(value: Value) -> int:
+def _width(value: Cell) -> int:
     if value is None:
         return 0
     if isinstance(value, str):

@@ -5,9 +5,13 @@ from fractions import Fraction
 
 from pkdsl.base.text import counted
 from pkdsl.market.names import quote_name
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, document, figures, paragraph, section, table
+from pkdsl.report.accounts import (
+    items_of,
+)
+from pkdsl.report.layout import document, figures, paragraph, section, table_lines, table_section
 from pkdsl.report.style import Style
-from pkdsl.report.text.winners import BUYER, PACKAGE, seller_account
+from pkdsl.report.table import Cell, Column, Table, numeric
+from pkdsl.report.text.winners import BUYER, PACKAGE, prices_table, seller_account
 from pkdsl.results.auction import AuctionAward, AuctionResult, Round
 from pkdsl.results.base import Units
 
@@ -19,12 +23,17 @@ REGRETS = "What each would gain by the best choice at the final prices. The welf
 
 
 def render_auction(result: AuctionResult, *, color: bool = False, complete: bool = False) -> str:
-    style = Style(color, complete=True, items=set(result.items))  # the result holds only the rounds that were asked for
+    style = Style(color, complete=True, items=items_of(result))  # the result holds only the rounds that were asked for
     blocks = [conclusion(result, style), _rounds(result, style)]
     style.complete = complete
     if result.status == "ended":
-        blocks += [_winners(result, style), _squeezed_out(result, style), _regrets(result, style)]
-    return document([*blocks, _prices(result, style), _seller(result, style)], style)
+        blocks += [
+            table_section(awards_table(result, style), style, "Nobody wins anything."),
+            table_section(squeezed_table(result, style), style),
+            _regrets(result, style),
+        ]
+    prices = prices_table(result, style, "Prices" if result.status == "ended" else "Prices so far")
+    return document([*blocks, table_section(prices, style), _seller(result, style)], style)
 
 
 def conclusion(result: AuctionResult, style: Style) -> str:
@@ -48,10 +57,10 @@ def _rounds(result: AuctionResult, style: Style) -> str | None:
         return None
     if len(rounds) < result.round_count:
         title = f"Rounds ({len(rounds):,} of {result.round_count:,}; --rounds N lists more)"
-    return section(title, rounds_table(rounds, style).lines(style), style)
+    return section(title, table_lines(rounds_table(rounds, style), style), style)
 
 
-def rounds_table(rounds: Sequence[Round], style: Style) -> Grid:
+def rounds_table(rounds: Sequence[Round], style: Style) -> Table:
     packages = [entry.package for entry in rounds[0].prices]
     bidders = [*map(style.name, rounds[0].demand), *([] if rounds[0].seller_demand is None else ["(seller)"])]
     each_price, each_demand = len(packages) <= _PRICE_COLUMNS, len(bidders) <= _DEMAND_COLUMNS
@@ -70,36 +79,27 @@ def rounds_table(rounds: Sequence[Round], style: Style) -> Grid:
         return [row.round, *prices, f"{{{listed(row.supply)}}}", *demands]
 
     price_titles = [f"p({style.package(package)})" for package in packages] if each_price else ["Price of supply"]
-    columns = [Column(title, numeric=True) for title in ("Round", *price_titles)] + [Column("Supply")]
+    columns = [*numeric("Round", *price_titles), Column("Supply")]
     if each_demand:
         columns += map(Column, bidders)
     else:
-        columns += [Column("Bidding", numeric=True), Column("Overdemanded", numeric=True)]
-    return Grid(columns, rounds, cells)
+        columns += numeric("Bidding", "Overdemanded")
+    return Table("Rounds", columns, rounds, cells)
 
 
-def _winners(result: AuctionResult, style: Style) -> str:
-    lines = awards_table(result, style).lines(style) if result.allocation else ["Nobody wins anything."]
-    return section("Winners", lines, style)
-
-
-def awards_table(result: AuctionResult, style: Style) -> Grid:
+def awards_table(result: AuctionResult, style: Style) -> Table:
     def cells(award: AuctionAward) -> list[Cell]:
         paid, value = result.payments[award.buyer], award.value
         numbers: list[Cell] = ["?", paid, "?"] if value is None else [value, paid, value - paid]
         return [style.name(award.buyer), style.package(award.package), *numbers]
 
-    columns = [BUYER, PACKAGE, *(Column(title, numeric=True) for title in ("Value", "Price", "Surplus"))]
-    return Grid(columns, result.allocation, cells)
+    columns = [BUYER, PACKAGE, *numeric("Value", "Price", "Surplus")]
+    return Table("Winners", columns, result.allocation, cells)
 
 
-def _squeezed_out(result: AuctionResult, style: Style) -> str | None:
-    return section("Squeezed out", squeezed_table(result, style).lines(style), style) if result.squeezed_out else None
-
-
-def squeezed_table(result: AuctionResult, style: Style) -> Grid:
+def squeezed_table(result: AuctionResult, style: Style) -> Table:
     rows = [(style.package(lot.package), _bidder(lot.buyer, style)) for lot in result.squeezed_out]
-    return Grid([PACKAGE, Column("Goes to")], rows)
+    return Table("Squeezed out", [PACKAGE, Column("Goes to")], rows)
 
 
 def _regrets(result: AuctionResult, style: Style) -> str | None:
@@ -112,16 +112,6 @@ def regret_figures(result: AuctionResult, style: Style) -> list[tuple[str, Cell]
         return []
     rows: list[tuple[str, Cell]] = [(_bidder(regret.buyer, style), regret.amount) for regret in result.regrets.bidders]
     return [*rows, ("The seller's supply", result.regrets.seller)]
-
-
-def _prices(result: AuctionResult, style: Style) -> str | None:
-    prices, title = result.prices, "Prices" if result.status == "ended" else "Prices so far"
-    if not prices:
-        return None
-    if len(prices) > SHOWN_ROWS and not style.complete and (sold := [award.package for award in result.allocation]):
-        title, prices = "Prices (packages sold come first)", sorted(prices, key=lambda p: p.package not in sold)
-    columns = [PACKAGE, Column("Price", numeric=True)]
-    return section(title, table(columns, prices, lambda p: [style.package(p.package), p.price], style), style)
 
 
 def _seller(result: AuctionResult, style: Style) -> str | None:

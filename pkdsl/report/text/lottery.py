@@ -2,10 +2,11 @@
 
 from fractions import Fraction
 
-from pkdsl.report.layout import Cell, Column, Grid, figures, paragraph, section
+from pkdsl.report.layout import figures, paragraph, section, table_lines
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import BUYER, PACKAGE
-from pkdsl.results import Lot, Lottery, Share, WeightedPartition
+from pkdsl.results import Lottery, Share, WeightedPartition
 
 DRAWS = "Suppose that the seller drew lots for which packages to sell:"
 SHARES = "On average, the packages drawn would fill these shares of bids:"
@@ -14,9 +15,9 @@ SHARES = "On average, the packages drawn would fill these shares of bids:"
 def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
     lines = [
         DRAWS,
-        *_indented(draws_table(lottery.partitions, style).lines(style)),
+        *_indented(table_lines(draws_table(lottery.partitions, style), style)),
         SHARES,
-        *_indented(shares_table(lottery.bids, style).lines(style)),
+        *_indented(table_lines(shares_table(lottery.bids, style), style)),
         *_indented(figures(lottery_account(lottery), style))[1:],
         *paragraph(lottery_conclusion(lottery, welfare, style)),
     ]
@@ -39,19 +40,17 @@ def lottery_conclusion(lottery: Lottery, welfare: Fraction, style: Style) -> str
     )
 
 
-def draws_table(partitions: list[WeightedPartition], style: Style) -> Grid:
+def draws_table(partitions: list[WeightedPartition], style: Style) -> Table:
     def cells(partition: WeightedPartition) -> list[Cell]:
-        return [partition.weight, ", ".join(_lot(lot, style) for lot in partition.packages) or "nothing"]
+        return [
+            partition.weight,
+            ", ".join(style.lot(lot.package, lot.quantity) for lot in partition.packages) or "nothing",
+        ]
 
-    return Grid([Column("Chance", numeric=True), Column("Sells", width=64)], partitions, cells)
-
-
-def _lot(lot: Lot, style: Style) -> str:
-    label = style.package(lot.package) if len(lot.package) == 1 else f"({style.package(lot.package)})"
-    return label if lot.quantity == 1 else f"{lot.quantity} of {label}"
+    return Table("Lottery", [*numeric("Chance"), Column("Sells", width=64)], partitions, cells)
 
 
-def shares_table(shares: list[Share], style: Style) -> Grid:
+def shares_table(shares: list[Share], style: Style) -> Table:
     # A buyer's shares add up to more than 1 only through several agents, so name those where there are any.
     by_agent = any(share.agent != 1 for share in shares)
 
@@ -59,9 +58,9 @@ def shares_table(shares: list[Share], style: Style) -> Grid:
         buyer = "(the seller)" if share.buyer is None else style.name(share.buyer)
         return [buyer, *([share.agent] if by_agent else []), style.package(share.package), share.value, share.quantity]
 
-    agent = [Column("Agent", numeric=True)] if by_agent else []
-    columns = [BUYER, *agent, PACKAGE, Column("Value", numeric=True), Column("Share", numeric=True)]
-    return Grid(columns, shares, cells)
+    agent = numeric("Agent") if by_agent else []
+    columns = [BUYER, *agent, PACKAGE, *numeric("Value", "Share")]
+    return Table("Lottery", columns, shares, cells)
 
 
 def _indented(lines: list[str]) -> list[str]:

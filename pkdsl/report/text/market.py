@@ -9,8 +9,9 @@ from pkdsl.base.money import format_amount
 from pkdsl.base.text import counted
 from pkdsl.market import CostSchedule, Market, Package
 from pkdsl.market.construction.cost_steps import write_steps
-from pkdsl.report.layout import Column, paragraph, section, table, wrap
+from pkdsl.report.layout import paragraph, section, table_lines, wrap
 from pkdsl.report.style import Style
+from pkdsl.report.table import Column, Table
 from pkdsl.theory import Guarantee
 
 _WHOLE = Style(complete=True)
@@ -128,7 +129,7 @@ def _align(rows: Sequence[Sequence[str]]) -> list[str]:
     """The last column is already wrapped."""
     if not rows:
         return []
-    return table([*(Column() for _ in rows[0][1:]), Column(width=_LIST_WIDTH)], rows, lambda row: row, _WHOLE)
+    return table_lines(Table("", [*(Column() for _ in rows[0][1:]), Column(width=_LIST_WIDTH)], rows), _WHOLE)
 
 
 def render_guarantee(guarantee: Guarantee) -> str:
@@ -142,4 +143,4 @@ def render_guarantee(guarantee: Guarantee) -> str:
     else:
         hints = [f"Hint: {breach.hint}."] if breach.hint else []
         texts = [f"Theorem 1 does not guarantee one: {breach.message}.", _SOLVE, *hints]
-    return section("Equilibrium", [line for text in texts for line in paragraph(text)], Style(complete=True))
+    return section("Equilibrium", [line for text in texts for line in paragraph(text)], _WHOLE)

@@ -3,11 +3,14 @@
 from collections.abc import Container
 
 from pkdsl.base.text import counted
-from pkdsl.report.layout import Cell, Column, document, paragraph, section, table
+from pkdsl.report.layout import document, paragraph, section, table_lines
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Table, numeric
 from pkdsl.report.text.verdict import stop_cause, without_prices
 from pkdsl.report.text.winners import PACKAGE
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
+
+RANGES_NOTE = "Each end is reached in some equilibrium, though not always in the same one."
 
 _BASES = {
     "on_offer": "It was bid on, so this is its equilibrium price.",
@@ -27,13 +30,17 @@ def render_ranges(
     vectors_asked: bool = False,
 ) -> str:
     style = Style(color, complete, items)
-    if not answer.equilibrium.exists:
-        return without_prices(answer.equilibrium, answer.stopped_by, style)
-    blocks = [_heading(answer, vectors_asked, style), _ranges(answer.ranges or [], style), _vectors(answer, style)]
+    blocks = [
+        ranges_heading(answer, vectors_asked, style),
+        _ranges(answer.ranges or [], style),
+        _vectors(answer, style),
+    ]
     return document(blocks, style)
 
 
-def _heading(answer: PriceRanges, vectors_asked: bool, style: Style) -> str:
+def ranges_heading(answer: PriceRanges, vectors_asked: bool, style: Style) -> str:
+    if not answer.equilibrium.exists:
+        return without_prices(answer.equilibrium, answer.stopped_by, style)
     if answer.stopped_by is None:
         nothing = "" if answer.ranges else " No package is on offer."
         return style.paint(f"An equilibrium exists.{nothing}", "good")
@@ -52,9 +59,10 @@ def _ranges(ranges: list[PriceRange], style: Style) -> str | None:
         highest = "no limit" if entry.highest is None else entry.highest
         return [style.package(entry.package), entry.lowest, highest, entry.sold or "-"]
 
-    columns = [PACKAGE, *(Column(title, numeric=True) for title in ("Lowest", "Highest", "Sold"))]
-    note = "Each end is reached in some equilibrium, though not always in the same one."
-    return section("Price ranges", [*table(columns, ranges, cells, style), *paragraph(note)], style)
+    columns = [PACKAGE, *numeric("Lowest", "Highest", "Sold")]
+    return section(
+        "Price ranges", [*table_lines(Table("", columns, ranges, cells), style), *paragraph(RANGES_NOTE)], style
+    )
 
 
 def _vectors(answer: PriceRanges, style: Style) -> str | None:
@@ -69,9 +77,9 @@ def _vectors(answer: PriceRanges, style: Style) -> str | None:
         False: "There are more; --limit raises the number.",
         None: "There may be more.",
     }
-    columns = [Column(style.package(entry.package), numeric=True) for entry in answer.ranges]
+    columns = numeric(*(style.package(entry.package) for entry in answer.ranges))
     count = f"{counted(len(vectors), 'vector')}. {rest[answer.complete]}"
-    return section(title, [*table(columns, vectors, lambda vector: vector, style), count], style)
+    return section(title, [*table_lines(Table("", columns, vectors), style), count], style)
 
 
 def render_quote(quote: Quote, *, color: bool = False, complete: bool = False, items: Container[str] = ()) -> str:

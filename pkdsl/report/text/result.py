@@ -1,28 +1,35 @@
 """A result as text."""
 
-from pkdsl.report.layout import document
+from pkdsl.report.accounts import has_own_payments, items_of
+from pkdsl.report.layout import document, figures, section, table_section
 from pkdsl.report.style import Style
 from pkdsl.report.text.lottery import lottery_section
-from pkdsl.report.text.ties import rules_section, ties_section
+from pkdsl.report.text.ties import rules_table, ties_section
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked, advice, verdict, welfare_section
-from pkdsl.report.text.winners import payments_section, prices_section, seller_section, unsold_section, winners_section
+from pkdsl.report.text.winners import (
+    no_winners,
+    payments_table,
+    prices_table,
+    seller_account,
+    unsold_table,
+    winners_table,
+)
 from pkdsl.results import Result
 
 
 def render_result(result: Result, *, color: bool = False, complete: bool = False, asked: Asked = NOTHING_MORE) -> str:
     """The report, without a final newline. Long tables are cut short unless it is to be `complete`."""
-    # Every unit is either won or unsold, so these are all the items in supply.
-    items = {*result.unsold, *(item for award in result.allocation for item in award.package)}
-    style, lottery = Style(color, complete, items), result.equilibrium.lottery
+    style, lottery = Style(color, complete, items_of(result)), result.equilibrium.lottery
     blocks = [
         "\n".join([verdict(result, style, asked), *advice(result)]),
-        rules_section(result, style),
+        table_section(rules_table(result, style), style),
         welfare_section(result, style),
-        winners_section(result, style),
-        payments_section(result, style),
-        prices_section(result, style),
-        seller_section(result, style),
-        unsold_section(result, style),
+        table_section(winners_table(result, style), style, no_winners(result)),
+        # Equilibrium payments need no table of their own: they stand beside the winners.
+        table_section(payments_table(result, style), style) if has_own_payments(result) else None,
+        table_section(prices_table(result, style), style),
+        section("Seller", figures(seller_account(result, style), style), style),
+        table_section(unsold_table(result, style), style, "Nothing."),
         ties_section(result, style),
         lottery_section(lottery, result.welfare, style) if lottery else None,
     ]

@@ -1,8 +1,9 @@
 """The rules by which a result was chosen, and the efficient allocations that were not."""
 
 from pkdsl.base.text import counted
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, Grid, paragraph, section, table
+from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import BUYER, PACKAGE
 from pkdsl.results import Alternative, Result, Ties
 
@@ -22,12 +23,7 @@ PAYMENTS = {
 _Line = tuple[str, int, str, int]
 
 
-def rules_section(result: Result, style: Style) -> str | None:
-    rows = rules_applied(result, style)
-    return section("Rules", table([Column(), Column(width=64)], rows, lambda row: row, style), style) if rows else None
-
-
-def rules_applied(result: Result, style: Style) -> list[tuple[str, str]]:
+def rules_table(result: Result, style: Style) -> Table:
     rows = []
     if result.tie_break:
         names = [f"lottery with seed {result.seed}" if rule == "lottery" else rule for rule in result.tie_break]
@@ -39,7 +35,7 @@ def rules_applied(result: Result, style: Style) -> list[tuple[str, str]]:
         rows.append(("Price order", ", ".join(map(style.package, result.price_order))))
     if result.payment_rule is not None:
         rows.append(("Payments", PAYMENTS[result.payment_rule]))
-    return rows
+    return Table("Rules", [Column(), Column(width=64)], rows)
 
 
 def ties_section(result: Result, style: Style) -> str | None:
@@ -48,7 +44,7 @@ def ties_section(result: Result, style: Style) -> str | None:
         return None
     lines = paragraph(ties_count(ties))
     if ties.others:
-        lines += ["", *others_table(ties.others, style).lines(style)]
+        lines += ["", *table_lines(others_table(ties.others, style), style)]
     return section("Ties", lines, style)
 
 
@@ -66,7 +62,7 @@ def ties_count(ties: Ties) -> str:
     return f"The same welfare is reached by the {others} below. {more}."
 
 
-def others_table(others: list[Alternative], style: Style) -> Grid:
+def others_table(others: list[Alternative], style: Style) -> Table:
     rows = [
         ("" if index else number, *line)
         for number, other in enumerate(others, 1)
@@ -79,9 +75,9 @@ def others_table(others: list[Alternative], style: Style) -> Grid:
         number, buyer, agent, package, copies = row
         return [number, buyer, *([agent if copies else ""] if by_agent else []), package, copies or ""]
 
-    agent = [Column("Agent", numeric=True)] if by_agent else []
-    columns = [Column("No.", numeric=True), BUYER, *agent, PACKAGE, Column("Quantity", numeric=True)]
-    return Grid(columns, rows, cells)
+    agent = numeric("Agent") if by_agent else []
+    columns = [*numeric("No."), BUYER, *agent, PACKAGE, *numeric("Quantity")]
+    return Table("Other efficient allocations", columns, rows, cells)
 
 
 def _lines(other: Alternative, style: Style) -> list[_Line]:

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from pkdsl.base.job import current_job
+from pkdsl.base.job import current_job, with_checkpoints
 from pkdsl.market.names import cite_name
 from pkdsl.results import Coalition
 from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation, worth
 from pkdsl.verification.context import Context
-from pkdsl.verification.errors import ClaimFailed, cite_buyers, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, cite_buyers, expect, figure
 from pkdsl.verification.search import least_sure
 from pkdsl.verification.search.problem import Problem
 

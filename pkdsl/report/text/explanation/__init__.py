@@ -1,11 +1,15 @@
 """An explanation as text."""
 
-from pkdsl.market.market import label_units
-from pkdsl.report.layout import Cell, Column, paragraph, section, table
+from collections.abc import Container
+
+from pkdsl.report.accounts import items_of
+from pkdsl.report.layout import document, paragraph, section, table_lines
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.explanation.buyer import buyer_sections
 from pkdsl.report.text.explanation.inequalities import conflict_section
 from pkdsl.report.text.explanation.package import package_sections
+from pkdsl.report.text.verdict import stop_cause
 from pkdsl.results.explanation import Explanation, Sale
 
 _REASONS = {
@@ -21,9 +25,15 @@ _MORE = {
 }
 
 
-def render_explanation(explanation: Explanation, *, color: bool = False, complete: bool = False) -> str:
+def render_explanation(
+    explanation: Explanation, *, color: bool = False, complete: bool = False, items: Container[str] = ()
+) -> str:
     """The report, without a final newline. Long lists are cut short unless it is to be `complete`."""
-    style, package, buyer = Style(color, complete), explanation.package, explanation.buyer
+    style, package, buyer = (
+        Style(color, complete, items or items_of(explanation)),
+        explanation.package,
+        explanation.buyer,
+    )
     blocks = [_headline(explanation, style)]
     if package is not None:
         blocks += package_sections(explanation, package, style)
@@ -36,14 +46,12 @@ def render_explanation(explanation: Explanation, *, color: bool = False, complet
         blocks += _overview(explanation, explanation.sold, style) if exists else []
         more = [f"{flag:<14}{what}" for flag, what in _MORE.items() if exists or flag != "--package P"]
         blocks.append(section("To ask more", more, style))
-    if style.rounded:
-        blocks.append(style.paint("Amounts marked ~ are rounded; --json gives them exactly.", "faint"))
-    return "\n\n".join(blocks)
+    return document(blocks, style)
 
 
 def _headline(explanation: Explanation, style: Style) -> str:
     if explanation.stopped_by is not None:
-        cause = "Interrupted" if explanation.stopped_by == "interrupt" else "Stopped by the time limit"
+        cause = stop_cause(explanation.stopped_by)
         if explanation.sold is None:
             return style.paint(f"{cause}: the winners are not settled, so nothing is explained.", "doubt")
         return style.paint(f"{cause}: the allocation is efficient, but this account is incomplete.", "doubt")
@@ -54,15 +62,15 @@ def _headline(explanation: Explanation, style: Style) -> str:
 
 def _overview(explanation: Explanation, sold: list[Sale], style: Style) -> list[str]:
     def cells(sale: Sale) -> list[Cell]:
-        return [label_units(sale.package), sale.quantity, "?" if sale.price is None else sale.price]
+        return [style.package(sale.package), sale.quantity, "?" if sale.price is None else sale.price]
 
     assert explanation.welfare is not None
     reason = _REASONS[explanation.equilibrium.reason].format(welfare=style.amount(explanation.welfare))
-    columns = [Column("Package"), Column("Sold", numeric=True), Column("Price", numeric=True)]
+    columns = [Column("Package"), *numeric("Sold", "Price")]
     rule = (
         f"Sold, at the {explanation.price_rule} prices" if explanation.price_rule in ("lowest", "highest") else "Sold"
     )
     return [
         section("Why", paragraph(reason), style),
-        section(rule, table(columns, sold, cells, style) if sold else ["Nothing."], style),
+        section(rule, table_lines(Table(rule, columns, sold, cells), style) if sold else ["Nothing."], style),
     ]

@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from pkdsl.base.text import counted
-from pkdsl.market.market import label_units
 from pkdsl.market.names import quote_name
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
+from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
+from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Explanation, Threshold
 
 _SHOWN_CHANGES = 5
@@ -18,7 +18,7 @@ _KEY = (
 
 def buyer_sections(explanation: Explanation, buyer: BuyerExplanation, style: Style) -> list[str]:
     bids, name = buyer.bids, quote_name(buyer.buyer)
-    subject = f" on {label_units(explanation.package.package)}" if explanation.package else ""
+    subject = f" on {style.package(explanation.package.package)}" if explanation.package else ""
     if not bids:
         return [section(f"Buyer {name}", [f"He made no bid{subject}."], style)]
     by_agent, priced = any(bid.agent != 1 for bid in bids), bids[0].price is not None
@@ -26,12 +26,11 @@ def buyer_sections(explanation: Explanation, buyer: BuyerExplanation, style: Sty
     def cells(bid: BidExplanation) -> list[Cell]:
         least: Cell = bid.threshold.amount if bid.threshold else "?" if bid.can_win else "none"
         at_prices = [amount for amount in (bid.price, bid.surplus) if amount is not None]
-        return [*[bid.agent] * by_agent, label_units(bid.package), bid.value, *at_prices, bid.won or "-", least]
+        return [*[bid.agent] * by_agent, style.package(bid.package), bid.value, *at_prices, bid.won or "-", least]
 
     titles = ["Bid", *["Price", "Surplus"] * priced, "Won", "Least bid"]
-    columns = [Column("Agent", numeric=True)] * by_agent + [Column("Package", width=30)]
-    columns += [Column(title, numeric=True) for title in titles]
-    lines = [*table(columns, bids, cells, style), "", *paragraph(_KEY)]
+    columns = [*numeric("Agent") * by_agent, Column("Package", width=30), *numeric(*titles)]
+    lines = [*table_lines(Table("Bids", columns, bids, cells), style), "", *paragraph(_KEY)]
     if left_out := sum(bid.can_win and bid.threshold is None for bid in bids):
         remedy = "the search was stopped" if explanation.stopped_by else "ask with --package, --max-bids or --all"
         lines += paragraph(f"It was not worked out for {counted(left_out, 'bid')}, marked ?: {remedy}.")
@@ -44,7 +43,7 @@ def buyer_sections(explanation: Explanation, buyer: BuyerExplanation, style: Sty
 
 def _bid_section(bid: BidExplanation, buyer: str, by_agent: bool, style: Style) -> str:
     outcome = "lost" if not bid.won else "won" if bid.won == 1 else f"won {bid.won:,} copies"
-    title = f"{label_units(bid.package)} = {style.amount(bid.value)}{f' (agent {bid.agent})' * by_agent}: {outcome}"
+    title = f"{style.package(bid.package)} = {style.amount(bid.value)}{f' (agent {bid.agent})' * by_agent}: {outcome}"
     if bid.threshold is None:
         return section(title, ["No amount can win: the supply or a cap rules this package out."], style)
     sentences = [
@@ -96,7 +95,7 @@ def _changes(changes: list[Change], verb: str, buyer: str, style: Style) -> str:
         if change.buyer == buyer:
             owner = "his own"
         copies = f"{abs(change.quantity):,} of " if abs(change.quantity) != 1 else ""
-        return f"{copies}{owner} {label_units(change.package)} = {style.amount(change.value)}"
+        return f"{copies}{owner} {style.package(change.package)} = {style.amount(change.value)}"
 
     shown = changes if style.complete else changes[:_SHOWN_CHANGES]
     rest = [counted(len(changes) - len(shown), "more bid")] if len(shown) < len(changes) else []

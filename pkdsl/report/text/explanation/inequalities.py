@@ -1,12 +1,10 @@
 """Conditions on prices as inequalities, each with its reason, and their sum."""
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from pkdsl.base.text import counted
-from pkdsl.market.market import label_units
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section
 from pkdsl.report.style import Style
 from pkdsl.results import Lot
@@ -15,12 +13,11 @@ from pkdsl.results.explanation import Argument, Choice, Condition, Option, Sale
 Term = tuple[str, Fraction]
 
 _MOST_TERMS_IN_SUM = 8
-_WIDTH = 78
 
 
 def conflict_section(conflict: Argument, sold: Sequence[Sale], style: Style) -> str:
     count = len(conflict.conditions)
-    sales = lots([Lot(package=sale.package, quantity=sale.quantity) for sale in sold[:_MOST_TERMS_IN_SUM]])
+    sales = lots([Lot(package=sale.package, quantity=sale.quantity) for sale in sold[:_MOST_TERMS_IN_SUM]], style)
     if len(sold) > _MOST_TERMS_IN_SUM:
         sales = counted(sum(sale.quantity for sale in sold), "package")
     opening = (
@@ -43,7 +40,7 @@ def argument_lines(argument: Argument, style: Style) -> list[str]:
     margin = len(str(len(shown))) + 4
     lines = [""]
     for number, condition in enumerate(shown, 1):
-        reason = indented(reason_for(condition, style), margin)
+        reason = paragraph(reason_for(condition, style), margin)
         formula = formula_of(condition, style)
         if condition.weight != 1:
             formula += f"   (times {style.amount(condition.weight)})"
@@ -53,8 +50,8 @@ def argument_lines(argument: Argument, style: Style) -> list[str]:
         lines.append(style.paint(f"  ... and {counted(rest, 'more condition')}; --all shows every one", "faint"))
     lines.append("")
     if len(conditions) > 1:
-        left = _summed((c.weight, c.left) for c in conditions)
-        right = _summed((c.weight, c.right) for c in conditions)
+        left = _summed(((c.weight, c.left) for c in conditions), style)
+        right = _summed(((c.weight, c.right) for c in conditions), style)
         how = "Add them up" + (", each times its weight" if any(c.weight != 1 for c in conditions) else "")
         if style.complete or max(len(left), len(right)) <= _MOST_TERMS_IN_SUM:
             formula = inequality(left, right, argument.total, style)
@@ -65,7 +62,8 @@ def argument_lines(argument: Argument, style: Style) -> list[str]:
 
 
 def formula_of(condition: Condition, style: Style) -> str:
-    return inequality(_terms(condition.left), _terms(condition.right), condition.constant, style)
+    left, right = (_summed([(Fraction(1), side)], style) for side in (condition.left, condition.right))
+    return inequality(left, right, condition.constant, style)
 
 
 def inequality(left: Sequence[Term], right: Sequence[Term], constant: Fraction, style: Style) -> str:
@@ -81,43 +79,30 @@ def inequality(left: Sequence[Term], right: Sequence[Term], constant: Fraction, 
     return f"{side(left)} <= {side(right)}{signed(constant, style) if constant else ''}"
 
 
-def indented(text: str, margin: int) -> list[str]:
-    lines = textwrap.wrap(text, _WIDTH - margin, break_long_words=False, break_on_hyphens=False)
-    return [" " * margin + line for line in lines]
-
-
 def signed(amount: Fraction, style: Style) -> str:
     """As a later term of a sum."""
     return f" {'-' if amount < 0 else '+'} {style.amount(abs(amount))}"
 
 
-def lots(packages: Sequence[Lot]) -> str:
-    def name(lot: Lot) -> str:
-        label = label_units(lot.package) if len(lot.package) == 1 else f"({label_units(lot.package)})"
-        return label if lot.quantity == 1 else f"{lot.quantity} of {label}"
-
-    *others, last = [name(lot) for lot in packages] or ["nothing"]
+def lots(packages: Sequence[Lot], style: Style) -> str:
+    *others, last = [style.lot(lot.package, lot.quantity) for lot in packages] or ["nothing"]
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def _formula_lines(formula: str, margin: int) -> list[str]:
     """A long inequality gets a line for each side."""
-    if len(indented(formula, margin)) == 1:
-        return indented(formula, margin)
+    if len(paragraph(formula, margin)) == 1:
+        return paragraph(formula, margin)
     left, sign, right = formula.partition(" <= ")
-    return indented(left, margin) + indented(f"{sign}{right}".strip(), margin)
+    return paragraph(left, margin) + paragraph(f"{sign}{right}".strip(), margin)
 
 
-def _terms(packages: Sequence[Lot]) -> list[Term]:
-    return _summed([(Fraction(1), packages)])
-
-
-def _summed(sides: Iterable[tuple[Fraction, Sequence[Lot]]]) -> list[Term]:
+def _summed(sides: Iterable[tuple[Fraction, Sequence[Lot]]], style: Style) -> list[Term]:
     """In one order for every side, so that what cancels is easy to see."""
     totals: defaultdict[str, Fraction] = defaultdict(Fraction)
     for weight, packages in sides:
         for lot in packages:
-            totals[label_units(lot.package)] += weight * lot.quantity
+            totals[style.package(lot.package)] += weight * lot.quantity
     return sorted(totals.items(), key=lambda term: (len(term[0]), term[0]))
 
 
@@ -129,11 +114,11 @@ def reason_for(condition: Condition, style: Style) -> str:
     extra = condition.constant
     cost = f"which would cost her {style.amount(abs(extra))} {'more' if extra > 0 else 'less'}"
     if not condition.left:
-        act = f"holding back {lots(condition.right)}"
+        act = f"holding back {lots(condition.right, style)}"
     elif not condition.right:
-        act = f"also selling {lots(condition.left)}"
+        act = f"also selling {lots(condition.left, style)}"
     else:
-        act = f"selling {lots(condition.left)} in place of {lots(condition.right)}"
+        act = f"selling {lots(condition.left, style)} in place of {lots(condition.right, style)}"
     return f"The seller must not gain by {act}, {cost if extra else 'at the same cost'}."
 
 
@@ -141,7 +126,7 @@ def _agent_reason(choice: Choice, style: Style) -> str:
     seller = choice.buyer is None
 
     def option(bid: Option) -> str:
-        return f"{label_units(bid.package)} ({'reserve' if seller else 'bid'} {style.amount(bid.value)})"
+        return f"{style.package(bid.package)} ({'reserve' if seller else 'bid'} {style.amount(bid.value)})"
 
     who = "The seller" if choice.buyer is None else f"Buyer {style.name(choice.buyer)}"
     if choice.agent != 1:

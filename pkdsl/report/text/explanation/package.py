@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from pkdsl.base.text import counted
-from pkdsl.market.market import label_units
-from pkdsl.report.layout import SHOWN_ROWS, Cell, Column, paragraph, section, table
+from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
-from pkdsl.report.text.explanation.inequalities import argument_lines, indented, signed
+from pkdsl.report.table import Cell, Column, Table, numeric
+from pkdsl.report.text.explanation.inequalities import argument_lines, signed
 from pkdsl.results.explanation import Bound, Explanation, NestedSum, NodePart, PackageExplanation
 
 _RULES = {
@@ -21,7 +21,7 @@ _ADJUSTMENTS = {
 
 
 def package_sections(explanation: Explanation, package: PackageExplanation, style: Style) -> list[str]:
-    name = label_units(package.package)
+    name = style.package(package.package)
     fate = [f"{package.sold:,} sold"] * bool(package.sold) + ["1 kept by the seller"] * package.kept
     outcome = ", ".join(fate) or ("not sold" if package.can_be_supplied else "cannot be supplied")
     if package.price is None:
@@ -40,18 +40,18 @@ def package_sections(explanation: Explanation, package: PackageExplanation, styl
 
 def _nested_lines(name: str, price: Fraction, nested: NestedSum, style: Style) -> list[str]:
     def cells(part: NodePart) -> list[Cell]:
-        return [label_units(part.node), part.step_cost, part.rent, part.own, part.steps, part.own * part.steps]
+        return [style.package(part.node), part.step_cost, part.rent, part.own, part.steps, part.own * part.steps]
 
     titles = ("Step cost", "Rent", "Own part", "Steps", "Adds")
-    columns = [Column("Node", width=30), *(Column(title, numeric=True) for title in titles)]
+    columns = [Column("Node", width=30), *numeric(*titles)]
     total: list[Cell] | None = ["Sum", "", "", "", "", nested.total] if len(nested.parts) > 1 else None
     opening = (
         "It is a nested sum over the nodes that the package reaches in the cost graph (Proposition 2). "
         "Each node's own part is the cost of its marginal step, plus a rent if its steps are scarce."
     )
-    lines = [*paragraph(opening), "", *table(columns, nested.parts, cells, style, total), ""]
+    lines = [*paragraph(opening), "", *table_lines(Table("Nodes", columns, nested.parts, cells, total), style), ""]
     for part in nested.parts if style.complete else nested.parts[:SHOWN_ROWS]:
-        first, *rest = indented(f"{label_units(part.node)}: {_node_story(part, name, style)}", 2)
+        first, *rest = paragraph(f"{style.package(part.node)}: {_node_story(part, name, style)}", 2)
         lines += [first.lstrip(), *rest]
     if style.complete or len(nested.parts) <= SHOWN_ROWS:
         lines += ["", *(style.paint(line, "strong") for line in paragraph(_sum(name, nested, style)))]
@@ -75,7 +75,7 @@ def _node_story(part: NodePart, package: str, style: Style) -> str:
         if part.next_cost is not None:
             limit = f"The next would cost {style.amount(part.next_cost)}"
         story += f" {limit}, so scarcity adds a rent of {style.amount(part.rent)}."
-    if part.nested != part.own and label_units(part.node) != package:
+    if part.nested != part.own and style.package(part.node) != package:
         story += f" With the nodes below it, that makes {style.amount(part.nested)}."
     return story
 
