@@ -8,18 +8,18 @@ from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.ascending.clock import Clock
 from pkdsl.ascending.instance import Instance
 from pkdsl.ascending.result import Reporter
-from pkdsl.base.choices import AuctionRule
+from pkdsl.base.choices import AuctionRule, require_choice
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job, TimeLimitReached
-from pkdsl.base.text import clip, closest
-from pkdsl.language import parse_package
+from pkdsl.base.text import closest
+from pkdsl.language.python_values import PackageLike, as_package
 from pkdsl.market import Package
 from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount
-from pkdsl.market.names import cite_name, cite_package, write_package
+from pkdsl.market.names import cite_name, cite_package
 from pkdsl.results.auction import AuctionResult, Round
 from pkdsl.results.base import Stop
 
-Demand = str | Package | Mapping[str, int] | None
+Demand = PackageLike | None
 
 
 def auction(
@@ -84,8 +84,7 @@ class AscendingAuction:
         guests: Sequence[str] = (),
         rounds: int | None = None,
     ) -> None:
-        if rule not in (rules := get_args(AuctionRule)):
-            raise InputError.about(f"there is no auction rule `{clip(str(rule))}`", f"choose from {', '.join(rules)}")
+        require_choice(rule, get_args(AuctionRule), "auction rule")
         if rounds is not None and rounds < 1:
             raise InputError.about(f"the number of rounds to list must be 1 or more, not {rounds}")
         if not isinstance(guests, Sequence) or isinstance(guests, str) or not all(isinstance(g, str) for g in guests):
@@ -186,14 +185,6 @@ class AscendingAuction:
 
     def _rank(self, wanted: Demand) -> int:
         market, ranks = self._instance.market, self._instance.ranks
-        if not isinstance(wanted, str | Package | Mapping | None):
-            raise TypeError(f"a demand must be text, a Package, a dict of units or None, not {type(wanted).__name__}")
-        if not isinstance(wanted, str):
-            if (package := Package.of(dict(wanted or ()))) in ranks:
-                return ranks[package]
-            wanted = write_package(dict(package), market.supply)
-        if not wanted.strip():
-            return 0
-        if (package := parse_package(wanted, market)) not in ranks:
+        if (package := Package() if wanted is None else as_package(wanted, market)) not in ranks:
             raise InputError.about(f"{cite_package(package, market.supply)} takes more than the one unit of each item")
         return ranks[package]

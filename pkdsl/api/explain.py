@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, checked_options, package_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import closest
 from pkdsl.clearing.explanation.question import Question, answer
+from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
+from pkdsl.language.python_values import PackageLike, as_nonempty_package
 from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.results.explanation import Explanation
@@ -58,9 +59,9 @@ def explain(
         raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")
     with Job(time_limit, workers, seed, progress).running():
         market = as_market(market)
-        options = checked_options(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        options = SolveOptions.of(market, locals())
         question = Question(
-            package=None if package is None else _on_offer(package_of(package, market), market),
+            package=None if package is None else _on_offer(as_nonempty_package(package, market), market),
             buyer=None if buyer is None else _bidder(buyer, market),
             max_bids=max_bids,
         )

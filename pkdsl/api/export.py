@@ -1,10 +1,10 @@
 """Writing a market in another format."""
 
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from pkdsl.api.common import MarketLike, as_market
+from pkdsl.base.choices import require_choice
 from pkdsl.base.diagnostics import InputError
-from pkdsl.base.text import clip
 from pkdsl.formats.json.writer import write_json_market
 from pkdsl.language.printer import print_market
 
@@ -41,9 +41,8 @@ def convert_with_warnings(market: MarketLike, to: Format, relax: bool) -> tuple[
 def checked_format(name: str, relax: bool) -> Format:
     if not isinstance(name, str):
         raise TypeError(f"a format must be a str, not {type(name).__name__}")
-    known = next((known for known in FORMATS if known == name.lower().removeprefix(".")), None)
-    if known is None:
-        raise InputError.about(f"a market cannot be written as `{clip(name)}`", f"choose from {', '.join(FORMATS)}")
+    known = name.lower().removeprefix(".")
+    require_choice(known, FORMATS, "output format")
     if relax and known not in ("lp", "mps"):
         raise InputError.about(f"only a program can be relaxed, and {known} holds a market", "convert to lp or mps")
-    return known
+    return cast(Format, known)

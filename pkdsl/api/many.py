@@ -9,8 +9,8 @@ from typing import Any
 
 from pkdsl.api.common import Interrupted, MarketLike, as_market
 from pkdsl.api.solve import solve
-from pkdsl.api.terms import checked_options
 from pkdsl.base.job import Job
+from pkdsl.clearing.options import SolveOptions
 from pkdsl.formats import read_files
 from pkdsl.formats.content import read_content
 from pkdsl.results import Result
@@ -74,10 +74,9 @@ def check_keywords(keywords: Mapping[str, Any]) -> None:
     """Raises what `solve` would raise for every market."""
     signature(solve).bind("", **keywords)
     Job(keywords.get("time_limit"), keywords.get("workers"))
-    rules = {name: value for name, value in keywords.items() if name in signature(checked_options).parameters}
     # Whether the packages of a price order exist is a matter for each market.
-    rules["price_order"] = "A" if rules.get("price_order") else ()
-    checked_options(as_market("item A\nbuyer x: A = 1"), **rules)
+    order = "A" if keywords.get("price_order") else ()
+    SolveOptions.of(as_market("item A\nbuyer x: A = 1"), {**keywords, "price_order": order})
 
 
 def solve_contents(files: list[tuple[str, bytes]], reading: Mapping[str, Any], keywords: Mapping[str, Any]) -> Result:

@@ -5,7 +5,6 @@ from fractions import Fraction
 from math import ceil
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, checked_options, package_of
 from pkdsl.base.choices import PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
@@ -15,6 +14,7 @@ from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import equilibrium_of
 from pkdsl.formulation.decode import Decoder
+from pkdsl.language.python_values import PackageLike, as_nonempty_package
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 
@@ -110,8 +110,8 @@ def quote(
     """
     with Job(time_limit, workers, seed, progress).running() as job:
         market = as_market(market)
-        wanted = package_of(package, market)
-        options = checked_options(market, prices=prices, price_order=price_order, tie_break=tie_break)
+        wanted = as_nonempty_package(package, market)
+        options = SolveOptions.of(market, locals())
         clearing = Clearing(market)
         found = None
         with clearing.until_stopped():

@@ -3,8 +3,7 @@
 import json
 from importlib import import_module
 
-from pkdsl.base.diagnostics import InputError
-from pkdsl.base.text import clip, closest
+from pkdsl.base.choices import require_choice
 from pkdsl.formats.json.schema import market_schema
 
 # The module of pkdsl.results and the model of each answer.
@@ -20,10 +19,7 @@ NAMES = ("market", *_MODELS)
 
 
 def schema_text(name: str) -> str:
-    if name not in NAMES:
-        meant = closest(name, NAMES)
-        hint = f"did you mean {meant}?" if meant else f"choose from {', '.join(NAMES)}"
-        raise InputError.about(f"there is no schema called `{clip(name)}`", hint)
+    require_choice(name, NAMES, "schema called")
     if name == "market":
         schema = market_schema()
     else:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.api.terms import PackageLike, checked_options
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job
+from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import result_of
+from pkdsl.language.python_values import PackageLike
 from pkdsl.results import Result
 
 
@@ -53,15 +54,7 @@ def solve(
     """
     with Job(time_limit, workers, seed, progress).running():
         market = as_market(market)
-        options = checked_options(
-            market,
-            allocation_only=allocation_only,
-            prices=prices,
-            price_order=price_order,
-            payments=payments,
-            tie_break=tie_break,
-            alternatives=alternatives,
-        )
+        options = SolveOptions.of(market, locals())
         clearing = Clearing(market)
         with clearing.until_stopped():
             clearing.run(options)

@@ -5,11 +5,14 @@ A job is held in a context variable, so every layer can poll it and each thread 
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar
+
+from pkdsl.base.diagnostics import InputError
 
 # Reading and set-up may overrun the limit by this much, so that a tight limit still yields an allocation.
 SETUP_GRACE = 0.5
@@ -45,9 +48,9 @@ class Job:
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
         if time_limit is not None and not time_limit >= 0:
-            raise ValueError(f"the time limit must be 0 or more seconds, not {time_limit}")
+            raise InputError.about(f"the time limit must be 0 or more seconds, not {time_limit}")
         if workers is not None and workers < 1:
-            raise ValueError(f"the number of workers must be 1 or more, not {workers}")
+            raise InputError.about(f"the number of workers must be 1 or more, not {workers}")
         self.started = time.monotonic()
         self.deadline = float("inf") if time_limit is None else self.started + time_limit
         self.workers = workers or min(usable_cores(), 8)
@@ -84,6 +87,7 @@ class Job:
             self._progress(Progress(self._stage, time.monotonic() - self.started, self.welfare, self.bound))
 
 
+Entry = TypeVar("Entry")
 _current: ContextVar[Job | None] = ContextVar("job", default=None)
 
 
@@ -95,3 +99,12 @@ def usable_cores() -> int:
 def current_job() -> Job:
     """The job under way, or one without limits."""
     return _current.get() or Job()
+
+
+def with_checkpoints(entries: Iterable[Entry], every: int = 256) -> Iterator[Entry]:
+    """The entries, with a checkpoint after `every` so many."""
+    job = current_job()
+    for number, entry in enumerate(entries, 1):
+        if number % every == 0:
+            job.checkpoint(SETUP_GRACE)
+        yield entry

@@ -1,18 +1,24 @@
 """Arguments and flags that commands share."""
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 import typer
 
-from pkdsl.base.choices import PriceRule, TieRule
+from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.cli.completion import in_order, one_of
 
 _MOST_WORKERS = 1024
 
 Outcome = TypeVar("Outcome")
+
+
+def _flag(name: str, text: str, kind: Any = str, default: object = None, **settings: Any) -> Parameter:
+    option = typer.Option(f"--{name.replace('_', '-')}", help=text, **settings)
+    annotation = Annotated[kind | None if default is None else kind, option]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 def _seconds(value: float | None) -> float | None:
@@ -29,13 +35,17 @@ Files = Annotated[
         help="The market, as .pkd, CSV, TSV, .xlsx, JSON or CATS; - is standard input. Later files add bids only.",
     ),
 ]
-_READING_FLAGS = {
-    "columns": ("ROLE=HEADER,...", "Which columns of a table are which, as in buyer=bidder,value=pb,quantity=qb."),
-    "combine": ("xor|or", "Whether one row of a buyer's can win, or any number of them."),
-    "decimal": ("point|comma", "The decimal mark, which settles what 1,234 means."),
-    "encoding": ("NAME", "The encoding of files that are not Unicode, such as cp1252 or shift_jis."),
-    "sheet": ("NAME", "The sheet of a workbook that holds the bids."),
-}
+_READING_FLAGS = [
+    _flag(
+        "columns",
+        "Which columns of a table are which, as in buyer=bidder,value=pb,quantity=qb.",
+        metavar="ROLE=HEADER,...",
+    ),
+    _flag("combine", "Whether one row of a buyer's can win, or any number of them.", **one_of("xor", "or")),
+    _flag("decimal", "The decimal mark, which settles what 1,234 means.", **one_of("point", "comma")),
+    _flag("encoding", "The encoding of files that are not Unicode, such as cp1252 or shift_jis.", metavar="NAME"),
+    _flag("sheet", "The sheet of a workbook that holds the bids.", metavar="NAME"),
+]
 
 
 class Inputs(NamedTuple):
@@ -49,24 +59,25 @@ class Inputs(NamedTuple):
     sheet: str | None = None
 
 
-def reads_market(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
-    """Give the command FILE... and the reading flags, which reach it together as its first parameter, `inputs`."""
+def reads_market(
+    flags: Sequence[Parameter] = (), files: object = Files
+) -> Callable[[Callable[..., Outcome]], Callable[..., Outcome]]:
+    """Give a command FILE... and the reading flags, which reach it as `inputs`, and `flags`, as its `**options`."""
 
-    @wraps(command)
-    def run(files: list[str], **flags: Any) -> Outcome:
-        return command(Inputs(files, **{name: flags.pop(name) for name in _READING_FLAGS}), **flags)
+    def decorate(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
+        @wraps(command)
+        def run(files: list[str], **given: Any) -> Outcome:
+            return command(Inputs(files, **{flag.name: given.pop(flag.name) for flag in _READING_FLAGS}), **given)
 
-    kind = inspect.Parameter.KEYWORD_ONLY
-    _, *own = inspect.signature(command).parameters.values()
-    parameters = [inspect.Parameter("files", kind, annotation=Files), *(each.replace(kind=kind) for each in own)]
-    for name, (metavar, text) in _READING_FLAGS.items():
-        shown = one_of(*metavar.split("|")) if "|" in metavar else {"metavar": metavar}
-        flag = Annotated[str | None, typer.Option(f"--{name}", **shown, help=text)]
-        parameters.append(inspect.Parameter(name, kind, default=None, annotation=flag))
-    # Typer reads both.
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
+        _, *stated = signature(command).parameters.values()
+        own = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in stated if each.kind != each.VAR_KEYWORD]
+        parameters = [Parameter("files", Parameter.KEYWORD_ONLY, annotation=files), *own, *flags, *_READING_FLAGS]
+        # Typer reads both.
+        vars(run)["__signature__"] = Signature(parameters)
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
 
 
 Json = Annotated[bool, typer.Option("--json", help="Give one JSON document, with every amount exact.")]
@@ -76,14 +87,15 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write the whole answer to FILE: .txt or .json; for solve, auction and prices also .xlsx, .csv or .tsv.",
+        help="Write the whole answer to FILE: .txt or .json; for solve, auction and prices also .xlsx, .csv or .tsv. "
+        "A name that ends in .text, .log or .out, or has no extension, gets text too.",
     ),
 ]
 Html = Annotated[
     str | None,
     typer.Option("--html", metavar="FILE", help="Also write a report to FILE: one web page, with tables and figures."),
 ]
-AllRows = Annotated[bool, typer.Option("--all", help="Show every row of long tables.")]
+AllRows = Annotated[bool, typer.Option("--all", help="Show every row of long tables, and every warning.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option(
@@ -93,35 +105,47 @@ TimeLimit = Annotated[
         help="Stop after this long, reading included, and give what is known.",
     ),
 ]
-Workers = Annotated[
-    int | None,
-    typer.Option(
-        "--workers", metavar="N", min=1, max=_MOST_WORKERS, help="Solver threads; by default one a core, up to 8."
-    ),
+RequireEquilibrium = Annotated[
+    bool, typer.Option("--require-equilibrium", help="Exit with status 1 if no equilibrium exists.")
 ]
-Seed = Annotated[
-    int, typer.Option("--seed", metavar="N", min=0, help="Seed of the search and of the tie-break lottery.")
+
+# Keywords of `solve` as flags. Each list adds to the one before, and a command takes one list whole.
+SEARCH_FLAGS = [
+    _flag("workers", "Solver threads; by default one a core, up to 8.", int, metavar="N", min=1, max=_MOST_WORKERS),
+    _flag("seed", "Seed of the search and of the tie-break lottery.", int, 0, metavar="N", min=0),
 ]
-Prices = Annotated[
-    str | None,
-    typer.Option(
-        "--prices",
+EQUILIBRIUM_FLAGS = [
+    _flag(
+        "prices",
+        "Which equilibrium prices: the duals (the default), or those of least or greatest revenue.",
         **one_of(*get_args(PriceRule)),
-        help="Which equilibrium prices: the duals (the default), or those of least or greatest revenue.",
     ),
-]
-PriceOrder = Annotated[
-    str | None,
-    typer.Option(
-        "--price-order", metavar="A,B,AB", help="With lowest or highest prices: the packages that come first."
+    _flag(
+        "price_order",
+        "With lowest or highest prices: the packages that come first, ahead of revenue. Quote a name that has a comma.",
+        metavar="A,B,AB",
     ),
-]
-TieBreak = Annotated[
-    str | None,
-    typer.Option(
-        "--tie-break",
+    _flag(
+        "tie_break",
+        "Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
         metavar="RULES",
         autocompletion=in_order(*get_args(TieRule)),
-        help="Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
     ),
+    *SEARCH_FLAGS,
 ]
+SOLVE_FLAGS = [
+    _flag(
+        "payments",
+        "What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids. "
+        "Only the first needs an equilibrium.",
+        **one_of(*get_args(PaymentRule)),
+    ),
+    _flag("alternatives", "Say whether the allocation is unique, and list up to N others.", int, metavar="N", min=0),
+    _flag("allocation_only", "Find the efficient allocation (SWP) alone: no prices, no verdict.", bool, False),
+    *EQUILIBRIUM_FLAGS,
+]
+
+
+def check_verdict_flags(allocation_only: bool, require_equilibrium: bool) -> None:
+    if allocation_only and require_equilibrium:
+        raise typer.BadParameter("--allocation-only leaves out the verdict that --require-equilibrium needs.")

@@ -1,7 +1,7 @@
 """Seeded random markets of realistic kinds, as .pkd text."""
 
+from pkdsl.base.choices import require_choice
 from pkdsl.base.diagnostics import InputError
-from pkdsl.base.text import clip, closest
 from pkdsl.generator.kinds import KINDS, Size
 from pkdsl.generator.rng import StableRandom
 
@@ -31,10 +31,7 @@ def generate(
     Raises:
         InputError: The kind or a size is bad.
     """
-    if kind not in KINDS:
-        meant = closest(str(kind), KINDS)
-        hint = f"did you mean {meant}?" if meant else f"choose from {', '.join(KINDS)}"
-        raise InputError.about(f"there is no kind of market `{clip(str(kind))}`", hint)
+    require_choice(kind, KINDS, "kind of market")
     write, usual = KINDS[kind]
     asked = {"items": items, "buyers": buyers, "bids": bids, "supply": supply}
     size = usual._replace(**{name: number for name, number in asked.items() if number is not None})

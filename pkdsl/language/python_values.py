@@ -7,10 +7,11 @@ from numbers import Integral, Rational, Real
 from typing import Any
 
 from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import closest
 from pkdsl.language.reader import parse_package
 from pkdsl.market import Market, Package
 from pkdsl.market.construction.parse_numbers import NumberError, exact_amount, whole_quantity
-from pkdsl.market.names import cite_name, write_package
+from pkdsl.market.names import cite_name
 from pkdsl.market.serialise import write_amount
 
 PackageLike = str | Package | Mapping[str, int] | Collection[str]
@@ -69,10 +70,12 @@ def as_package(value: object, market: Market | None) -> Package:
         raise InputError.about(str(error), error.hint) from None
     if units is None:
         raise TypeError("a package must be text, a Package, a mapping of names to units, or a list of names")
-    if market is None or all(item in market.supply for item in units):
-        return Package.of(units)
-    # The reader knows other spellings of a name, and suggests the nearest.
-    return parse_package(write_package(units, market.supply), market)
+    for item in units:
+        if market is not None and item not in market.supply:
+            meant = closest(item, market.supply)
+            hint = meant and f"did you mean {cite_name(meant)}?"
+            raise InputError.about(f"the market has no item {cite_name(item)}", hint)
+    return Package.of(units)
 
 
 def as_nonempty_package(value: object, market: Market) -> Package:

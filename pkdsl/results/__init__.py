@@ -1,24 +1,53 @@
 """Typed models of everything that is reported."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence
 from pkdsl.results.result import Alternative, Equilibrium, Reason, Result, Ties
 from pkdsl.results.trade import Award, Kept, Lot, Lottery, Price, SellerAccount, Share, WeightedPartition
 
+if TYPE_CHECKING:
+    from pkdsl.results.auction import AuctionResult
+    from pkdsl.results.explanation import Explanation
+    from pkdsl.results.prices import PriceRanges, Quote
+    from pkdsl.results.verification import Verification
+else:
+    # Imported on first use, as `solve` needs none of them.
+    _HOMES = {
+        "AuctionResult": "auction",
+        "Explanation": "explanation",
+        "PriceRanges": "prices",
+        "Quote": "prices",
+        "Verification": "verification",
+    }
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
 __all__ = [
     "Alternative",
+    "AuctionResult",
     "Award",
     "Coalition",
     "CoreEvidence",
     "Equilibrium",
     "Evidence",
+    "Explanation",
     "Kept",
     "Lot",
     "Lottery",
     "Price",
+    "PriceRanges",
+    "Quote",
     "Reason",
     "Result",
     "SellerAccount",
     "Share",
     "Ties",
+    "Verification",
     "WeightedPartition",
 ]

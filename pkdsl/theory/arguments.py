@@ -10,12 +10,11 @@ from typing import Any
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.limits import MAX_ENUMERATION
 from pkdsl.base.text import closest
-from pkdsl.language import parse_package
+from pkdsl.language.python_values import PackageLike, as_package
 from pkdsl.market import Agent, Market, Package
 from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.names import cite_name, cite_package, is_run
 
-PackageLike = str | Package | Mapping[str, int] | Collection[str]
 # Keys are PackageLike. Mapping is invariant in its keys, so naming the union would turn away a dict[str, int].
 Amounts = Mapping[Any, Amount]
 Multiset = Mapping[Any, int] | Iterable[PackageLike]
@@ -75,7 +74,7 @@ def read_multiset(packages: Multiset, market: Market) -> dict[Package, int]:
     listed = [packages] if isinstance(packages, str | Package) else packages
     copies: Counter[Package] = Counter()
     for key, count in listed.items() if isinstance(listed, Mapping) else ((key, 1) for key in listed):
-        copies[_package(key, market)] += _quantity(count, "a number of copies", 0)
+        copies[_package(key, market)] += _copies(count)
     return {package: count for package, count in copies.items() if package and count}
 
 
@@ -89,26 +88,17 @@ def cite(package: Package) -> str:
     return cite_package(package, ()) or "the empty package"
 
 
-def _package(key: Any, market: Market | None, words: Collection[str] = ()) -> Package:
-    if isinstance(key, str):
-        if not key:
-            return Package()
-        if market is not None:
-            return parse_package(key, market)
-        parts = [word.strip() for word in key.split("+")]
+def _package(key: object, market: Market | None, words: Collection[str] = ()) -> Package:
+    """Without a market, `words` tell a run of items from one item's name."""
+    if isinstance(key, str) and market is None:
+        parts = [word.strip() for word in key.split("+")] if key else []
         key = [item for word in parts for item in (word if is_run(word, words) else [word])]
-    units = dict(key) if isinstance(key, Package | Mapping) else Counter(key)
-    for item in units:
-        if not isinstance(item, str):
-            raise TypeError(f"an item's name must be a str, not {type(item).__name__}")
-        if market is not None and item not in market.supply:
-            raise InputError.about(f"the market has no item {cite_name(item)}")
-    return Package.of({item: _quantity(count, "a number of units", 0) for item, count in units.items()})
+    return as_package(key, market)
 
 
-def _quantity(count: Amount, what: str, least: int) -> int:
+def _copies(count: Amount) -> int:
     try:
-        return whole_quantity(_number(count), what, least)
+        return whole_quantity(_number(count), "a number of copies", 0)
     except NumberError as error:
         raise InputError.about(str(error), error.hint) from None
 

@@ -25,14 +25,22 @@ Rule = Annotated[
 ]
 Increment = Annotated[
     str | None,
-    typer.Option("--increment", metavar="AMOUNT", help="The price step; by default the market's finest decimal."),
+    typer.Option(
+        "--increment", metavar="AMOUNT", help="The price step; by default one unit of the market's finest decimal."
+    ),
 ]
 Rounds = Annotated[
-    int | None, typer.Option("--rounds", metavar="N", min=1, help="List at most N rounds, evenly spaced.")
+    int | None,
+    typer.Option(
+        "--rounds",
+        metavar="N",
+        min=1,
+        help="List at most N rounds, evenly spaced, with the last. Text lists 40 by default.",
+    ),
 ]
 
 
-@reads_market
+@reads_market()
 def auction(
     inputs: Inputs,
     rule: Rule = None,

@@ -1,8 +1,6 @@
 """`pkdsl batch`."""
 
-import inspect
 import time
-from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,10 +9,9 @@ import typer
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import usable_cores
 from pkdsl.base.text import counted, printable
-from pkdsl.cli.commands.solve import AllocationOnly, Alternatives, Payments, RequireEquilibrium, check_verdict_flags
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.inputs import STANDARD_STREAM
-from pkdsl.cli.options import Inputs, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
+from pkdsl.cli.options import SOLVE_FLAGS, Inputs, RequireEquilibrium, TimeLimit, check_verdict_flags, reads_market
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.streams import tell
@@ -27,11 +24,17 @@ if TYPE_CHECKING:
 
 Markets = Annotated[
     list[str],
-    typer.Argument(metavar="FILE", show_default=False, help="A market each. A folder stands for the files in it."),
+    typer.Argument(
+        metavar="FILE",
+        show_default=False,
+        help="A market each. A folder stands for the files directly in it, except hidden ones and the output.",
+    ),
 ]
 Rows = Annotated[
     str,
-    typer.Option("--output", "-o", metavar="FILE", help="A row a market: .jsonl for results, .csv or .tsv in summary."),
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="A row a market: .jsonl or .ndjson for results, .csv or .tsv in summary."
+    ),
 ]
 Jobs = Annotated[
     int | None,
@@ -51,38 +54,21 @@ _TABLES_ALONE = (
 )
 
 
-def _a_market_a_file(command: Callable[..., Status]) -> Callable[..., Status]:
-    """Reword the help of FILE..., which for the other commands is one market."""
-    stated = inspect.signature(command)
-    files, *flags = stated.parameters.values()
-    vars(command)["__signature__"] = stated.replace(parameters=[files.replace(annotation=Markets), *flags])
-    command.__annotations__["files"] = Markets
-    return command
-
-
-@_a_market_a_file
-@reads_market
+@reads_market(SOLVE_FLAGS, Markets)
 def batch(
     inputs: Inputs,
     output: Rows,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     redo: Redo = False,
-    prices: Prices = None,
-    price_order: PriceOrder = None,
-    payments: Payments = None,
-    tie_break: TieBreak = None,
-    alternatives: Alternatives = None,
-    allocation_only: AllocationOnly = False,
     require_equilibrium: RequireEquilibrium = False,
     time_limit: TimeLimit = None,
-    workers: Workers = None,
-    seed: Seed = 0,
+    **options: Any,
 ) -> Status:
     """Solve many markets, a file each, into one file of rows.
 
     A bad file or a dead worker is a failed row, and the run goes on. After Ctrl-C or a kill, the same command resumes.
-    The time limit is for each market.
+    The time limit is for each market. --workers is 1 by default, unless markets run one at a time.
 
     \b
     Examples:
@@ -90,7 +76,7 @@ def batch(
       pkdsl batch markets --output summary.csv --payments vcg --time-limit 60
       pkdsl batch markets --output results.jsonl --scheduler tcp://HOST:8786
     """
-    check_verdict_flags(allocation_only, require_equilibrium)
+    check_verdict_flags(options["allocation_only"], require_equilibrium)
     if STANDARD_STREAM in inputs.files:
         raise InputError.about("a batch cannot read standard input, as it could not be resumed", "give files")
 
@@ -105,17 +91,8 @@ def batch(
     if scheduler is None:
         jobs = min(jobs or usable_cores(), len(files))
     reading = _given(**{**inputs._asdict(), "files": None})
-    solving = _given(
-        allocation_only=allocation_only,
-        prices=prices,
-        price_order=price_order,
-        payments=payments,
-        tie_break=tie_break,
-        alternatives=alternatives,
-        time_limit=time_limit,
-        workers=workers or (None if jobs == 1 else 1),
-        seed=seed,
-    )
+    options["workers"] = options["workers"] or (None if jobs == 1 else 1)
+    solving = _given(time_limit=time_limit, **options)
     settings = Settings(reading, solving, summary=isinstance(form, Delimited))
     _check(settings)
     with Journal(output, form) as journal:

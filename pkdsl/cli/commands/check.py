@@ -25,7 +25,7 @@ Format = Annotated[
 ]
 
 
-@reads_market
+@reads_market()
 def check(
     inputs: Inputs,
     every_warning: Annotated[bool, typer.Option("--all", help="Show every warning.")] = False,

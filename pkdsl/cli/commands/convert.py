@@ -30,7 +30,7 @@ Relax = Annotated[bool, typer.Option("--relax", help="With lp or mps: write SWLP
 EveryWarning = Annotated[bool, typer.Option("--all", help="Show every warning.")]
 
 
-@reads_market
+@reads_market()
 def convert(
     inputs: Inputs, output: Target = None, to: To = None, relax: Relax = False, every_warning: EveryWarning = False
 ) -> Status:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from pkdsl.base.diagnostics import InputError
-from pkdsl.base.text import clip, counted, printable
+from pkdsl.base.choices import require_choice
+from pkdsl.base.text import counted, printable
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.streams import show
 
@@ -38,8 +38,7 @@ def editor(name: Editor, destination: Destination = None, force: Force = False) 
     """
     from pkdsl.editors.install import install, plan
 
-    if name not in _EDITORS:
-        raise InputError.about(f"there are no files for the editor {clip(name)}", f"choose from {', '.join(_EDITORS)}")
+    require_choice(name, _EDITORS, "editor")
     installation = plan(name, destination)
     written = install(installation, force)
     folder, files = installation.folder, installation.files

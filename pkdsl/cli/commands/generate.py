@@ -30,15 +30,29 @@ Kind = Annotated[
 def generate(
     kind: Kind,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and sizes give the same market.")] = 0,
-    items: Annotated[int | None, typer.Option(metavar="N", help="Plots, regions or lots.")] = None,
-    buyers: Annotated[int | None, typer.Option(metavar="N", help="Farms, operators or agencies.")] = None,
-    bids: Annotated[int | None, typer.Option(metavar="N", help="The most bids that a buyer makes.")] = None,
-    supply: Annotated[int | None, typer.Option(metavar="N", help="Blocks in a region, or units in a lot.")] = None,
+    items: Annotated[
+        int | None, typer.Option(metavar="N", help="Plots, regions or lots; by default 25, 6 or 5.")
+    ] = None,
+    buyers: Annotated[
+        int | None, typer.Option(metavar="N", help="Farms, operators or agencies; by default 15, 10 or 20.")
+    ] = None,
+    bids: Annotated[
+        int | None, typer.Option(metavar="N", help="The most bids that a buyer makes; by default 5, 6 or 4.")
+    ] = None,
+    supply: Annotated[
+        int | None, typer.Option(metavar="N", help="Blocks in a region, or units in a lot; by default 6 or 30.")
+    ] = None,
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Write N markets, with seeds from --seed upward.")
     ] = None,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="PATH", help="The file, or with --count the folder.")
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The file, or with --count the folder. A file that differs is never replaced.",
+        ),
     ] = None,
 ) -> Status:
     """Write seeded random markets of a realistic kind.

@@ -1,13 +1,20 @@
 """`pkdsl quote`."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import pkdsl
 from pkdsl.cli.exit_status import Status
-from pkdsl.cli.options import Inputs, Json, Output, PriceOrder, Prices, Seed, TieBreak, TimeLimit, Workers, reads_market
+from pkdsl.cli.options import (
+    EQUILIBRIUM_FLAGS,
+    Inputs,
+    Json,
+    Output,
+    TimeLimit,
+    reads_market,
+)
 from pkdsl.cli.run import Run, status_after
 
 PackageText = Annotated[
@@ -16,18 +23,14 @@ PackageText = Annotated[
 ]
 
 
-@reads_market
+@reads_market(EQUILIBRIUM_FLAGS)
 def quote(
     inputs: Inputs,
     package: PackageText,
-    prices: Prices = None,
-    price_order: PriceOrder = None,
-    tie_break: TieBreak = None,
     as_json: Json = False,
     output: Output = None,
     time_limit: TimeLimit = None,
-    workers: Workers = None,
-    seed: Seed = 0,
+    **options: Any,
 ) -> Status:
     """Price a package that nobody bid on, keeping the equilibrium.
 
@@ -39,14 +42,6 @@ def quote(
     from pkdsl.report.text.prices import render_quote
 
     run = Run(inputs, output, as_json, False, time_limit)
-    answer = run.ask(
-        lambda: pkdsl.quote,
-        package,
-        prices=prices,
-        price_order=price_order,
-        tie_break=tie_break,
-        workers=workers,
-        seed=seed,
-    )
+    answer = run.ask(lambda: pkdsl.quote, package, **options)
     run.destination.deliver(answer, partial(render_quote, items=run.market.supply))
     return status_after(answer.stopped_by)

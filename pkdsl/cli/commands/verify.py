@@ -20,7 +20,7 @@ ResultFile = Annotated[
 ]
 
 
-@reads_market
+@reads_market()
 def verify(
     inputs: Inputs, result: ResultFile, as_json: Json = False, output: Output = None, time_limit: TimeLimit = None
 ) -> Status:
