@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint bench
+.PHONY: example test lint docs site bench
 
 example: .venv/.installed
 	$(BIN)/pkdsl solve examples/plots.pkd
@@ -14,6 +14,12 @@ lint: .venv/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed
+	$(BIN)/python -m tools.references
+
+site: .venv/.installed-docs
+	$(BIN)/mkdocs build --strict
 
 # For example: make bench BENCH="cats vcg --data FOLDER"
 bench: .venv/.installed-bench

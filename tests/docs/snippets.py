@@ -1,4 +1,4 @@
-"""Runs the blocks of a page in order, in the working folder. docs/architecture.md gives the conventions."""
+"""Runs the blocks of a page in order, in the working folder. docs/testing.md gives the conventions."""
 
 import doctest
 import re
@@ -34,6 +34,8 @@ def _run_block(block, namespace, later):
         _require_use(title[1], later)
     elif block.kind == "pkd" and block.options in ("", "invalid"):
         _check_market(block, later)
+    elif (block.kind, block.options) == ("text", "formula"):
+        return
     elif block.options:
         pytest.fail(f"unknown option {block.options!r}")
     elif block.kind == "console":

@@ -17,7 +17,7 @@ FLAGS = {flag for command in (PROGRAM, *COMMANDS.values()) for flag in flags_of(
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_is_listed(name):
-    assert re.search(rf"(?m)^\| \[`pkdsl {name}\b", (ROOT / "docs/commands.md").read_text(encoding="utf-8"))
+    assert re.search(rf"(?m)^\| \[`pkdsl {name}\b", (ROOT / "docs/reference/cli.md").read_text(encoding="utf-8"))
 
 
 def test_every_flag_is_described():

@@ -1,4 +1,4 @@
-"""Every relative link leads somewhere, and the README leads to every page."""
+"""Every relative link leads somewhere, and the contents page leads to every page."""
 
 from urllib.parse import unquote, urlsplit
 
@@ -28,7 +28,9 @@ def test_broken_links_are_found(tmp_path):
     assert list(broken_links(page)) == ["#rule", "gone.md"]
 
 
-def test_the_readme_lists_every_page():
+def test_the_contents_list_every_page():
     readme, *others = PAGES
-    listed = {ROOT / link.partition("#")[0] for link in links(readme.read_text(encoding="utf-8"))}
-    assert set(others) - listed == set()
+    index = ROOT / "docs/index.md"
+    listed = {index.parent / link.partition("#")[0] for link in links(index.read_text(encoding="utf-8"))}
+    assert set(others) - listed == {index}
+    assert "docs/index.md" in links(readme.read_text(encoding="utf-8"))
