@@ -46,7 +46,7 @@ def test_a_result_has_exact_frames():
     plotted = result.to_frame("winners", floats=True)
     assert plotted.value.dtype == "float64" and plotted.quantity.dtype == "int64" and plotted.value[0] == 0.3
     assert list(result.to_frame("kept").columns) == ["package", "value"]
-    with pytest.raises(InputError, match="choose from summary, winners, prices"):
+    with pytest.raises(InputError, match="did you mean winners"):
         result.to_frame("winner")
 
 

@@ -45,7 +45,8 @@ def balanced(result, **changes):
         revenue = sum((prices[oracle.package(a.package)] * a.quantity for a in result.allocation), Fraction(0))
     kept = result.kept.value if result.kept else 0
     profit = None if revenue is None else revenue - result.seller.cost + kept
-    return altered(result, seller=altered(result.seller, revenue=revenue, profit=profit))
+    paid = revenue if result.payments is None else sum(result.payments.values(), Fraction(0))
+    return altered(result, seller=altered(result.seller, revenue=revenue, profit=profit, payments_total=paid))
 
 
 def failures(market, result):
