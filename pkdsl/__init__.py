@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from pkdsl.api.common import Interrupted as Interrupted
     from pkdsl.api.explain import explain as explain
     from pkdsl.api.export import convert as convert
+    from pkdsl.api.export import html_report as html_report
+    from pkdsl.api.export import save as save
     from pkdsl.api.many import solve_many as solve_many
-    from pkdsl.api.page import html_report as html_report
     from pkdsl.api.prices import price_ranges as price_ranges
     from pkdsl.api.prices import quote as quote
-    from pkdsl.api.saving import save as save
     from pkdsl.api.solve import solve as solve
     from pkdsl.api.verify import verify as verify
     from pkdsl.base.diagnostics import Diagnostic as Diagnostic
@@ -48,13 +48,11 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.auction": ["AscendingAuction", "auction"],
     "api.solve": ["solve"],
-    "api.export": ["convert"],
+    "api.export": ["convert", "html_report", "save"],
     "api.explain": ["explain"],
     "api.many": ["solve_many"],
-    "api.page": ["html_report"],
     "api.prices": ["price_ranges", "quote"],
     "api.common": ["Interrupted"],
-    "api.saving": ["save"],
     "api.verify": ["verify"],
     "base.diagnostics": ["Diagnostic", "InputError"],
     "base.errors": ["EngineError"],

@@ -9,7 +9,7 @@ from importlib import import_module
 import pytest
 from pydantic import BaseModel
 
-from pkdsl.api.schemas import NAMES, schema_text
+from pkdsl.api.export import SCHEMAS, schema_text
 from tests.compatibility.surface import MODULES, RESULT_MODULES
 
 PUBLIC = {getattr(module, name) for module in map(import_module, MODULES) for name in module.__all__}
@@ -53,7 +53,7 @@ def test_every_field_is_described_in_help(value):
         assert name == "schema_version" or field.description in shown, name
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "market"])
+@pytest.mark.parametrize("name", [name for name in SCHEMAS if name != "market"])
 def test_every_field_is_described_in_the_schema(name):
     schema = json.loads(schema_text(name))
     for model in (schema, *schema["$defs"].values()):

@@ -1,15 +1,34 @@
-"""Writing a market in another format."""
+"""Markets, results and schemas as text and files. What is slow to import is imported by the call that needs it."""
 
-from typing import Literal, cast, get_args
+import json
+import os
+from typing import TYPE_CHECKING, Literal, cast, get_args
 
 from pkdsl.api.common import MarketLike, as_market
+from pkdsl.base.atomic_write import AtomicFile, cannot_write
 from pkdsl.base.choices import require_choice
 from pkdsl.base.diagnostics import InputError
+from pkdsl.formats.json.schema import market_schema
 from pkdsl.formats.json.writer import write_json_market
 from pkdsl.language.printer import print_market
+from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
+
+if TYPE_CHECKING:
+    from pkdsl.results import AuctionResult, Result
+    from pkdsl.results.base import Document
 
 Format = Literal["pkd", "json", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)
+# The model in pkdsl.results of each answer. schemas/ holds a copy of each schema.
+_MODELS = {
+    "result": "Result",
+    "prices": "PriceRanges",
+    "quote": "Quote",
+    "explanation": "Explanation",
+    "auction": "AuctionResult",
+    "verification": "Verification",
+}
+SCHEMAS = ("market", *_MODELS)
 
 
 def convert(market: MarketLike, to: Format, *, relax: bool = False) -> str:
@@ -46,3 +65,64 @@ def checked_format(name: str, relax: bool) -> Format:
     if relax and known not in ("lp", "mps"):
         raise InputError.about(f"only a program can be relaxed, and {known} holds a market", "convert to lp or mps")
     return cast(Format, known)
+
+
+def save(result: "Document", path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a result to a file, whole or not at all.
+
+    Args:
+        result: The answer of any call. Only those of `solve`, `auction` and `price_ranges` can be spreadsheets.
+        path: A name that ends in .json, .csv, .tsv or .xlsx.
+        overwrite: Replace the file if it exists.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
+    from pkdsl.results.base import Document
+
+    if not isinstance(result, Document):
+        raise TypeError(f"save takes a result, such as that of pkdsl.solve, not {type(result).__name__}")
+    file = AtomicFile(os.fspath(path), [])
+    if file.suffix not in (".json", *SHEET_SUFFIXES):
+        raise cannot_write(file.name, "the name must end in .json, .csv, .tsv or .xlsx")
+    if not overwrite and os.path.lexists(path):
+        raise cannot_write(file.name, "it exists", "to replace it, pass overwrite=True")
+    file.write(f"{result.to_json()}\n".encode() if file.suffix == ".json" else spreadsheet(result, file.suffix))
+
+
+def html_report(
+    market: MarketLike, result: "Result | AuctionResult | str | os.PathLike[str]", *, title: str | None = None
+) -> str:
+    """One self-contained HTML page about a result. Save it as UTF-8. Nothing is solved again or verified.
+
+    Args:
+        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        result: A result of `solve` or `auction`, its JSON text, or a Path.
+        title: The page's title.
+
+    Raises:
+        InputError: The input is bad, or the result is of another market.
+    """
+    from pkdsl.api.verify import as_result
+    from pkdsl.market.fingerprint import fingerprint
+    from pkdsl.report.html.render import render_page
+
+    if not isinstance(title, str | None):
+        raise TypeError(f"a title is text, not {type(title).__name__}")
+    stated, market = as_result(result), as_market(market)
+    if stated.fingerprint not in (None, fingerprint(market)):
+        raise InputError.about(
+            "the result is of another market: their fingerprints differ", "give the market that was solved"
+        )
+    return render_page(market, stated, title=title)
+
+
+def schema_text(name: str) -> str:
+    require_choice(name, SCHEMAS, "schema called")
+    if name == "market":
+        schema = market_schema()
+    else:
+        import pkdsl.results
+
+        schema = getattr(pkdsl.results, _MODELS[name]).model_json_schema(mode="serialization")
+    return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=2)

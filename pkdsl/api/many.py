@@ -16,7 +16,7 @@ from pkdsl.formats.content import read_content
 from pkdsl.results import Result
 
 # More than most executors run at once, and few enough that the markets waiting their turn fit in memory.
-_IN_FLIGHT = 1024
+_MOST_PENDING = 1024
 
 
 def solve_many(
@@ -38,14 +38,14 @@ def solve_many(
         raise TypeError(f"solve_many takes a list of markets, not a {type(markets).__name__}")
     check_keywords(keywords)
     answers: list[Any] = []
-    flying: dict[Future[Result], int] = {}
+    pending: dict[Future[Result], int] = {}
 
-    def land(most: int) -> None:
-        while len(flying) > most:
+    def collect(most: int) -> None:
+        while len(pending) > most:
             # `wait` does not hear of a future that is cancelled by its executor's shutdown.
-            wait(flying, timeout=1, return_when=FIRST_COMPLETED)
-            for future in [future for future in flying if future.done()]:
-                number = flying.pop(future)
+            wait(pending, timeout=1, return_when=FIRST_COMPLETED)
+            for future in [future for future in pending if future.done()]:
+                number = pending.pop(future)
                 answers[number] = _answer_of(future)
 
     if executor is not None and keywords.get("workers") is None:
@@ -57,15 +57,15 @@ def solve_many(
                 if executor is None:
                     answers[number] = solve(market, **keywords)
                 else:
-                    flying[_submit(executor, market, keywords)] = number
+                    pending[_submit(executor, market, keywords)] = number
             except Exception as failure:
                 answers[number] = failure
-            land(_IN_FLIGHT - 1)
-        land(0)
+            collect(_MOST_PENDING - 1)
+        collect(0)
     except KeyboardInterrupt:
         raise Interrupted(answers) from None
     finally:
-        for future in flying:
+        for future in pending:
             future.cancel()
     return answers
 

@@ -8,16 +8,33 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 import typer
 
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
-from pkdsl.cli.completion import in_order, one_of
 
 _MOST_WORKERS = 1024
 
 Outcome = TypeVar("Outcome")
 
 
+def one_of(*choices: str) -> dict[str, Any]:
+    """Keywords of `typer.Option` that show the choices in the help, and complete them.
+
+    The API checks them, with better messages than Typer's enumerations give.
+    """
+    return {"metavar": "|".join(choices), "autocompletion": lambda: choices}
+
+
+def _in_order(*choices: str) -> Callable[[str], list[str]]:
+    """Completes a list of choices with commas between, each at most once."""
+
+    def complete(incomplete: str) -> list[str]:
+        *given, _ = incomplete.split(",")
+        return [",".join([*given, choice]) for choice in choices if choice not in given]
+
+    return complete
+
+
 def _flag(name: str, text: str, kind: Any = str, default: object = None, **settings: Any) -> Parameter:
     option = typer.Option(f"--{name.replace('_', '-')}", help=text, **settings)
-    annotation = Annotated[kind | None if default is None else kind, option]
+    annotation: Any = Annotated[kind | None if default is None else kind, option]
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
@@ -129,7 +146,7 @@ EQUILIBRIUM_FLAGS = [
         "tie_break",
         "Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
         metavar="RULES",
-        autocompletion=in_order(*get_args(TieRule)),
+        autocompletion=_in_order(*get_args(TieRule)),
     ),
     *SEARCH_FLAGS,
 ]

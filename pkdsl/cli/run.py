@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pkdsl.base.job import Job
-from pkdsl.cli.answer import Destination
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.inputs import read_market, time_left
 from pkdsl.cli.options import Inputs
-from pkdsl.cli.page import PageFile
+from pkdsl.cli.output import Destination, PageFile
 from pkdsl.cli.progress import ProgressLine
 
 if TYPE_CHECKING:

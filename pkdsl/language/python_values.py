@@ -74,7 +74,7 @@ def as_package(value: object, market: Market | None) -> Package:
         if market is not None and item not in market.supply:
             meant = closest(item, market.supply)
             hint = meant and f"did you mean {cite_name(meant)}?"
-            raise InputError.about(f"the market has no item {cite_name(item)}", hint)
+            raise InputError.about(f"unknown item: the market has no item {cite_name(item)}", hint)
     return Package.of(units)
 
 

@@ -1,7 +1,5 @@
 """Who gets what, and at which price: the parts that all documents are made of."""
 
-from pydantic import Field
-
 from pkdsl.results.base import Amount, Record, Units
 
 
@@ -54,16 +52,14 @@ class SellerAccount(Record):
         cost: Her cost of the partition that she supplies.
         revenue: What buyers would pay at `prices`, whatever the payment rule. Null without prices.
         profit: `revenue` less `cost`, plus the value of what she keeps. Null without prices.
+        payments_total: The revenue as paid: the sum of the winners' payments, which are the prices unless another
+            payment rule was applied. Null if they are not known, and in results saved before this field existed.
     """
 
     cost: Amount
     revenue: Amount | None
     profit: Amount | None
-    payments_total: Amount | None = Field(
-        default=None,
-        description="The revenue as paid: the sum of the winners' payments, which are the prices unless another "
-        "payment rule was applied. None if the payments are not known, and in results saved before this field existed.",
-    )
+    payments_total: Amount | None = None
 
 
 class Lot(Record):

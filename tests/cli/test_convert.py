@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 
 import pkdsl
-from pkdsl.api.schemas import NAMES
+from pkdsl.api.export import SCHEMAS
 
 ROOT = Path(__file__).parents[2]
 
@@ -62,7 +62,7 @@ def published(name):
     return json.loads((ROOT / "schemas" / f"{name}.schema.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", SCHEMAS)
 def test_published_schemas_are_current(run, name):
     assert json.loads(run("schema", name).out) == published(name), f"pkdsl schema {name} > schemas/{name}.schema.json"
     jsonschema.Draft202012Validator.check_schema(published(name))

@@ -6,9 +6,8 @@ import typer
 
 import pkdsl
 from pkdsl.base.choices import AuctionRule
-from pkdsl.cli.completion import one_of
 from pkdsl.cli.exit_status import Status
-from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, reads_market
+from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, one_of, reads_market
 from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style

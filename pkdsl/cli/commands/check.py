@@ -7,10 +7,9 @@ import typer
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import counted, printable
-from pkdsl.cli.completion import one_of
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.inputs import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, read_silently, tell_notes
-from pkdsl.cli.options import Inputs, reads_market
+from pkdsl.cli.options import Inputs, one_of, reads_market
 from pkdsl.cli.streams import show, stdout_has_color
 from pkdsl.report.style import Style
 

@@ -9,10 +9,9 @@ import typer
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import printable
-from pkdsl.cli.completion import one_of
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.inputs import STANDARD_STREAM, read_market
-from pkdsl.cli.options import Inputs, reads_market
+from pkdsl.cli.options import Inputs, one_of, reads_market
 from pkdsl.cli.output import OutputFile
 from pkdsl.cli.streams import show, tell
 

@@ -9,9 +9,9 @@ from pkdsl.cli.streams import show
 
 
 def _names() -> list[str]:
-    from pkdsl.api.schemas import NAMES
+    from pkdsl.api.export import SCHEMAS
 
-    return list(NAMES)
+    return list(SCHEMAS)
 
 
 Name = Annotated[
@@ -32,7 +32,7 @@ def schema(name: Name) -> Status:
     Example:
       pkdsl schema market
     """
-    from pkdsl.api.schemas import schema_text
+    from pkdsl.api.export import schema_text
 
     show(schema_text(name))
     return Status.ANSWERED

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from pkdsl.base.job import Job
-from pkdsl.cli.answer import Destination
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.inputs import STANDARD_INPUT_NAME, STANDARD_STREAM, read_market, standard_input, time_left
 from pkdsl.cli.options import Inputs, Json, Output, TimeLimit, reads_market
+from pkdsl.cli.output import Destination
 from pkdsl.cli.progress import ProgressLine
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
