@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from pkdsl.base.diagnostics import Place, Source, lines_of
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.limits import MAX_CATS_GOODS, MAX_CATS_LINE
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Bid, Package
@@ -34,7 +34,7 @@ def fits_lau_goh(text: str) -> bool:
 
 def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Goods become items named by their number. Each bid is a buyer, numbered from 1."""
-    header, log, job = _OPENING.match(source.text), draft.log, current_job()
+    header, log = _OPENING.match(source.text), draft.log
     assert header is not None
     if not 0 < int(header[1]) <= MAX_CATS_GOODS:
         log.error(f"the number of goods must be from 1 to {MAX_CATS_GOODS:,}", (source, *header.span(1)))
@@ -42,7 +42,7 @@ def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> No
     goods = {good: (good, 1) for good in map(str, range(1, int(header[1]) + 1))}
     draft.add_goods(goods, (source, *header.span(1)))
     number = 0
-    for start, line in lines_of(source.text, header.end()):
+    for start, line in with_checkpoints(lines_of(source.text, header.end())):
         place = (source, start, start + len(line))
         if len(line) > MAX_CATS_LINE:
             log.error(f"a line can have at most {MAX_CATS_LINE:,} characters", place)
@@ -50,8 +50,6 @@ def read_lau_goh(source: Source, draft: Draft, decimal: str | None = None) -> No
             if "," in line:
                 fields[1:] = " ".join(fields[1:]).replace(",", " ").split()
             number += 1
-            if number % 512 == 0:
-                job.checkpoint(SETUP_GRACE)
             try:
                 value = read_written(fields[0], decimal).value
             except NumberError as error:

@@ -1,12 +1,11 @@
 """Benchmark layouts that list the bids' values, then a row for each item: set packing and the knapsack problem."""
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
 
 from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.limits import MAX_CATS_GOODS, MAX_QUANTITY
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Bid, Package
@@ -94,9 +93,7 @@ def _set_packing(source: Source) -> tuple[int, Place, list[_Column]]:
 
 
 def _add_bids(columns: list[_Column], draft: Draft) -> None:
-    for number, (value, place, units) in enumerate(columns, 1):
-        if number % 512 == 0:
-            current_job().checkpoint(SETUP_GRACE)
+    for number, (value, place, units) in enumerate(with_checkpoints(columns), 1):
         if not units:
             # It conflicts with nothing and counts in the optimum, but a package cannot be empty.
             units[f"free{number}"] = 1
@@ -111,7 +108,7 @@ class _Numbers:
 
     def __init__(self, source: Source, form: str) -> None:
         self._source, self._form = source, form
-        self._fields: Iterator[tuple[int, re.Match[str]]] = enumerate(_FIELD.finditer(source.text), 1)
+        self._fields = with_checkpoints(_FIELD.finditer(source.text), 4096)
         self.place: Place = None
 
     def whole(self, what: str, least: int = 0, most: int = MAX_QUANTITY) -> int:
@@ -133,14 +130,12 @@ class _Numbers:
         return [(self.amount("a bid"), self.place, {}) for _ in range(count)]
 
     def end(self) -> None:
-        for _, field in self._fields:
+        for field in self._fields:
             self.place = (self._source, *field.span())
             raise self._mistake("the file has more numbers than its first line announces")
 
     def _next(self, what: str) -> str:
-        for count, field in self._fields:
-            if count % 4096 == 0:
-                current_job().checkpoint(SETUP_GRACE)
+        for field in self._fields:
             self.place = (self._source, *field.span())
             return field[0]
         raise self._mistake(f"expected {what} after this number, but the file ends")

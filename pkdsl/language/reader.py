@@ -8,7 +8,7 @@ from itertools import islice
 
 from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.base.gc import collector_paused
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.text import closest
 from pkdsl.language.amounts import AmountReader
 from pkdsl.language.checker import Checker
@@ -74,12 +74,10 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
 
     if _is_foreign(source, draft.log):
         return
-    job, amounts = current_job(), AmountReader(draft, decimal)
+    amounts = AmountReader(draft, decimal)
     checker = Checker(source, draft, PackageReader(draft.supply, draft.log), amounts)
     unread: list[tuple[str, str]] = []
-    for number, (keyword, start, end) in enumerate(_items_first(source.text)):
-        if number % 256 == 0:
-            job.checkpoint(SETUP_GRACE)
+    for keyword, start, end in with_checkpoints(_items_first(source.text)):
         text = source.text[start:end]
         try:
             statement = parse_plain(text) or parse_statement(text)
@@ -98,10 +96,8 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
 
 def _items_first(text: str) -> Iterator[Extent]:
     """A package can be resolved only when all the items are known, so whatever may declare one goes first."""
-    job, later = current_job(), array("q")
-    for number, extent in enumerate(split_statements(text)):
-        if number % 4096 == 0:
-            job.checkpoint(SETUP_GRACE)
+    later = array("q")
+    for extent in with_checkpoints(split_statements(text), 4096):
         if extent.keyword in (*_ITEM_KEYWORDS, ""):
             yield extent
         else:

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.results import Award, Kept, Share
-from pkdsl.verification.errors import ClaimFailed, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, expect, figure
 from pkdsl.verification.market_model import MarketModel, Quantity, Who, package_of
 
 Holdings = dict[Who, dict[Package, Quantity]]

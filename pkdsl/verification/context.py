@@ -3,12 +3,13 @@
 from fractions import Fraction
 from functools import cached_property
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Market, Package
 from pkdsl.results import Result
 from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation
 from pkdsl.verification.dual_bound import DualBound
-from pkdsl.verification.errors import ClaimFailed, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, figure
 from pkdsl.verification.market_model import MarketModel, package_of
 from pkdsl.verification.search import Searcher
 

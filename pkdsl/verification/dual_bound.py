@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from math import lcm
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.results import Price
-from pkdsl.verification.errors import with_checkpoints
 from pkdsl.verification.market_model import MarketModel, Node, Quantity, package_of
 
 

@@ -1,10 +1,8 @@
 """How a check ends, if not by returning what it rests on."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TypeVar
 
-from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
 from pkdsl.market import Package
@@ -12,8 +10,6 @@ from pkdsl.market.names import cite_name
 from pkdsl.results.verification import ProofKind
 
 _NAMED_BUYERS = 10
-
-Entry = TypeVar("Entry")
 
 
 class ClaimFailed(Exception):
@@ -55,12 +51,3 @@ def expect(what: str, stated: Fraction | int | None, actual: Fraction | int | No
 def cite_buyers(buyers: Sequence[str]) -> str:
     named = ", ".join(map(cite_name, buyers[:_NAMED_BUYERS])) or "no buyer"
     return f"{named} and {len(buyers) - _NAMED_BUYERS:,} more" if len(buyers) > _NAMED_BUYERS else named
-
-
-def with_checkpoints(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """The entries, checking the time limit as they go."""
-    job = current_job()
-    for number, entry in enumerate(entries, 1):
-        if number % 256 == 0:
-            job.checkpoint(SETUP_GRACE)
-        yield entry

@@ -7,9 +7,10 @@ from itertools import islice
 from math import lcm
 from typing import NamedTuple
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import CostRun, Market, Package
 from pkdsl.market.names import cite_name, cite_package
-from pkdsl.verification.errors import ClaimFailed, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, figure
 
 _NAMED_PACKAGES = 10
 

@@ -61,7 +61,7 @@ def test_saved_tables_parse_as_fresh_ones_do(text, monkeypatch):
             return str(mistake), mistake.start, mistake.hint
 
     saved = outcome()
-    monkeypatch.setattr(parser, "_parser", lambda: parser_cache.make_parser(parser._TreeBuilder()))
+    monkeypatch.setattr(parser, "_parser", lambda: parser_cache.make_parser(parser._TREE_BUILDER))
     assert outcome() == saved
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pkdsl.base.diagnostics import Place
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Grid, Row, tidy
 
@@ -29,10 +29,8 @@ class Layout:
 
     def body(self) -> Iterator[Row]:
         """The rows below the header, less empty ones and the header of each further page."""
-        job, header = current_job(), self.header
-        for number, row in enumerate(self.grid.rows()):
-            if not number % 2048:
-                job.checkpoint(SETUP_GRACE)
+        header = self.header
+        for row in with_checkpoints(self.grid.rows(), 2048):
             if row[0] > self.key and any(row[1]) and row[1] != header:
                 yield row
 

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from pkdsl.base.diagnostics import Place, locate
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.formats.tables.grid import CellErrors, likeness, tidy
 from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.options import Combine
@@ -123,11 +123,9 @@ class XorGroups:
         return total is not None and self.count + len(self._parts) > 1 and abs(self._sum - total) <= _ROUNDING * total
 
     def add_to(self, draft: Draft) -> None:
-        job, spellings = current_job(), dict[str, str]()
+        spellings = dict[str, str]()
         self._groups.clear()
-        for number, (buyer, agents) in enumerate(self.buyers.items()):
-            if not number % 2048:
-                job.checkpoint(SETUP_GRACE)
+        for buyer, agents in with_checkpoints(self.buyers.items(), 2048):
             place = self._place(agents[0].keys[0], "buyer")
             draft.declare_buyer(buyer, place)
             if (other := spellings.setdefault(likeness(buyer), buyer)) != buyer:

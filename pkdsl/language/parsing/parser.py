@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from types import SimpleNamespace
 from typing import Any, cast
 
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
@@ -33,53 +34,28 @@ def parse_lone_package(text: str) -> syntax.Lexeme:
     return cast(syntax.Lexeme, _parse(text, "package"))
 
 
-class _TreeBuilder:
-    """One method a rule, called as the rule is reduced: no parse tree is made, and nothing recurses."""
-
-    def items(self, children: list[Any]) -> syntax.Items:
-        return syntax.Items(*children)
-
-    def names(self, children: list[Any]) -> list[syntax.Lexeme]:
-        return children
-
-    def cost(self, children: list[Any]) -> syntax.Cost:
-        return syntax.Cost(children[0], children[1:])
-
-    def cost_steps(self, children: list[Any]) -> syntax.CostSteps:
-        return syntax.CostSteps(*children)
-
-    def edge(self, children: list[Any]) -> syntax.Edge:
-        return syntax.Edge(children[0], children[1:])
-
-    def graph(self, children: list[Any]) -> syntax.CompleteGraph:
-        return syntax.CompleteGraph()
-
-    def buyer(self, children: list[Any]) -> syntax.Buyer:
-        return syntax.Buyer(*children)
-
-    def reserve(self, children: list[Any]) -> syntax.Reserve:
-        return syntax.Reserve(*children)
-
-    def values(self, children: list[Any]) -> syntax.Values:
-        return syntax.Values(*children)
-
-    def or_bids(self, children: list[Any]) -> syntax.Or:
-        return syntax.Or(children[::2], children[1])
-
-    def xor_bids(self, children: list[Any]) -> syntax.Xor:
-        return syntax.Xor(children)
-
-    def bid(self, children: list[Any]) -> syntax.Bid:
-        return syntax.Bid(*children)
-
-    def copies(self, children: list[Any]) -> syntax.Copies:
-        return syntax.Copies(*children)
+# One function a rule, called as the rule is reduced: no parse tree is made, and nothing recurses.
+_TREE_BUILDER = SimpleNamespace(
+    items=lambda children: syntax.Items(*children),
+    names=list,
+    cost=lambda children: syntax.Cost(children[0], children[1:]),
+    cost_steps=lambda children: syntax.CostSteps(*children),
+    edge=lambda children: syntax.Edge(children[0], children[1:]),
+    graph=lambda children: syntax.CompleteGraph(),
+    buyer=lambda children: syntax.Buyer(*children),
+    reserve=lambda children: syntax.Reserve(*children),
+    values=lambda children: syntax.Values(*children),
+    or_bids=lambda children: syntax.Or(children[::2], children[1]),
+    xor_bids=syntax.Xor,
+    bid=lambda children: syntax.Bid(*children),
+    copies=lambda children: syntax.Copies(*children),
+)
 
 
 @cache
 def _parser() -> Lark:
     # Threads can share it: the state of a parse lives in that call alone.
-    return load_parser(_TreeBuilder())
+    return load_parser(_TREE_BUILDER)
 
 
 @cache

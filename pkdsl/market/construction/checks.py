@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import repeat
 
 from pkdsl.base.diagnostics import Place
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip, counted
 from pkdsl.market.construction.error_log import ErrorLog
@@ -32,12 +32,9 @@ def check_first_copies(market: Market, named: Mapping[Package, Place], doubtful:
     discounted = {costs.package for costs in market.costs if costs.runs and costs.runs[0].amount < 0}
     if not discounted:
         return
-    job = current_job()
     blamed: set[Package] = set()
     # Smallest first, so that a discount is reported where it arises and not again in each package that inherits it.
-    for number, package in enumerate(sorted(named, key=lambda package: package.size)):
-        if number % 256 == 0:
-            job.checkpoint(SETUP_GRACE)
+    for package in with_checkpoints(sorted(named, key=lambda package: package.size)):
         steps = market.steps(package)
         discounts = discounted.intersection(node for node, _ in steps)
         if discounts <= blamed or (shares := _shares(market, steps)) is None:

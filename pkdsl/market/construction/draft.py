@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from pkdsl.base.currency import currency_code
 from pkdsl.base.diagnostics import Place, in_source_order
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import SETUP_GRACE, current_job, with_checkpoints
 from pkdsl.market.construction.checks import Origins, check_first_copies, check_supply
 from pkdsl.market.construction.cost_steps import ListedSteps, make_schedule
 from pkdsl.market.construction.error_log import ErrorLog
@@ -46,6 +46,7 @@ class Draft:
 
     def begin_file(self, name: str, *, sets_terms: bool) -> None:
         """All that follows comes from this file. Unless it `sets_terms`, it can only add buyers."""
+        current_job().checkpoint(SETUP_GRACE)
         self._origins.begin(name, sets_terms)
 
     def end_file(self) -> None:
@@ -149,10 +150,8 @@ class Draft:
 
     def add_xor_buyers(self, buyers: Mapping[str, Sequence[Bid]], places: Mapping[str, Place]) -> None:
         """As `add_agent` for each buyer, but faster."""
-        job, claimed = current_job(), self._origins.claim_all(places)
-        for number, (buyer, bids) in enumerate(buyers.items(), 1):
-            if number % 4096 == 0:
-                job.checkpoint(SETUP_GRACE)
+        claimed = self._origins.claim_all(places)
+        for buyer, bids in with_checkpoints(buyers.items(), 4096):
             if claimed and len(bids) == 1:
                 self._agents[buyer] = [_make(Agent, (tuple(bids), 1))]
             else:

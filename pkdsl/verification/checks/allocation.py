@@ -1,10 +1,11 @@
 """Claims about the allocation: that it is real, adds up, and cannot be bettered."""
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market.names import cite_name
 from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import Allocation
 from pkdsl.verification.context import Context
-from pkdsl.verification.errors import ClaimFailed, NotChecked, cite_buyers, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, NotChecked, cite_buyers, expect, figure
 from pkdsl.verification.search.problem import Problem
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.market.names import cite_name
@@ -15,7 +16,7 @@ from pkdsl.results.verification import Verification
 from pkdsl.verification.allocation import worth
 from pkdsl.verification.claims import Check, checks_of, examine
 from pkdsl.verification.context import Context
-from pkdsl.verification.errors import ClaimFailed, NotChecked, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, NotChecked, expect, figure
 from pkdsl.verification.market_model import package_of
 
 

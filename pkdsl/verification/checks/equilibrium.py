@@ -2,12 +2,13 @@
 
 from fractions import Fraction
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.results.verification import ProofKind
 from pkdsl.verification.allocation import worth
 from pkdsl.verification.context import Context
 from pkdsl.verification.dual_bound import DualBound
-from pkdsl.verification.errors import ClaimFailed, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, expect, figure
 from pkdsl.verification.market_model import Demand, Who
 from pkdsl.verification.search.problem import Problem
 

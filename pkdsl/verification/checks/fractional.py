@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from fractions import Fraction
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.results import Lot
 from pkdsl.verification.allocation import copies_of, holdings_of, value_of
 from pkdsl.verification.context import Context
-from pkdsl.verification.errors import ClaimFailed, expect, figure, with_checkpoints
+from pkdsl.verification.errors import ClaimFailed, expect, figure
 from pkdsl.verification.market_model import MarketModel, package_of
 
 

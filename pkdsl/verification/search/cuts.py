@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pkdsl.verification.errors import with_checkpoints
+from pkdsl.base.job import with_checkpoints
 from pkdsl.verification.search.program import Program, Row, Terms
 
 _TOLERANCE = 1e-6

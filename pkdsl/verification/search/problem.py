@@ -6,9 +6,9 @@ from fractions import Fraction
 from math import ceil, floor, lcm
 from typing import NamedTuple
 
+from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.verification.dual_bound import DualBound
-from pkdsl.verification.errors import with_checkpoints
 from pkdsl.verification.market_model import Demand, Who
 from pkdsl.verification.search.program import Program, Terms
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from pkdsl.base.job import current_job
-from pkdsl.verification.errors import Undecided, with_checkpoints
+from pkdsl.base.job import current_job, with_checkpoints
+from pkdsl.verification.errors import Undecided
 from pkdsl.verification.search.program import Program
 from pkdsl.verification.search.subproblem import Array, Box, Subproblem, largest
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pkdsl.verification.errors import with_checkpoints
+from pkdsl.base.job import with_checkpoints
 from pkdsl.verification.search.program import Program
 
 Array = NDArray[Any]

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, iterparse, parse
 from zipfile import ZipFile
 
 from pkdsl.base.diagnostics import InputError
-from pkdsl.base.job import SETUP_GRACE, current_job
+from pkdsl.base.job import with_checkpoints
 from pkdsl.base.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_TABLE_COLUMNS
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.grid import Number, Unusable
@@ -196,11 +196,8 @@ class Workbook:
 
     def _elements(self, path: str, *tags: str) -> Iterator[Element]:
         """Each is emptied after its turn, so that memory never holds the whole part."""
-        job = current_job()
         with self._open(path) as stream:
-            for count, (_, node) in enumerate(iterparse(stream), 1):
-                if not count % 4096:
-                    job.checkpoint(SETUP_GRACE)
+            for _, node in with_checkpoints(iterparse(stream), 4096):
                 if _local(node.tag) in tags:
                     yield node
                     node.clear()
