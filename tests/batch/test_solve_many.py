@@ -15,7 +15,7 @@ PROCESSES = partial(ProcessPoolExecutor, 1, multiprocessing.get_context("spawn")
 
 @pytest.mark.parametrize("pool", [nullcontext, ThreadPoolExecutor, PROCESSES])
 def test_answers_keep_their_order_and_failures_are_values(study, monkeypatch, pool):
-    monkeypatch.setattr(many, "_IN_FLIGHT", 3)
+    monkeypatch.setattr(many, "_MOST_PENDING", 3)
     path = Path(study.markets("", "")[1])
     markets = [MARKET.format(7), "itme A", path, Path("missing"), pkdsl.parse(MARKET.format(3)), 5, [path]]
     with pool() as executor:
