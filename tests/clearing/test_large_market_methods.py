@@ -12,7 +12,7 @@ from benchmarks.contestants import Contestant
 from pkdsl.clearing.equilibrium import seller_separation, supporting_prices
 from pkdsl.engine import relaxation
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.relaxation import dominance, sifting
+from pkdsl.engine.relaxation import sifting
 from pkdsl.engine.search import cutoff_search
 from tests.oracle import check_result, random_spec
 from tests.oracle.generate import SCALES
@@ -79,7 +79,7 @@ def test_many_cutoffs_agree_with_the_oracle(monkeypatch, scale):
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_dropping_dominated_columns_agrees_with_the_oracle(monkeypatch, scale):
-    monkeypatch.setattr(dominance, "_FEWEST_DROPPED", 1)
+    monkeypatch.setattr(relaxation, "_FEWEST_DROPPED", 1)
     dropped = counting(monkeypatch, Packing, "dominated")
     agree_with_the_oracle("thinning", scale, markets=120)
     assert any(offers.any() for offers in dropped)

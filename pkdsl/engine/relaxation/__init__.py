@@ -1,18 +1,20 @@
 """The linear programming relaxation of an integer program, and the bound that it gives."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pkdsl.engine.arrays import Integers, Rationals, largest, rounded, to_floats
-from pkdsl.engine.backends.glop import FloatSolution
+from pkdsl.engine.backends.glop import FloatSolution, solve_approximately
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.packing import Packing
-from pkdsl.engine.program import Program
-from pkdsl.engine.relaxation.dominance import solve_without_dominated
+from pkdsl.engine.program import Basis, Program
 from pkdsl.engine.relaxation.reduced_costs import DualBound
 from pkdsl.engine.relaxation.sifting import Sifting, worth_sifting
+
+_FEWEST_DROPPED = 200
 
 
 class Relaxation:
@@ -27,7 +29,7 @@ class Relaxation:
 
     @cached_property
     def approximate(self) -> FloatSolution | None:
-        return self._sifting.approximate if self._sifting else solve_without_dominated(self.program)
+        return self._sifting.approximate if self._sifting else _solve_without_dominated(self.program)
 
     @cached_property
     def exact(self) -> Optimum:
@@ -58,3 +60,30 @@ def trivial_bound(program: Program) -> int:
     """A bound that needs no solver: every column with a gain is at its upper bound."""
     no_duals = Rationals(np.zeros(program.matrix.height, dtype=np.int64))
     return DualBound(program, program.integer_bounds, no_duals).value
+
+
+def _solve_without_dominated(program: Program) -> FloatSolution | None:
+    """Presolve of dominated columns: the bids that bids on single units beat are left out, and priced out after."""
+    dominated = np.flatnonzero(program.dominated()) if isinstance(program, Packing) else ()
+    if not isinstance(program, Packing) or len(dominated) < _FEWEST_DROPPED:
+        return solve_approximately(program)
+    width = program.matrix.width
+    kept = np.delete(np.arange(width), dominated)
+    # A bound that its row implies is eased, or it would absorb the price that keeps the dropped offers out.
+    upper = program.upper.copy()
+    upper[program.saturating_columns()] += 1
+    inner = solve_approximately(
+        Program(program.objective[kept], upper[kept], program.matrix.take_columns(kept), program.rhs)
+    )
+    if inner is None:
+        return None
+
+    def basis() -> Basis:
+        assert inner.basis is not None
+        part, whole = inner.basis(), Basis.origin(program)
+        whole.basic[kept], whole.at_upper[kept], whole.tight = part.basic, part.at_upper, part.tight
+        return whole
+
+    x = np.zeros(width)
+    x[kept] = inner.x
+    return replace(inner, x=x, basis=basis)
