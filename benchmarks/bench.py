@@ -1,12 +1,14 @@
 """What the rows share: the contestants, repeats, cut-offs, the check that answers agree, and saved times."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.contestants import Contestant, Run, write_generated
+from benchmarks.contestants import Contestant, Run
+from benchmarks.markets import GENERATED, PUBLISHED, write_generated
 from benchmarks.peers import PEERS
 
 # HiGHS and SCIP work in floating point, so an "optimum" of theirs may fall short by this much money.
@@ -21,8 +23,10 @@ class Bench:
     data: Path | None = None
     only: str = ""
     repeats: int = 3
-    limit: float = 300.0
+    limit: float = 60.0
+    patience: float = 3.0
     vcg_budget: float = 15.0
+    seed: int = 11
     saved: dict[str, Run] = field(default_factory=dict)
     peer_runs: dict[str, Run] = field(default_factory=dict)
     disagreements: list[str] = field(default_factory=list)
@@ -35,19 +39,26 @@ class Bench:
         for contestant in self.contestants.values():
             contestant.close()
 
-    def published(self, folder: str) -> list[Path]:
-        if self.data is None:
-            return []
-        return [path for path in sorted((self.data / folder).glob("*.txt")) if self.only in path.name]
+    def published(self, *patterns: str) -> list[Path]:
+        found = [path for pattern in patterns for path in sorted(self.data.glob(pattern))] if self.data else []
+        return [path for path in found if self.only in path.name]
 
-    def generated(self, bids: int) -> Path:
-        path = self.scratch / f"{bids}-bids.pkd"
+    def generated(self, name: str) -> Path:
+        path = self.scratch / f"{name}-seed{self.seed}.pkd"
         if not path.exists():
             # Elsewhere, since a worker's peak memory starts from that of its parent.
-            writer = get_context("spawn").Process(target=write_generated, args=(path, bids))
+            writer = get_context("spawn").Process(target=write_generated, args=(path,))
             writer.start()
             writer.join()
         return path
+
+    def markets(self) -> Iterator[tuple[str, Path]]:
+        """Every market of every kind."""
+        for kind, sizes in GENERATED.items():
+            names = (f"{kind}-{size}" for size in sizes)
+            yield from ((kind, self.generated(name)) for name in names if self.only in name)
+        for kind, patterns in PUBLISHED.items():
+            yield from ((kind, path) for path in self.published(*patterns))
 
     def ours(self, task: str, path: Path, limit: float | None = None) -> Run:
         if (task, path) not in self._our_runs:
@@ -60,9 +71,9 @@ class Bench:
             self.peer_runs[key] = self.saved.get(key) or self._best(name, task, path, limit)
         return self.peer_runs[key]
 
-    def race(self, path: Path, limit: float | None = None) -> dict[str, Run]:
-        """Each peer is cut off once it is clearly slower than the best so far."""
-        runs, limit = {}, limit or self.limit
+    def race(self, path: Path) -> dict[str, Run]:
+        """Each peer has ten times pkdsl's time, and is cut off sooner once it is clearly slower than the best so far."""
+        runs, limit = {}, min(max(10 * self.ours("allocation", path).seconds, self.patience), self.limit)
         for name in PEERS:
             run = runs[name] = self.peer(name, "allocation", path, limit)
             if run.finished:

@@ -11,13 +11,21 @@ from fractions import Fraction
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from benchmarks import large_market, plain
+from benchmarks import plain
 from benchmarks.peers import PEERS
 
 # A peer that overruns its limit by this many seconds is killed, and has no answer.
 _GRACE = 5.0
 # Five bids in a ring: the relaxation leaves a gap.
 _RING = "goods 5\nbids 5\ndummy 0\n" + "".join(f"{i} {10 + i} {i} {(i + 1) % 5} #\n" for i in range(5))
+_TASKS = {
+    "allocation": {"allocation_only": True},
+    "verdict": {},
+    "vcg": {"allocation_only": True, "payments": "vcg"},
+    "core": {"allocation_only": True, "payments": "core"},
+    "lowest": {"prices": "lowest"},
+    "highest": {"prices": "highest"},
+}
 
 
 @dataclass
@@ -38,7 +46,7 @@ class Contestant:
         self._process: multiprocessing.process.BaseProcess | None = None
 
     def run(self, task: str, path: Path, limit: float) -> Run:
-        """`task` is allocation or vcg, or for pkdsl also verdict or auction."""
+        """`task` is allocation or vcg, or for pkdsl also verdict, auction, core, lowest or highest."""
         if self._process is None:
             context = multiprocessing.get_context("spawn")
             self._pipe, theirs = context.Pipe()
@@ -60,20 +68,16 @@ class Contestant:
             self._process = None
 
 
-def write_generated(path: Path, bids: int, seed: int = 1) -> None:
-    path.write_text("\n".join(large_market.lines(*large_market.generate(bids, seed))))
-
-
 def _serve(name: str, pipe: Connection) -> None:
     with tempfile.TemporaryDirectory() as folder:
         ring, market = Path(folder, "ring.txt"), Path(folder, "market.pkd")
         ring.write_text(_RING)
         market.write_text("item a supply 2\ncost a steps 1..2 = 1\nbuyer b: a = 3")
         for path in (ring, market):
-            for task in ("verdict", "vcg") if name == "pkdsl" else ("allocation",):
+            for task in ("verdict", "vcg", "lowest") if name == "pkdsl" else ("allocation",):
                 _run(name, task, path, 60)
     if name == "pkdsl":
-        import pkdsl.engine.backends.cpsat  # noqa: F401  (small markets may be settled without it)
+        _load_pkdsl()
     pipe.send("ready")
     while True:
         request = pipe.recv()
@@ -81,6 +85,17 @@ def _serve(name: str, pipe: Connection) -> None:
         run = _run(name, *request)
         run.peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         pipe.send(run)
+
+
+def _load_pkdsl() -> None:
+    """What it would load on first use, since small markets are settled without it."""
+    from importlib import import_module
+
+    from pkdsl.base.native import compile_all
+
+    compile_all()
+    for module in ("pkdsl.engine.backends.cpsat", "pkdsl.formats.matrices", "flint"):
+        import_module(module)
 
 
 def _run(name: str, task: str, path: Path, limit: float) -> Run:
@@ -93,13 +108,12 @@ def _run_pkdsl(task: str, path: Path, limit: float) -> Run:
     import pkdsl
 
     started = time.perf_counter()
-    payments = "vcg" if task == "vcg" else None
     try:
-        result = pkdsl.solve(path, allocation_only=task != "verdict", payments=payments, time_limit=limit)
+        result = pkdsl.solve(path, **_TASKS[task], time_limit=limit)
     except pkdsl.TimeLimitReached:
         return Run(time.perf_counter() - started, False)
     run = Run(time.perf_counter() - started, result.stopped_by is None, result.welfare, note=result.equilibrium.reason)
-    if result.payments is not None:
+    if task == "vcg" and result.payments is not None:
         run.surpluses = {buyer: -payment for buyer, payment in result.payments.items()}
         for award in result.allocation:
             run.surpluses[award.buyer] += award.value

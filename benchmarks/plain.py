@@ -4,32 +4,38 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """At most `limit` of `bids` win; or, if there are `runs`, as many as the steps that are taken from those."""
+    """`lower <= entries · x[columns] <= upper`, where None is no limit."""
 
-    bids: list[int]
-    limit: int
-    runs: list[int]
+    columns: list[int]
+    entries: list[int]
+    lower: int | None
+    upper: int | None
 
 
 @dataclass
 class Plain:
-    """Maximise `gains · x`, in units of 1/scale, over whole numbers from 0 to `upper`."""
+    """Maximise `objective · x`, in units of 1/scale, over whole numbers from 0 to `upper`."""
 
-    gains: list[int] = field(default_factory=list)
+    objective: list[int] = field(default_factory=list)
     upper: list[int] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     buyers: dict[str, list[int]] = field(default_factory=dict)
     scale: int = 1
 
     def add(self, gain: int, upper: int) -> int:
-        self.gains.append(gain)
+        self.objective.append(gain)
         self.upper.append(upper)
-        return len(self.gains) - 1
+        return len(self.objective) - 1
+
+    def at_most(self, columns: list[int], limit: int) -> None:
+        if len(columns) > 1:
+            self.rows.append(Row(columns, [1] * len(columns), None, limit))
 
     def without(self, buyer: str) -> "Plain":
         upper = self.upper.copy()
@@ -39,15 +45,15 @@ class Plain:
 
     def welfare(self, x: list[int]) -> Fraction:
         """The exact worth of a solution, which must be feasible."""
-        for bids, limit, runs in self.rows:
-            used = sum(x[bid] for bid in bids)
-            if used != sum(x[run] for run in runs) if runs else used > limit:
+        for columns, entries, lower, upper in self.rows:
+            used = sum(x[column] * entry for column, entry in zip(columns, entries, strict=True))
+            if (lower is not None and used < lower) or (upper is not None and used > upper):
                 raise ValueError("a peer's solution breaks a constraint")
-        return Fraction(sum(gain * taken for gain, taken in zip(self.gains, x, strict=True)), self.scale)
+        return Fraction(sum(gain * taken for gain, taken in zip(self.objective, x, strict=True)), self.scale)
 
 
 def read(path: Path) -> Plain:
-    return (read_generated if path.suffix == ".pkd" else read_cats)(path.read_text())
+    return {".pkd": read_generated, ".dat": read_matrix}.get(path.suffix, read_cats)(path.read_text())
 
 
 def read_cats(text: str) -> Plain:
@@ -68,24 +74,54 @@ def read_cats(text: str) -> Plain:
             wanting[good].append(column)
         highest = max(map(int, package))
         plain.buyers.setdefault(f"d{highest}" if highest >= goods else name, []).append(column)
-    plain.rows = [Row(columns, 1, []) for columns in wanting.values() if len(columns) > 1]
+    for columns in wanting.values():
+        plain.at_most(columns, 1)
+    return plain
+
+
+def read_matrix(text: str) -> Plain:
+    """Delorme's set packing, which starts `rows columns`, or a knapsack problem, which starts `bids goods optimum`."""
+    header, _, body = text.strip().partition("\n")
+    sizes, numbers = list(map(int, header.split())), map(int, body.split())
+    height, width = sizes if len(sizes) == 2 else sizes[1::-1]
+    plain = Plain(list(islice(numbers, width)), [1] * width)
+    if len(sizes) == 2:
+        for _ in range(height):
+            plain.at_most([column - 1 for column in islice(numbers, next(numbers))], 1)
+    else:
+        units = [list(islice(numbers, width)) for _ in range(height)]
+        plain.rows = [Row(list(range(width)), row, None, next(numbers)) for row in units]
     return plain
 
 
 def read_generated(text: str) -> Plain:
-    """The lines that large_market.py writes. They list every step of every item, which also bounds its supply."""
+    """The lines that the generators write, with no check. They state all costs before any bid."""
     plain = Plain()
-    runs, wanting = defaultdict(list), defaultdict(list)
-    for line in text.splitlines():
-        fields = line.split()
-        if fields[0] == "cost":
-            first, last = map(int, fields[3].split(".."))
-            runs[fields[1]].append(plain.add(-int(fields[5]), last - first + 1))
-        elif fields[0] == "buyer":
-            bids = plain.buyers[fields[1][:-1]] = [plain.add(int(value), 1) for value in fields[4::4]]
-            plain.rows.append(Row(bids, 1, []))
-            for bid, package in zip(bids, fields[2::4], strict=True):
-                for node in dict.fromkeys([package, *package.split("+")]):
-                    wanting[node].append(bid)
-    plain.rows += [Row(wanting[node], 0, columns) for node, columns in runs.items()]
+    supply, flat, runs = {}, defaultdict(int), defaultdict(list)
+    wanting = defaultdict(lambda: ([], []))
+    for line in text.replace("\n    xor", " xor").replace(" + ", "+").splitlines():
+        match line.replace("(", "").replace(")", "").split():
+            case ["item", name, *rest]:
+                supply[name] = int(rest[1]) if rest else 1
+            case ["cost", package, "=", amount]:
+                flat[package] = int(amount)
+            case ["cost", package, "steps", steps, "=", amount]:
+                first, last = steps.split("..")
+                runs[package].append(plain.add(-int(amount), int(last or supply[package]) - int(first) + 1))
+            case ["buyer", name, *fields]:
+                copies, fields = (int(fields[0]), fields[2:]) if fields[1] == "of" else (1, fields)
+                bids = plain.buyers[name[:-1]] = [plain.add(int(value), copies) for value in fields[2::4]]
+                plain.at_most(bids, copies)
+                for bid, package in zip(bids, fields[::4], strict=True):
+                    parts = (part.rpartition("*") for part in package.split("+"))
+                    for node, units in ({package: 1} | {item: int(count or 1) for count, _, item in parts}).items():
+                        plain.objective[bid] -= units * flat[node]
+                        wanting[node][0].append(bid)
+                        wanting[node][1].append(units)
+    for node in {**supply, **runs}:
+        bids, units = wanting[node]
+        if steps := runs[node]:
+            plain.rows.append(Row(bids + steps, units + [-1] * len(steps), 0, 0))
+        elif bids:
+            plain.rows.append(Row(bids, units, None, supply[node]))
     return plain

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pkdsl.base import job
 from pkdsl.engine.search import METHODS
 
 pytest.register_assert_rewrite("tests.oracle.audit")
@@ -26,9 +27,16 @@ def published_data() -> Path:
     return Path(folder)
 
 
-@pytest.fixture(scope="module", params=METHODS)
+@pytest.fixture(scope="module", params=["auto", *METHODS])
 def method(request):
-    """Each search method in turn has the first claim on every program that it supports."""
+    """The portfolio, then each search method by itself. CP-SAT takes the programs that a method does not support."""
+    start = job.Job.__init__
+
+    def with_method(self, *arguments, **keywords):
+        start(self, *arguments, **keywords)
+        self.method = request.param
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pkdsl.engine.search.METHODS", {request.param: METHODS[request.param], **METHODS})
+        patch.setattr(job, "METHODS", (*job.METHODS, *METHODS))
+        patch.setattr(job.Job, "__init__", with_method)
         yield request.param

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import pytest
 
 from benchmarks.bench import Bench, load_runs, save_runs
-from benchmarks.contestants import Run, write_generated
+from benchmarks.contestants import Run
 from tests.tools import missing
 
 
@@ -19,16 +19,18 @@ def bench(tmp_path_factory):
         yield bench
 
 
-@pytest.mark.parametrize(("peer", "module"), [("CP-SAT", "ortools"), ("HiGHS", "highspy"), ("SCIP", "pyscipopt")])
+@pytest.mark.parametrize(
+    ("peer", "module"), [("CP-SAT", "ortools"), ("CP-SAT LP", "ortools"), ("HiGHS", "highspy"), ("SCIP", "pyscipopt")]
+)
 def test_a_peer_gives_our_optimum_and_payments(bench, peer, module):
     if find_spec(module) is None:
         missing(f"{module} comes with the bench extra")
-    generated, cats = bench.scratch / "small.pkd", bench.scratch / "small.txt"
-    write_generated(generated, 500)
+    cats = bench.scratch / "small.txt"
     draw = random.Random(1)
     bids = [(i, draw.randint(100, 999) / 100, *draw.sample(range(8), 2), 8 + i // 2) for i in range(20)]
     cats.write_text("goods 8\nbids 20\ndummy 10\n" + "".join(f"{' '.join(map(str, bid))} #\n" for bid in bids))
-    for task, path in (("allocation", generated), ("vcg", cats)):
+    names = ("large-300", "land-16-10-4-1", "spectrum-6-10-6-6", "procurement-5-20-4-30")
+    for task, path in (*(("allocation", bench.generated(name)) for name in names), ("vcg", cats)):
         ours, theirs = bench.ours(task, path), bench.peer(peer, task, path, 60)
         assert ours.finished and theirs.finished
         assert ours.welfare == theirs.welfare > 0

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.base.choices import PriceRule, TieRule
+from pkdsl.base.choices import Method, PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import closest
@@ -28,6 +28,7 @@ def explain(
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
+    method: Method = "auto",
     progress: ProgressListener | None = None,
 ) -> Explanation:
     """Why a package has its price, why a buyer won or lost, or with neither, why an equilibrium exists or not.
@@ -47,6 +48,7 @@ def explain(
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search and of the tie-break lottery.
+        method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
@@ -57,7 +59,7 @@ def explain(
     """
     if max_bids is not None and max_bids < 0:
         raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")
-    with Job(time_limit, workers, seed, progress).running():
+    with Job(time_limit, workers, seed, progress, method).running():
         market = as_market(market)
         options = SolveOptions.of(market, locals())
         question = Question(

@@ -73,7 +73,7 @@ def solve_many(
 def check_keywords(keywords: Mapping[str, Any]) -> None:
     """Raises what `solve` would raise for every market."""
     signature(solve).bind("", **keywords)
-    Job(keywords.get("time_limit"), keywords.get("workers"))
+    Job(keywords.get("time_limit"), keywords.get("workers"), method=keywords.get("method", "auto"))
     # Whether the packages of a price order exist is a matter for each market.
     order = "A" if keywords.get("price_order") else ()
     SolveOptions.of(as_market("item A\nbuyer x: A = 1"), {**keywords, "price_order": order})

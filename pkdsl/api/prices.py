@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.base.choices import PriceRule, TieRule
+from pkdsl.base.choices import Method, PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
 from pkdsl.clearing.equilibrium.price_selection import ranges, whole_vectors
@@ -26,6 +26,7 @@ def price_ranges(
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
+    method: Method = "auto",
     progress: ProgressListener | None = None,
 ) -> PriceRanges:
     """The lowest and highest price of each package over all equilibria.
@@ -37,6 +38,7 @@ def price_ranges(
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search.
+        method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
@@ -47,7 +49,7 @@ def price_ranges(
     """
     if limit < 0:
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
-    with Job(time_limit, workers, seed, progress).running() as job:
+    with Job(time_limit, workers, seed, progress, method).running() as job:
         clearing = Clearing(as_market(market))
         decoder = Decoder(clearing.model)
         found: list[PriceRange] = []
@@ -86,6 +88,7 @@ def quote(
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
+    method: Method = "auto",
     progress: ProgressListener | None = None,
 ) -> Quote:
     """A price for a package that nobody bid on, at which the equilibrium that `solve` gives still stands.
@@ -100,6 +103,7 @@ def quote(
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search and of the tie-break lottery.
+        method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
@@ -108,7 +112,7 @@ def quote(
         Interrupted: Ctrl-C came. Its `result` says what is known.
         EngineError: A solver failed an exact check.
     """
-    with Job(time_limit, workers, seed, progress).running() as job:
+    with Job(time_limit, workers, seed, progress, method).running() as job:
         market = as_market(market)
         wanted = as_nonempty_package(package, market)
         options = SolveOptions.of(market, locals())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
-from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import Method, PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
@@ -24,6 +24,7 @@ def solve(
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
+    method: Method = "auto",
     progress: ProgressListener | None = None,
 ) -> Result:
     """Determine the winners, and find equilibrium prices or the proof that none exist.
@@ -44,6 +45,7 @@ def solve(
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search and of the tie-break lottery.
+        method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
@@ -52,7 +54,7 @@ def solve(
         Interrupted: Ctrl-C came. Its `result` says what is known.
         EngineError: A solver failed an exact check.
     """
-    with Job(time_limit, workers, seed, progress).running():
+    with Job(time_limit, workers, seed, progress, method).running():
         market = as_market(market)
         options = SolveOptions.of(market, locals())
         clearing = Clearing(market)

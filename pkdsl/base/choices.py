@@ -7,6 +7,7 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
 
 AuctionRule = Literal["finster", "sun-yang"]
+Method = Literal["auto", "cpsat"]
 PriceRule = Literal["dual", "lowest", "highest"]
 PaymentRule = Literal["equilibrium", "vcg", "core", "bid"]
 TieRule = Literal["most-winners", "most-units", "lottery"]

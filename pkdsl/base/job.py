@@ -10,12 +10,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import TypeVar, get_args
 
+from pkdsl.base.choices import Method, require_choice
 from pkdsl.base.diagnostics import InputError
 
 # Reading and set-up may overrun the limit by this much, so that a tight limit still yields an allocation.
 SETUP_GRACE = 0.5
+METHODS = get_args(Method)
 
 
 class TimeLimitReached(TimeoutError):
@@ -46,15 +48,17 @@ class Job:
         workers: int | None = None,
         seed: int = 0,
         progress: Callable[[Progress], None] | None = None,
+        method: str = "auto",
     ) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError.about(f"the time limit must be 0 or more seconds, not {time_limit}")
         if workers is not None and workers < 1:
             raise InputError.about(f"the number of workers must be 1 or more, not {workers}")
+        require_choice(method, METHODS, "method")
         self.started = time.monotonic()
         self.deadline = float("inf") if time_limit is None else self.started + time_limit
         self.workers = workers or min(usable_cores(), 8)
-        self.seed = seed
+        self.seed, self.method = seed, method
         self.welfare: Fraction | None = None
         self.bound: Fraction | None = None
         self._stage = "reading"
@@ -67,6 +71,10 @@ class Job:
             yield self
         finally:
             _current.reset(token)
+
+    def aside(self, workers: int) -> "Job":
+        """A job with the same settings for another thread. It has no limit, and ends when it is cancelled."""
+        return Job(workers=workers, seed=self.seed, method=self.method)
 
     def cancel(self) -> None:
         """From any thread: end the job at its next checkpoint."""

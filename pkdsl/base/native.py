@@ -31,8 +31,22 @@ _DIGEST_BYTES = 32
 # The C library's, which every process has.
 _SYSTEM_FUNCTIONS = {"exp", "log", "pow", "sqrt", "memcpy", "memmove", "memset"}
 
+# Every kernel, so that an install can compile them all.
+KERNELS = {
+    "pkdsl.engine.search.branch_and_cut.tree": "search",
+    "pkdsl.engine.search.branch_and_cut.cuts": "separate",
+    "pkdsl.engine.search.clique": "search_cliques",
+    "pkdsl.engine.heuristics.annealing_kernel": "run_moves",
+    "pkdsl.ascending.kernel": "play",
+}
+
 _loaded: dict[Callable[..., int], Callable[..., int] | None] = {}
 _turns: dict[Callable[..., int], Lock] = {}
+
+
+def trailing_zeros(word: int) -> int:
+    """For kernels, where it is one instruction."""
+    return (word & -word).bit_length() - 1
 
 
 def compiled(kernel: Kernel) -> Kernel | None:
@@ -47,6 +61,11 @@ def compiled(kernel: Kernel) -> Kernel | None:
         finally:
             turn.release()
     return cast(Kernel | None, _loaded[kernel])
+
+
+def compile_all() -> bool:
+    """Whether every kernel is now in machine code."""
+    return all(compiled(getattr(import_module(module), name)) for module, name in KERNELS.items())
 
 
 def _load(kernel: Callable[..., int]) -> Callable[..., int] | None:
@@ -118,7 +137,9 @@ def _functions(kernel: Callable[..., int]) -> list[FunctionType]:
     found = [cast(FunctionType, kernel)]
     for function in found:
         called = map(function.__globals__.get, function.__code__.co_names)
-        found += [other for other in called if isinstance(other, FunctionType) and other not in found]
+        found += [
+            other for other in called if isinstance(other, FunctionType) and other not in (*found, trailing_zeros)
+        ]
     return found
 
 
@@ -187,7 +208,7 @@ def object_code(kernel: Callable[..., int]) -> bytes:
     """One C function, which takes the address of the kernel's arguments, 8 bytes each."""
     import llvmlite.binding as llvm
     import numba
-    from numba.extending import register_jitable
+    from numba.extending import intrinsic, overload, register_jitable
 
     def numba_type(kind: Any) -> Any:
         if hasattr(kind, "_fields"):
@@ -196,6 +217,11 @@ def object_code(kernel: Callable[..., int]) -> bytes:
             return numba.int64 if kind is int else numba.float64
         return numba.types.CPointer(getattr(numba, kind.__metadata__[0]))
 
+    def count_zeros(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+        return builder.cttz(words[0], context.get_constant(numba.boolean, False))
+
+    instruction = intrinsic(lambda typing, word: (numba.int64(numba.int64), count_zeros))
+    overload(trailing_zeros, strict=False)(lambda word: lambda word: instruction(word))
     for function in _functions(kernel):
         register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
     arguments = numba.types.Tuple([numba_type(kind) for kind in _parameter_kinds(kernel)])

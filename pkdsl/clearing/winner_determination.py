@@ -55,8 +55,6 @@ class WinnerDetermination:
 
     def search(self) -> None:
         with self.annealing():
-            self._job.enter("relaxation")
-            self._update_bound(self.relaxation.bound.value)
             self._job.enter("allocation")
             optimum = maximise(
                 self.relaxation, np.zeros_like(self.x), Callbacks(self._update_incumbent, self._update_bound)

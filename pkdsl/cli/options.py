@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 import typer
 
-from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
+from pkdsl.base.choices import Method, PaymentRule, PriceRule, TieRule
 
 _MOST_WORKERS = 1024
 
@@ -130,6 +130,11 @@ RequireEquilibrium = Annotated[
 SEARCH_FLAGS = [
     _flag("workers", "Solver threads; by default one a core, up to 8.", int, metavar="N", min=1, max=_MOST_WORKERS),
     _flag("seed", "Seed of the search and of the tie-break lottery.", int, 0, metavar="N", min=0),
+    _flag(
+        "method",
+        "How to search: by the method that suits the market (the default), or by CP-SAT and GLOP alone.",
+        **one_of(*get_args(Method)),
+    ),
 ]
 EQUILIBRIUM_FLAGS = [
     _flag(

@@ -7,7 +7,7 @@ from threading import Event, Thread
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
-from pkdsl.base.job import Job, current_job
+from pkdsl.base.job import current_job
 
 POLL_SECONDS = 0.02
 
@@ -55,10 +55,21 @@ class Background(Generic[Answer]):
             self._done.set()
 
 
+def in_thread(work: Callable[[], Answer]) -> Background[Answer]:
+    """The work as a job of its own on one worker, which leaving the `with` block cancels."""
+    job = current_job().aside(1)
+
+    def run() -> Answer:
+        with job.running():
+            return work()
+
+    return Background(run, job.cancel)
+
+
 def run_in_order(tasks: Iterable[Callable[[], Answer]], on_result: Callable[[Answer], None]) -> None:
     """Each task is drawn when all but the last few before it have been heard. Both happen in the caller's thread."""
     job = current_job()
-    aside = Job(workers=max(job.workers // _AHEAD, 1), seed=job.seed)
+    aside = job.aside(max(job.workers // _AHEAD, 1))
     waiting = deque[Future[Answer]]()
 
     def run(task: Callable[[], Answer]) -> Answer:

@@ -12,7 +12,7 @@ from IPython.core.magic_arguments import MagicArgumentParser
 from IPython.display import display
 
 from pkdsl.api.common import Interrupted
-from pkdsl.base.choices import PaymentRule, PriceRule
+from pkdsl.base.choices import Method, PaymentRule, PriceRule
 from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import TimeLimitReached
@@ -95,6 +95,7 @@ def _parser() -> MagicArgumentParser:
     flag("--time-limit", metavar="SECONDS", type=_at_least(0, float), help="stop, and give what is known")
     flag("--workers", metavar="N", type=_at_least(1, int), help="solver threads")
     flag("--seed", metavar="N", type=_at_least(0, int), help="seed of the search and of the tie-break lottery")
+    flag("--method", choices=get_args(Method), help="how to search")
     return parser
 
 

@@ -70,8 +70,7 @@ def test_sifting_finds_the_relaxation_that_the_whole_program_has(monkeypatch, se
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
 def test_many_cutoffs_agree_with_the_oracle(monkeypatch, scale):
-    monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 0)
-    monkeypatch.setattr(cutoff_search, "_ONE_PASS", 0)
+    monkeypatch.setattr(cutoff_search, "_PORTFOLIO_COLUMNS", (0, 0))
     early = counting(monkeypatch, cutoff_search, "_EarlyPass")
     agree_with_the_oracle("rungs", scale, markets=120)
     assert early
@@ -105,8 +104,7 @@ def test_lattice_cuts_change_no_verdict(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_workers_change_nothing_and_the_optimum_is_a_peers(monkeypatch, tmp_path, seed):
-    monkeypatch.setattr(cutoff_search, "_FIRST_CORE", 2)
-    monkeypatch.setattr(cutoff_search, "_ONE_PASS", 4)
+    monkeypatch.setattr(cutoff_search, "_PORTFOLIO_COLUMNS", (2, 4))
     path = tmp_path / "market.pkd"
     path.write_text(small_generated(monkeypatch, 120, seed))
     first, *others = (pkdsl.solve(path, payments="core", workers=workers) for workers in (1, 2, 8))

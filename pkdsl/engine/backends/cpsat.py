@@ -19,11 +19,9 @@ from pkdsl.engine.search.interface import Callbacks, SearchResult
 
 # The inclusion limit avoids a presolve fault that can call a wrong answer optimal when a row's entries pass 2^31.
 _EXACT = "absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false presolve_inclusion_work_limit:0"
-# The whole relaxation from the start and little else: cuts and probing cost more on packings than they save.
-_LEAN = (
-    "num_workers:1 linearization_level:2 add_lp_constraints_lazily:false cut_level:0 cp_model_probing_level:0 "
-    "symmetry_level:0"
-)
+_FULL = "num_workers:1 linearization_level:2 add_lp_constraints_lazily:false"
+# Cuts and probing cost more than they save where each bid takes single units, and are vital where it takes many.
+_LEAN = "cut_level:0 cp_model_probing_level:0 symmetry_level:0"
 _PRESOLVE_FROM_COLUMNS = 400
 _LARGEST_SLACK = 2**60
 # Presolve substitutes rows into the objective, which then overflows unless both have room to spare.
@@ -39,9 +37,11 @@ def solve(
     job = current_job()
     if cutoff > program.value_range[1]:
         return SearchResult(None, proven=True)
-    presolve = presolve and program.matrix.width >= _PRESOLVE_FROM_COLUMNS and _safe_to_presolve(program)
+    # The portfolio turns to CP-SAT for what its own branch and cut lacks.
+    lean = job.method == "cpsat" and largest(program.matrix.entries) == 1
+    presolve = presolve and (not lean or program.matrix.width >= _PRESOLVE_FROM_COLUMNS) and _safe_to_presolve(program)
     settings = f"cp_model_presolve:{presolve} random_seed:{job.seed % 2**31} max_deterministic_time:{work_limit}"
-    search = _Search(program, _model(program, cutoff), f"{_EXACT} {_LEAN} {settings}")
+    search = _Search(program, _model(program, cutoff), f"{_EXACT} {_FULL} {_LEAN if lean else ''} {settings}")
     try:
         with search.background:
             while not search.background.ended_within(POLL_SECONDS):

@@ -12,19 +12,20 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from pkdsl.base.job import Job, current_job
+from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.exact.simplex import InfeasibleError
 from pkdsl.engine.heuristics.annealer import busy_workers
-from pkdsl.engine.parallel import POLL_SECONDS, Background
+from pkdsl.engine.parallel import POLL_SECONDS, in_thread
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.relaxation.reduced_costs import DualBound
-from pkdsl.engine.search import search
+from pkdsl.engine.search import mostly_conflicts, search
 from pkdsl.engine.search.interface import Callbacks
 
-# Counts of columns, beside those that the relaxation is indifferent to.
-_FIRST_CORE, _ONE_PASS = 90, 190
+# The columns in the first short search, and the most that need no passes, beside those with no reduced cost.
+# Branch and cut makes passes of its own, so it is given far more than CP-SAT is.
+_CPSAT_COLUMNS, _PORTFOLIO_COLUMNS = (90, 190), (500, 3000)
 _WORK_LIMIT = 0.04
 # Work grows with about the fourth power of the gap, so each pass costs some six times the one before.
 _RISE = 160
@@ -43,6 +44,9 @@ def optimum(
 ) -> Integers | None:
     """An optimum, or None if it is proven that the program has no integer point."""
     program, callbacks = relaxation.program, callbacks or Callbacks()
+    if mostly_conflicts(program):
+        found = search(program, _next_cutoff(program, start), callbacks).x
+        return start if found is None else found
     try:
         bound = relaxation.bound
         callbacks.on_bound(bound.value)
@@ -68,16 +72,17 @@ def _next_cutoff(program: Program, best: Integers | None) -> int:
 def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks: Callbacks) -> Integers | None:
     losses = np.abs(bound.reduced[bound.upper > 0])
     losses = np.sort(losses[losses > bound.denominator >> 8])
+    first_core, one_pass = _CPSAT_COLUMNS if current_job().method == "cpsat" else _PORTFOLIO_COLUMNS
     searched = -1
-    if len(losses) > _ONE_PASS and losses[_ONE_PASS] <= bound.gap(_next_cutoff(program, best)):
-        gap = int(losses[_FIRST_CORE])
+    if len(losses) > one_pass and losses[one_pass] <= bound.gap(_next_cutoff(program, best)):
+        gap = int(losses[first_core])
         best, proven = _start_within(program, bound, gap, best, callbacks)
         searched = gap if proven else -1
     cutoffs = [_next_cutoff(program, best)]
     gap = bound.gap(cutoffs[0])
     if gap <= searched:
         return best
-    while len(losses) > _ONE_PASS and gap >= losses[_ONE_PASS] and len(cutoffs) < _MOST_PASSES:
+    while len(losses) > one_pass and gap >= losses[one_pass] and len(cutoffs) < _MOST_PASSES:
         gap = gap * 100 // _RISE
         cutoffs.append(-((gap - bound.total) // bound.denominator))
     falling = sorted({cutoff for cutoff in cutoffs if cutoff <= bound.value}, reverse=True)
@@ -107,7 +112,7 @@ def _first_success(program: Program, bound: DualBound, cutoffs: list[int], callb
                 found = _pass(program, bound, cutoff, callbacks)
             else:
                 for later in cutoffs[number + len(ahead) : number + max(job.workers - busy_workers(), 1)]:
-                    ahead.append(_EarlyPass(program, bound, later, job.seed))
+                    ahead.append(_EarlyPass(program, bound, later))
                     running.enter_context(ahead[-1].background)
                 found = ahead.popleft().outcome(callbacks)
             if found is not None:
@@ -126,19 +131,13 @@ def _pass(program: Program, bound: DualBound, cutoff: int, callbacks: Callbacks)
 class _EarlyPass:
     """A pass searched in a thread. Its callbacks wait until its turn comes."""
 
-    def __init__(self, program: Program, bound: DualBound, cutoff: int, seed: int) -> None:
+    def __init__(self, program: Program, bound: DualBound, cutoff: int) -> None:
         self._calls: SimpleQueue[Callable[[Callbacks], None]] = SimpleQueue()
-        job = Job(workers=1, seed=seed)
         deferred = Callbacks(
             lambda x: self._calls.put(lambda callbacks: callbacks.on_solution(x)),
             lambda most: self._calls.put(lambda callbacks: callbacks.on_bound(most)),
         )
-
-        def work() -> Integers | None:
-            with job.running():
-                return _pass(program, bound, cutoff, deferred)
-
-        self.background = Background(work, job.cancel)
+        self.background = in_thread(lambda: _pass(program, bound, cutoff, deferred))
 
     def outcome(self, callbacks: Callbacks) -> Integers | None:
         while True:

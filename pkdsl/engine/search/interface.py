@@ -8,14 +8,18 @@ from pkdsl.engine.program import Program, Subproblem
 
 
 class Callbacks(NamedTuple):
-    """Called in the caller's thread with each solution found and each bound proven."""
+    """Called in the caller's thread with each solution found, each bound proven, and the work done since the last."""
 
     on_solution: Callable[[Integers], None] = lambda x: None
     on_bound: Callable[[int], None] = lambda bound: None
+    on_work: Callable[[float], None] = lambda work: None
+
+    def without_bounds(self) -> "Callbacks":
+        return Callbacks(self.on_solution, on_work=self.on_work)
 
     def translated(self, solution: Callable[[Integers], Integers], bound: Callable[[int], int]) -> "Callbacks":
         """The callbacks for another program, whose solutions and bounds map to this one's by these functions."""
-        return Callbacks(lambda x: self.on_solution(solution(x)), lambda most: self.on_bound(bound(most)))
+        return Callbacks(lambda x: self.on_solution(solution(x)), lambda most: self.on_bound(bound(most)), self.on_work)
 
     def of_part(self, part: Subproblem, beyond: int) -> "Callbacks":
         """`beyond` is the most that any solution outside the part's search is worth."""
