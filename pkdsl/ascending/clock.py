@@ -1,5 +1,6 @@
 """An auction under way, and its record of rounds."""
 
+import math
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pkdsl.ascending import kernel
+from pkdsl.ascending.cycles import Choices, Cycle, final_period
 from pkdsl.ascending.instance import Instance
 from pkdsl.base.job import current_job
+from pkdsl.base.money import format_amount
 from pkdsl.base.native import compiled
 
 # Unless told how many rounds to keep, keep all while they hold this many prices and demands, and else a sample.
@@ -20,6 +23,15 @@ _SECONDS_BEFORE_COMPILING = 0.4
 _SECONDS_BETWEEN_CHECKS = 0.05
 # A partition's weight is under 2^10 times the largest amount.
 _LARGEST_COMPILED = 2**50
+
+# A cycle is sought in a window of rounds, which doubles each time that it yields no long jump.
+_FIRST_WINDOW, _LARGEST_WINDOW = 32, 2**16
+_LONG_JUMP_WINDOWS = 16
+# Machine code plays so many windows between two searches, since a search goes at Python's pace.
+_COMPILED_WINDOWS = 256
+# Advice is due once a window this large has failed, if the increments to go, times the packages, are this many.
+_ADVICE_WINDOW, _ADVICE_WORK = 512, 10**8
+_ADVISED_INCREMENTS = 10**5
 
 
 class Snapshot(NamedTuple):
@@ -69,18 +81,18 @@ class Clock:
             supply=[0] * items,
             on_sale=instance.on_sale,
         )
-        self._play = kernel.play
+        self._play, self._compile_at = kernel.play, math.inf
 
     @property
     def prices(self) -> list[int]:
-        return _listed(self.state.prices)
+        return kernel.listed(self.state.prices)
 
     @property
     def rounds(self) -> list[Snapshot]:
         """Those kept, and the latest."""
         if self.latest is None:
             return []
-        earlier = [snapshot for snapshot in self._kept if snapshot is not self.latest]
+        earlier = [snapshot for snapshot in self._kept if snapshot.number < self.latest.number]
         return [*earlier[: self._room - 1], self.latest]
 
     def supply(self) -> list[int]:
@@ -94,51 +106,103 @@ class Clock:
 
     def advance(self, rounds: int, demands: Mapping[int, int]) -> Snapshot:
         """Play so many rounds, or to the end. Bidders not in `demands` bid straightforwardly."""
-        state, step = self.state, self.instance.step
-        given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(len(state.demand))]
-        if self._play is not kernel.play:
-            given = np.array(given, dtype=np.int64)
-        signed = self._play(state, given, step, self.played, self.played + rounds)
-        played, ended = abs(signed), signed < 0
-        prices, demand = self.prices, _listed(state.demand)
-        raised = sorted({rank for rank in demand if state.raised_in[rank] == played - 1})
-        for rank in raised:
-            prices[rank] -= step
-        latest = Snapshot(played - 1, prices, sorted(filter(None, _listed(state.supply))), demand, raised)
-        self.latest, self.played, self.ended = latest, played, ended
+        played, choices = self._played(self.state, self.played, rounds, demands)
+        prices = self.prices
+        for rank in choices.overdemanded:
+            prices[rank] -= self.instance.step
+        latest = Snapshot(played - 1, prices, *choices)
+        self.latest, self.played, self.ended = latest, played, not choices.overdemanded
+        self._make_room(played)
         if latest.number % self.stride == 0:
             self._kept.append(latest)
-        while len(self._kept) > self._room:
-            self._room = min(self._room, self._room_for_sample)
-            self._kept, self.stride = self._kept[::2], self.stride * 2
         return latest
 
     def run(self) -> None:
-        """Play to the end with straightforward bidders. Raises TimeLimitReached."""
-        job, started, batch = current_job(), time.monotonic(), 1
-        may_compile = self._play is kernel.play
+        """Play to the end with straightforward bidders, and jump over cycles. Raises TimeLimitReached."""
+        window, self._compile_at = _FIRST_WINDOW, time.monotonic() + _SECONDS_BEFORE_COMPILING
         while not self.ended:
-            job.enter(f"round {self.played:,}")
-            job.checkpoint()
-            if may_compile and time.monotonic() - started >= _SECONDS_BEFORE_COMPILING:
-                may_compile = False
-                self.compile()
+            if self._jump(window) >= _LONG_JUMP_WINDOWS * window:
+                window = max(window // 2, _FIRST_WINDOW)
+                continue
+            if window >= _ADVICE_WINDOW:
+                self._advise()
+            if self._play is not kernel.play:
+                self._play_until(self.played + _COMPILED_WINDOWS * window)
+            window = min(2 * window, _LARGEST_WINDOW)
+
+    def _played(self, state: kernel.State, first: int, rounds: int, demands: Mapping[int, int]) -> tuple[int, Choices]:
+        """Play on this state. Gives the number of the next round, and the choices in the last."""
+        given: Any = [demands.get(bidder, kernel.STRAIGHTFORWARD) for bidder in range(state.bidders)]
+        play = kernel.play
+        if not isinstance(state.prices, list):
+            given, play = np.array(given, dtype=np.int64), self._play
+        played = abs(play(state, given, self.instance.step, first, first + rounds))
+        demand = kernel.listed(state.demand)
+        raised = sorted({rank for rank in demand if state.raised_in[rank] == played - 1})
+        return played, Choices(sorted(filter(None, kernel.listed(state.supply))), demand, raised)
+
+    def _make_room(self, played: int) -> None:
+        """Thin the record until it has room for its share of so many rounds."""
+        while (played - 1) // self.stride >= self._room:
+            self._room = min(self._room, self._room_for_sample)
+            self._kept, self.stride = self._kept[::2], self.stride * 2
+
+    def _checkpoint(self) -> None:
+        job = current_job()
+        job.enter(f"round {self.played:,}")
+        job.checkpoint()
+        if time.monotonic() >= self._compile_at:
+            self._compile_at = math.inf
+            self.compile()
+
+    def _play_until(self, stop: int) -> None:
+        batch = 1
+        while not self.ended and self.played < stop:
+            self._checkpoint()
             before = time.monotonic()
-            self.advance(min(batch, -self.played % self.stride + 1), {})
+            self.advance(min(batch, -self.played % self.stride + 1, stop - self.played), {})
             quick = time.monotonic() - before < _SECONDS_BETWEEN_CHECKS
             batch = min(batch * 2, self.stride) if quick else max(1, batch // 2)
+
+    def _jump(self, window: int) -> int:
+        """Play so many rounds. If they end in a cycle, go on to its last repetition. Gives the rounds skipped."""
+        seen: list[Choices] = []
+        while not self.ended and len(seen) < window:
+            self._checkpoint()
+            seen.append(Choices(*self.advance(1, {})[2:]))
+        if self.ended or not (period := final_period(seen)):
+            return 0
+        first = self.played
+        cycle = Cycle(seen[-period:], self.state, first, self.instance.step)
+        state, played = cycle.end(lambda state, number: self._played(state, number, 1, {})[1])
+
+        def snapshot(number: int) -> Snapshot:
+            prices, choices = cycle.round(number)
+            return Snapshot(number, prices, *choices)
+
+        self._make_room(played)
+        self._kept += map(snapshot, range(first + -first % self.stride, played, self.stride))
+        self.state, self.latest, self.played = state, snapshot(played - 1), played
+        return played - first
+
+    def _advise(self) -> None:
+        instance, job = self.instance, current_job()
+        surplus = max(kernel.listed(self.state.surplus))
+        if job.advice is None and surplus // instance.step * len(instance.masks) >= _ADVICE_WORK:
+            larger = 10 ** len(str(max(surplus // _ADVISED_INCREMENTS, instance.step)))
+            job.advice = (
+                f"prices can still rise by {surplus // instance.step:,} increments, so this auction may take long; "
+                f"--increment {format_amount(instance.amount(larger))} is quicker, but can end short of an equilibrium"
+            )
 
     def compile(self) -> None:
         """Go on in machine code, if the amounts fit in 64 bits."""
         instance = self.instance
         tables = [self.prices, instance.costs, *instance.values]
-        if max(max(map(abs, table)) for table in tables) + instance.step >= _LARGEST_COMPILED or not instance.values:
+        largest = max(max(map(abs, table)) for table in tables) + instance.step
+        # A round raises some price, so this also keeps the numbers of the rounds within 64 bits.
+        if largest >= min(_LARGEST_COMPILED, 2**60 // len(instance.masks)) or not instance.values:
             return
-        current_job().enter("compiling")
         if (play := compiled(kernel.play)) is not None:
             parts = (np.array(part, dtype=np.int64) if isinstance(part, list) else part for part in self.state)
             self.state, self._play = kernel.State._make(parts), play
-
-
-def _listed(numbers: Any) -> list[int]:
-    return list(numbers) if isinstance(numbers, list) else list(numbers.tolist())

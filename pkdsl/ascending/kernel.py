@@ -38,6 +38,11 @@ class State(NamedTuple):
     on_sale: int  # a bitmask: the items that no cap keeps off the market
 
 
+def listed(table: Any) -> list[int]:
+    """A copy, in Python's integers."""
+    return list(table) if isinstance(table, list) else table.tolist()
+
+
 def choose(state: State, bidder: int) -> tuple[int, int]:
     """The first package of greatest surplus, and that surplus. Prices only rise, so the search resumes at `cursor`."""
     values, prices, surplus, size = state.values, state.prices, state.surplus[bidder], 1 << state.items
@@ -64,8 +69,10 @@ def offer(state: State, supply: Any) -> None:
         left ^= masks[block[left]]
 
 
-def reconsider(state: State, rank: int) -> None:
-    """Bring the best partitions up to date after one package has gained weight. Only its supersets can change."""
+def raise_price(state: State, rank: int, amount: int) -> None:
+    """Raise it, and bring the best partitions up to date. Only those of the package's supersets can change."""
+    state.prices[rank] += amount
+    state.weight[rank] += amount * (state.items + 1)
     mask, weight, best, block = state.masks[rank], state.weight[rank], state.best, state.block
     if weight < best[mask]:
         return
@@ -84,7 +91,7 @@ def reconsider(state: State, rank: int) -> None:
 
 def play(state: State, given: Int64s, step: int, first: int, stop: int) -> int:
     """Play the rounds from `first` until `stop` or the end. Gives the number of the next, negated at the end."""
-    prices, weight, raised_in, last_wanted_in, last_wanted_by = state[3:8]
+    raised_in, last_wanted_in, last_wanted_by = state[5:8]
     surplus, cursor, demand, supply = state[11:15]
     for now in range(first, stop):
         offer(state, supply)
@@ -107,9 +114,7 @@ def play(state: State, given: Int64s, step: int, first: int, stop: int) -> int:
                 if supplied:
                     continue
             ended, raised_in[rank] = False, now
-            prices[rank] += step
-            weight[rank] += step * (state.items + 1)
-            reconsider(state, rank)
+            raise_price(state, rank, step)
         if ended:
             return -now - 1
     return stop

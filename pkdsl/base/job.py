@@ -5,12 +5,12 @@ A job is held in a context variable, so every layer can poll it and each thread 
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 from pkdsl.base.choices import Method, require_choice
 from pkdsl.base.diagnostics import InputError
@@ -33,12 +33,16 @@ class Progress:
         seconds: The time since the call began.
         welfare: The best welfare so far, if any.
         bound: The most that the welfare can become, if known.
+        winners: The result's `allocation`, as soon as it is proven and its ties are broken.
+        advice: How to shorten a job that looks set to take long, if there is a way.
     """
 
     stage: str
     seconds: float
     welfare: Fraction | None
     bound: Fraction | None
+    winners: Sequence[Any] | None = None
+    advice: str | None = None
 
 
 class Job:
@@ -61,6 +65,8 @@ class Job:
         self.seed, self.method = seed, method
         self.welfare: Fraction | None = None
         self.bound: Fraction | None = None
+        self.winners: Sequence[Any] | None = None
+        self.advice: str | None = None
         self._stage = "reading"
         self._progress = progress
 
@@ -92,7 +98,8 @@ class Job:
 
     def _report(self) -> None:
         if self._progress is not None:
-            self._progress(Progress(self._stage, time.monotonic() - self.started, self.welfare, self.bound))
+            seconds = time.monotonic() - self.started
+            self._progress(Progress(self._stage, seconds, self.welfare, self.bound, self.winners, self.advice))
 
 
 Entry = TypeVar("Entry")

@@ -30,7 +30,8 @@ def test_a_saved_auction_can_be_verified(run, increment, says):
     assert status == 0 and out.startswith("The result holds")
 
 
-def test_the_time_limit_stops_an_endless_auction(run):
+def test_the_time_limit_stops_an_endless_auction(run, monkeypatch):
+    monkeypatch.setattr("pkdsl.ascending.clock.final_period", lambda rounds: 0)
     endless = "item A\nbuyer x: A = 3e30\nbuyer y: A = 2e30\n"
     status, out, _ = run("auction", "-", "--time-limit", "0.2", stdin=endless)
     assert status == 3 and "Nothing is awarded" in out
