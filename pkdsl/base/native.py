@@ -19,13 +19,14 @@ from threading import Lock
 from types import FunctionType
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
-from pkdsl.base.job import current_job
+from pkdsl.base.job import current_job, usable_cores
 
 Int64s = Annotated[Any, "int64"]
 Float64s = Annotated[Any, "float64"]
 Kernel = TypeVar("Kernel", bound=Callable[..., int])
 
 _ENTRY = "pkdsl_kernel"
+_OWN_FOLDER = Path(__file__).parents[1] / "compiled"
 _POLL_SECONDS = 0.02
 _DIGEST_BYTES = 32
 # The C library's, which every process has.
@@ -37,11 +38,13 @@ KERNELS = {
     "pkdsl.engine.search.branch_and_cut.cuts": "separate",
     "pkdsl.engine.search.clique": "search_cliques",
     "pkdsl.engine.heuristics.annealing_kernel": "run_moves",
+    "pkdsl.clearing.equilibrium.walk_kernel": "walk",
     "pkdsl.ascending.kernel": "play",
 }
 
 _loaded: dict[Callable[..., int], Callable[..., int] | None] = {}
 _turns: dict[Callable[..., int], Lock] = {}
+_compiling: set[Callable[..., int]] = set()
 
 
 def trailing_zeros(word: int) -> int:
@@ -63,9 +66,26 @@ def compiled(kernel: Kernel) -> Kernel | None:
     return cast(Kernel | None, _loaded[kernel])
 
 
+def is_compiling() -> bool:
+    """Whether any thread is waiting for the compiler."""
+    return bool(_compiling)
+
+
 def compile_all() -> bool:
-    """Whether every kernel is now in machine code."""
-    return all(compiled(getattr(import_module(module), name)) for module, name in KERNELS.items())
+    """Whether every kernel is now in machine code. Several are compiled at once."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(usable_cores()) as threads:
+        return all(list(threads.map(compiled, _kernels())))
+
+
+def code_files() -> list[Path]:
+    """The files that hold the kernels' code, for those that have any."""
+    return [found[0] for kernel in _kernels() if (found := _cached(kernel))]
+
+
+def _kernels() -> list[Callable[..., int]]:
+    return [getattr(import_module(module), name) for module, name in KERNELS.items()]
 
 
 def _load(kernel: Callable[..., int]) -> Callable[..., int] | None:
@@ -73,7 +93,7 @@ def _load(kernel: Callable[..., int]) -> Callable[..., int] | None:
         import llvmlite.binding as llvm
     except (ImportError, OSError):  # its library is large, and memory may be short
         return None
-    code = _cached(kernel) or _compiled_apart(kernel)
+    code = found[1] if (found := _cached(kernel)) else _compiled_apart(kernel)
     if code is None:
         return None
     if sys.platform == "win32":
@@ -151,7 +171,7 @@ def _cache_files(kernel: Callable[..., int]) -> list[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         folders = [Path(chosen, "pkdsl")]
     else:
-        folders = [Path(__file__).parents[1] / "compiled"]
+        folders = [_OWN_FOLDER]
         with suppress(RuntimeError):  # no home folder
             folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "pkdsl"))
     return [folder / f"{kernel.__name__}-{digest.hexdigest()[:24]}.o" for folder in folders]
@@ -162,11 +182,13 @@ def _intact(content: bytes) -> bytes | None:
     return code if hashlib.sha256(code).digest() == content[:_DIGEST_BYTES] else None
 
 
-def _cached(kernel: Callable[..., int]) -> bytes | None:
-    for path in _cache_files(kernel):
+def _cached(kernel: Callable[..., int]) -> tuple[Path, bytes] | None:
+    """The code that came with the install counts, wherever the cache is."""
+    paths = _cache_files(kernel)
+    for path in (*paths, _OWN_FOLDER / paths[0].name):
         with suppress(OSError):
             if code := _intact(path.read_bytes()):
-                return code
+                return path, code
     return None
 
 
@@ -180,10 +202,14 @@ def _compiled_apart(kernel: Callable[..., int]) -> bytes | None:
     except OSError:
         return None
     # After a stop the child is left to fill the cache, or short time limits would never see compiled code.
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            return _intact(child.communicate(timeout=_POLL_SECONDS)[0])
-        current_job().checkpoint()
+    _compiling.add(kernel)
+    try:
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                return _intact(child.communicate(timeout=_POLL_SECONDS)[0])
+            current_job().checkpoint()
+    finally:
+        _compiling.discard(kernel)
 
 
 def main(module: str, name: str) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.base.errors import EngineError
+from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate, ImprovingLottery, lottery_from
 from pkdsl.clearing.equilibrium.price_selection import LOWER, RAISE, lexicographic
@@ -15,9 +16,11 @@ from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Integers, Rationals
 from pkdsl.engine.exact.simplex import Optimum
+from pkdsl.engine.search.root_lp import exact_relaxation
+from pkdsl.formulation.decode import Decoder
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market import Market, Package
-from pkdsl.results import Reason
+from pkdsl.results import Award, Kept, Reason
 from pkdsl.results.base import Stop
 
 if TYPE_CHECKING:
@@ -33,6 +36,7 @@ class Clearing:
         self.model = WelfareModel(market)
         self.allocation = WinnerDetermination(self.model)
         self.tie_break: tuple[TieRule, ...] = ()
+        self.awards: tuple[list[Award], Kept | None] | None = None
         self.swlp: Optimum | None = None
         self.reason: Reason = "not_asked"
         self.conflict: FarkasCertificate | None = None
@@ -70,17 +74,22 @@ class Clearing:
             self.allocation.ensure_incumbent()
 
     def run(self, options: SolveOptions) -> None:
-        with self.allocation.annealing():
-            if not options.allocation_only:
-                self._relax()
-            self.allocation.search()
+        """The winners first, as all else is about them. Then the stages from the cheapest to the dearest."""
+        if not options.allocation_only:
+            self.reason = "undecided"
+        self.allocation.search()
         if options.tie_break:
             self._break_ties(options.tie_break)
-        # Payments that need no prices go first, so that a slow verdict cannot cost them.
-        if options.payments not in (None, "equilibrium"):
+        with collector_paused():
+            self.awards = Decoder(self.model).awards(self.allocation.won)
+        self._job.winners = tuple(self.awards[0])
+        if options.payments == "bid":
             self._charge(options.payments)
         if not options.allocation_only:
+            self._relax()
             self._decide()
+        if options.payments in ("vcg", "core"):
+            self._charge(options.payments)
         if self.prices is not None and options.prices != "dual":
             self._choose_prices(self.prices, options)
         if options.payments == "equilibrium":
@@ -89,9 +98,8 @@ class Clearing:
             self._list_optima(options.alternatives + 1)
 
     def _relax(self) -> None:
-        self.reason = "undecided"
         self._job.enter("relaxation")
-        self.swlp = self.allocation.relaxation.exact
+        self.swlp = exact_relaxation(self.allocation.relaxation)
 
     def _break_ties(self, rules: tuple[TieRule, ...]) -> None:
         from pkdsl.clearing.ties.tie_break import break_ties  # Like the other optional stages, it loads CP-SAT.

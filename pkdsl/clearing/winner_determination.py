@@ -42,9 +42,6 @@ class WinnerDetermination:
     @contextmanager
     def annealing(self) -> Iterator[None]:
         """If the block lasts long, local search improves `x` meanwhile. A proven answer owes nothing to it."""
-        if self._annealing:
-            yield
-            return
         self._annealing = True
         try:
             with Annealer(self.model.program, lambda: self.x, self._on_annealed):

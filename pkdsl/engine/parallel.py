@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Event, Thread
 from types import TracebackType
 from typing import Generic, Self, TypeVar
@@ -68,6 +67,8 @@ def in_thread(work: Callable[[], Answer]) -> Background[Answer]:
 
 def run_in_order(tasks: Iterable[Callable[[], Answer]], on_result: Callable[[Answer], None]) -> None:
     """Each task is drawn when all but the last few before it have been heard. Both happen in the caller's thread."""
+    from concurrent.futures import Future, ThreadPoolExecutor, wait  # a plain solve never needs it
+
     job = current_job()
     aside = job.aside(max(job.workers // _AHEAD, 1))
     waiting = deque[Future[Answer]]()

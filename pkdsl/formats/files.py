@@ -1,6 +1,7 @@
 """From one or more files to a market: each goes to the reader of its format, and all feed one draft."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,14 +10,10 @@ from pkdsl.base import limits
 from pkdsl.base.diagnostics import InputError, Source
 from pkdsl.base.gc import collector_paused
 from pkdsl.formats import tables
-from pkdsl.formats.cats import has_cats_bid, is_cats, read_cats
 from pkdsl.formats.content import check_size, read_content
 from pkdsl.formats.decoding import check_encoding
 from pkdsl.formats.decoding import decode as decode
-from pkdsl.formats.json.reader import is_json_market, read_json_market
-from pkdsl.formats.json.sats import is_sats, read_sats
-from pkdsl.formats.lau_goh import fits_lau_goh, is_lau_goh, read_lau_goh
-from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_packing, read_knapsack, read_set_packing
+from pkdsl.formats.json import is_json_market
 from pkdsl.language.reader import read_source
 from pkdsl.market import Market
 from pkdsl.market.construction.draft import Draft
@@ -24,6 +21,9 @@ from pkdsl.market.construction.error_log import TooManyErrors
 
 # A path, or a name with its content.
 File = str | os.PathLike[str] | tuple[str, bytes]
+
+# How any benchmark layout may open. Readers are imported on use, since most runs need only one.
+_BENCHMARK = re.compile(r"(?:\s|%.*)*+(?:[0-9]|goods|bids|dummy)", re.IGNORECASE)
 
 
 def load(
@@ -132,7 +132,20 @@ def _format(content: Source | bytes | None) -> str:
         return "unread" if content is None else "table"
     text = content.text
     if is_json_market(text):
+        from pkdsl.formats.json.sats import is_sats
+
         return "sats" if is_sats(text) else "json"
+    if _BENCHMARK.match(text) and (layout := _benchmark_layout(content)):
+        return layout
+    return "table" if tables.looks_like_table(text, content.name) else "pkd"
+
+
+def _benchmark_layout(content: Source) -> str | None:
+    from pkdsl.formats.cats import has_cats_bid, is_cats
+    from pkdsl.formats.lau_goh import fits_lau_goh, is_lau_goh
+    from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_packing
+
+    text = content.text
     if is_set_packing(content):
         return "lau-goh or packing" if fits_lau_goh(text) else "packing"
     if opens_as_set_packing(text):
@@ -142,9 +155,9 @@ def _format(content: Source | bytes | None) -> str:
     if is_lau_goh(text):
         return "lau-goh"
     # A table's title can start like a CATS header: "Bids 2026".
-    if (cats := is_cats(text)) and has_cats_bid(text):
+    if is_cats(text) and (has_cats_bid(text) or not tables.looks_like_table(text, content.name)):
         return "cats"
-    return "table" if tables.looks_like_table(text, content.name) else "cats" if cats else "pkd"
+    return None
 
 
 def _read(
@@ -157,16 +170,28 @@ def _read(
     elif kind == "table":
         tables.read_delimited(content, draft, options, first=first)
     elif kind == "json":
+        from pkdsl.formats.json.reader import read_json_market
+
         read_json_market(content, draft)
     elif kind == "cats":
+        from pkdsl.formats.cats import read_cats
+
         read_cats(content, draft, options.decimal)
     elif kind == "sats":
+        from pkdsl.formats.json.sats import read_sats
+
         read_sats(content, draft, first=first)
     elif kind == "packing":
+        from pkdsl.formats.matrices import read_set_packing
+
         read_set_packing(content, draft)
     elif kind == "knapsack":
+        from pkdsl.formats.matrices import read_knapsack
+
         read_knapsack(content, draft)
     elif kind.startswith("lau-goh"):
+        from pkdsl.formats.lau_goh import read_lau_goh
+
         read_lau_goh(content, draft, options.decimal)
         if kind != "lau-goh":
             message = f"{name} is read in Lau and Goh's layout, a bid on each line, but it also fits set packing"

@@ -1,5 +1,6 @@
 """Compiled kernels survive a damaged or missing cache, and a machine that cannot compile."""
 
+import subprocess
 import sys
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ AUCTION = "items A, B\nbuyer x: AB = 30\nbuyer y: A = 10 xor B = 11 xor AB = 22\
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(native, "_OWN_FOLDER", tmp_path / "installed")
     monkeypatch.setattr(native, "_loaded", {})
     monkeypatch.setattr(clock, "_SECONDS_BEFORE_COMPILING", 0)
     return tmp_path
@@ -39,6 +41,14 @@ def test_a_damaged_cache_is_replaced(cache):
         assert native._intact(file.read_bytes())
 
 
+def test_installed_code_is_used_wherever_the_cache_is(cache, monkeypatch):
+    assert_auction_is_right(True)
+    (cache / "pkdsl").rename(cache / "installed")
+    monkeypatch.setattr(sys, "executable", str(cache / "no-python"))
+    assert_auction_is_right(True)
+    assert [file.parent.name for file in native.code_files()] == ["installed"]
+
+
 def test_a_cache_that_cannot_be_written(cache):
     (cache / "pkdsl").write_text("a file where the folder should be")
     assert_auction_is_right(True)
@@ -47,6 +57,12 @@ def test_a_cache_that_cannot_be_written(cache):
 def test_a_machine_that_cannot_compile(cache, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(cache / "no-python"))
     assert_auction_is_right(False)
+
+
+def test_kernels_need_only_what_a_build_has():
+    absent = ["flint", "jinja2", "lark", "openpyxl", "ortools", "pydantic", "typer"]
+    script = f"import sys; sys.modules.update(dict.fromkeys({absent})); import pkdsl.base.native as n; n._kernels()"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 class Pair(NamedTuple):

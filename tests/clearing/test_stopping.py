@@ -2,11 +2,14 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from random import Random
 
 import pytest
 
 import pkdsl
+
+EXAMPLE = Path(__file__).parents[2] / "examples/paper/example1.pkd"
 
 
 def set_packing(seed, items, bids, spread=1000):
@@ -41,6 +44,49 @@ def test_ctrl_c_carries_the_best_so_far():
         pkdsl.solve(set_packing(1, 200, 3000), progress=interrupt)
     assert stop.value.result.stopped_by == "interrupt"
     assert_honest(stop.value.result)
+
+
+def stopped_in(stage, market, **options):
+    def interrupt(progress):
+        if progress.stage == stage:
+            raise KeyboardInterrupt
+
+    with pytest.raises(pkdsl.Interrupted) as stop:
+        pkdsl.solve(market, progress=interrupt, **options)
+    return stop.value.result
+
+
+@pytest.mark.parametrize(
+    ("stage", "kept"),
+    [
+        ("relaxation", ["allocation"]),
+        ("equilibrium", ["allocation", "swlp"]),
+        ("payments", ["allocation", "swlp", "equilibrium"]),
+        ("highest prices", ["allocation", "swlp", "equilibrium", "payments"]),
+        ("other efficient allocations", ["allocation", "swlp", "equilibrium", "payments", "prices"]),
+    ],
+)
+def test_a_stop_keeps_the_finished_stages(stage, kept):
+    options = {"payments": "vcg", "prices": "highest", "alternatives": 1}
+    whole, result = pkdsl.solve(EXAMPLE, **options), stopped_in(stage, EXAMPLE, **options)
+    parts = ["allocation", "swlp", "equilibrium", "payments", "prices", "ties"]
+    assert [part for part in parts if getattr(result, part) == getattr(whole, part)] == kept
+    assert result.status == "optimal" and pkdsl.verify(EXAMPLE, result).holds is not False
+    if "equilibrium" not in kept:
+        assert result.equilibrium.reason == "undecided"
+    elif "prices" not in kept:
+        assert (result.price_rule, result.prices) == ("dual", pkdsl.solve(EXAMPLE).prices)
+
+
+def test_paying_ones_bid_waits_for_no_verdict():
+    assert stopped_in("relaxation", EXAMPLE, payments="bid").payments == {"one": 5, "three": 5, "four": 11}
+
+
+def test_the_winners_are_heard_once_they_are_final():
+    heard = []
+    result = pkdsl.solve(set_packing(3, 12, 20, spread=1), tie_break="lottery", progress=heard.append)
+    assert all(progress.winners is None for progress in heard if progress.stage in ("allocation", "ties"))
+    assert next(progress.winners for progress in heard if progress.stage == "relaxation") == tuple(result.allocation)
 
 
 def test_every_bound_on_the_way_is_true():

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+import pkdsl
 from pkdsl import Progress
 from pkdsl.cli.progress import ProgressLine
 
@@ -84,3 +85,27 @@ def test_progress_is_drawn_on_a_terminal_and_erased(monkeypatch):
             seen += reader.read(4096)
     assert b" s | allocation | best 90 | bound 100 | gap 10%" in seen
     assert seen.endswith(b"\r\x1b[KEND")
+
+
+def test_proven_winners_are_shown_once_and_briefly(monkeypatch):
+    bids = "".join(f"buyer b{n}: A = {n}\n" for n in range(1, 14))
+    awards = pkdsl.solve(f"item A supply 13\n{bids}").allocation
+    monkeypatch.setattr("pkdsl.cli.progress._WINNERS_SECONDS", 0)
+    monkeypatch.setattr("pkdsl.base.native._compiling", {print})
+    screen, terminal = os.openpty()
+    with os.fdopen(screen, "rb", buffering=0) as reader, os.fdopen(terminal, "w") as stderr:
+        monkeypatch.setattr(sys, "stderr", stderr)
+        with ProgressLine(time.monotonic() - 5, "reading") as progress:
+            progress(Progress("equilibrium", 0, Fraction(91), Fraction(91), awards))
+            seen = b""
+            while seen.count(b"| equilibrium (compiling") < 2:
+                seen += reader.read(4096)
+    assert seen.count(b"13 winners") == 1
+    assert b"b13 wins A, worth 13" in seen and b"b3 wins" not in seen and b"and 3 more awards" in seen
+
+
+def test_a_pipe_gets_advice_once_and_no_progress(capsys):
+    with ProgressLine(time.monotonic() - 5, "reading") as progress:
+        for _ in range(2):
+            progress(Progress("round 992", 0, None, None, [], "try a larger increment"))
+    assert capsys.readouterr() == ("", "note: try a larger increment\n")

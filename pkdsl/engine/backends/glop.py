@@ -1,12 +1,15 @@
-"""GLOP: a fast guess, in floating point, at a linear program's optimum. Nothing from here is reported unchecked."""
+"""GLOP: a fast guess, in floating point, at a linear program's optimum. Nothing from here is reported unchecked.
+
+OR-Tools is imported on use: an install compiles the search's kernels without it.
+"""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Floats, Rationals, largest, rounded, scaled, to_floats
@@ -35,6 +38,8 @@ class FloatSolution:
 
 def solve_approximately(program: Program, *, equalities: bool = False) -> FloatSolution | None:
     """GLOP's optimum, or None if it finds none."""
+    from ortools.linear_solver import linear_solver_pb2, pywraplp
+
     current_job().checkpoint()
     gain_shift = max(largest(program.objective).bit_length() - _BITS, 0)
     size_shift = max(largest(program.rhs).bit_length() - _BITS, 0)
@@ -60,6 +65,47 @@ def solve_approximately(program: Program, *, equalities: bool = False) -> FloatS
     return FloatSolution(x, _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), gain_shift), basis)
 
 
+class NamedSolution(NamedTuple):
+    x: dict[int, float]
+    duals: list[float]
+
+
+class GrowingLp:
+    """A program to maximise that gains rows and columns. Each solve starts from the basis of the one before."""
+
+    def __init__(self) -> None:
+        from ortools.linear_solver import pywraplp
+
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.SetSolverSpecificParametersAsString(_PARAMETERS + " use_scaling:false")
+        self._solver.Objective().SetMaximization()
+        self.columns: dict[int, pywraplp.Variable] = {}
+
+    def add_column(self, name: int, lower: float, upper: float, gain: float) -> None:
+        self.columns[name] = self._solver.NumVar(lower, upper, "")
+        self._solver.Objective().SetCoefficient(self.columns[name], gain)
+
+    def add_row(self, terms: Mapping[int, float], limit: float) -> int:
+        """Returns the row's number."""
+        row = self._solver.Constraint(-np.inf, limit)
+        for name, entry in terms.items():
+            row.SetCoefficient(self.columns[name], entry)
+        return int(row.index())
+
+    def set_entry(self, row: int, name: int, entry: float) -> None:
+        self._solver.constraint(row).SetCoefficient(self.columns[name], entry)
+
+    def solve(self) -> NamedSolution | None:
+        from ortools.linear_solver import linear_solver_pb2, pywraplp
+
+        with Background(self._solver.Solve, self._solver.InterruptSolve) as solving:
+            if solving.wait() != pywraplp.Solver.OPTIMAL:
+                return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(response)
+        return NamedSolution(dict(zip(self.columns, response.variable_value, strict=True)), response.dual_value[:])
+
+
 def _rounded_duals(duals: Floats, shift: int) -> Rationals:
     """Large gains need fewer bits after the point, which keeps later sums within 64 bits."""
     bits = max(_DUAL_BITS - max(shift - 8, 0), 8)
@@ -70,6 +116,8 @@ def _rounded_duals(duals: Floats, shift: int) -> Rationals:
 
 def _model(program: Program, gain_shift: int, size_shift: int, equalities: bool) -> object:
     """Written as protobuf bytes in bulk: adding variables one by one takes longer than GLOP does on most markets."""
+    from ortools.linear_solver import linear_solver_pb2
+
     variables = np.zeros(program.matrix.width, dtype=_VARIABLE)
     variables["head"], variables["t2"], variables["t3"] = b"\x1a\x1b\x09", 0x11, 0x19
     variables["upper"] = to_floats(program.upper, size_shift)

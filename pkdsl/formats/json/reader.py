@@ -17,13 +17,6 @@ SCHEMA_VERSION = 1
 _MOST_MISTAKES = 100
 _SETTINGS = ("$schema", "schema", "graph", "values")
 _ANSWER_KEYS = frozenset({"allocation", "claims", "equilibrium", "ranges", "rounds", "stopped_by", "welfare"})
-# Comments and a Markdown fence are passed over, so that they are reported as faults of JSON.
-_OPENING = re.compile(r"""(?:\s++|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*+(?:["'“}/]|\w++\s*+:|\Z)|\[\s*+[\[\]{])""")
-
-
-def is_json_market(text: str) -> bool:
-    """Whether the text opens as JSON. Any JSON counts, so that the reader can say what else it is."""
-    return _OPENING.match(text) is not None
 
 
 def read_json_market(source: Source, draft: Draft) -> None:
