@@ -14,7 +14,9 @@ from pkdsl.engine.components import connected_components
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.engine.lattice import combinations
 from pkdsl.engine.relaxation import Relaxation
+from pkdsl.engine.search import mostly_conflicts, search
 from pkdsl.engine.search.cutoff_search import maximise
+from pkdsl.engine.search.interface import Callbacks
 from pkdsl.formulation.supply import Supply
 
 _MOST_ITEMS, _MOST_PACKAGES, _MOST_UNITS = 100, 5_000, 1_000
@@ -45,10 +47,29 @@ class SellerSeparation:
         """Changes that pay at these prices. An empty list is a proof that none does."""
         program = self.supply.at_prices(prices)
         relaxation, present = Relaxation(program), program.completed(self.partition)
-        best = relaxation.rounded()
+        best = None if mostly_conflicts(program) else relaxation.rounded()
         if best is None or program.value(best) <= program.value(present):
             best = maximise(relaxation, present)
         return self._paying_parts(best[: program.bid_columns] - self.partition, prices)
+
+    def cuts_within(self, prices: Rationals, work_limit: float) -> tuple[list[SellerCut], bool]:
+        """The changes that pay which a limited search meets, and whether that search was complete."""
+        program, met = self.supply.at_prices(prices), []
+        if mostly_conflicts(program):
+            return self.cuts(prices), True
+        cutoff, bound = program.value(program.completed(self.partition)) + 1, Relaxation(program).bound
+        if bound.value < cutoff:
+            return [], True
+        part = bound.reduced_problem(bound.gap(cutoff))
+        best, proven = search(part.program, cutoff - part.offset, Callbacks(met.append), work_limit)
+        points = [part.postsolve(x)[: program.bid_columns] for x in (*met, best) if x is not None]
+        return [cut for x in points for cut in self._paying_parts(x - self.partition, prices)], proven
+
+    def sparse_cut(self, change: dict[int, int]) -> SellerCut | None:
+        """The cut of this change, or None if it does not fit."""
+        dense = np.zeros_like(self.partition)
+        dense[list(change)] = list(change.values())
+        return self._cut(dense)
 
     def tempting_price(self, package: int, most_revenue: int) -> int:
         """A price at which she would rather sell one copy of this package alone. It must be one she can supply."""

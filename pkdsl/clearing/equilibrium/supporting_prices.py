@@ -21,6 +21,9 @@ from pkdsl.formulation.welfare import WelfareModel
 WHOLE = PriceFace()
 
 _FEW_SWITCHES = 2_500
+# The rounds of one exact cut each before central prices take over, with few packages and with more.
+_FEW_PACKAGES, _PLAIN_ROUNDS = 40, (30, 4)
+_MOST_FOR_FLOATS = 2**200
 
 
 class Extreme(NamedTuple):
@@ -46,6 +49,8 @@ class SupportingPrices:
         self._above_bids = largest(model.values) + 1
         self._most_revenue = dot(model.values, won)
         self._penalty = 1 << 10
+        amounts = (model.values, model.program.objective, model.supply.base_costs, model.supply.max_copies)
+        self._fits_floats = max(map(largest, amounts)) < _MOST_FOR_FLOATS
         # In a large market few switches between packages ever bind, so they too are added as they are violated.
         source, target = self.switches.source, self.switches.target
         self._active = (source == NOTHING) | (target == NOTHING) | (len(source) <= _FEW_SWITCHES)
@@ -53,10 +58,20 @@ class SupportingPrices:
     def find(self) -> Rationals | FarkasCertificate:
         """Equilibrium prices, high for what is sold and low for the rest, or the proof that there are none."""
         self.cuts += self.seller.initial_cuts()
+        patience = _PLAIN_ROUNDS[len(self.seller.partition) > _FEW_PACKAGES]
         while True:
-            trial = self._dearest_trial(WHOLE)
-            if isinstance(trial, FarkasCertificate) or self._holds(trial):
-                return trial
+            for _ in range(patience):
+                trial = self._dearest_trial(WHOLE)
+                if isinstance(trial, FarkasCertificate) or self._holds(trial):
+                    return trial
+            if self._fits_floats:
+                from pkdsl.clearing.equilibrium.central_prices import CentralPrices  # few markets need it
+
+                prices, self.cuts = CentralPrices(self.switches, self.seller, self.cuts).run()
+                if prices is not None:
+                    return prices
+            # Cuts may have been dropped, so the exact rounds must have ever longer to finish by themselves.
+            patience *= 2
 
     def extreme(self, objective: Objective, face: PriceFace = WHOLE, known: Rationals | None = None) -> Extreme:
         """The best point of a face that is not empty. A `known` point of it spares the proof if it is as good.

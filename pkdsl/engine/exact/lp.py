@@ -17,12 +17,14 @@ _REFINEMENTS = 12
 _ZOOM_BITS, _CLIP_BITS = 20, 30
 
 
-def solve_exactly(program: Program, guess: FloatSolution | None = None) -> Optimum:
+def solve_exactly(program: Program, guess: FloatSolution | None = None, start: Basis | None = None) -> Optimum:
     """The optimum of a program's relaxation, with duals that prove it. Raises InfeasibleError."""
-    guess = guess or solve_approximately(program)
-    if guess is None and (program.rhs < 0).any():
-        _refute(program)
-    vertex = _vertex(program, guess.basis()) if guess and guess.basis else None
+    vertex = None if start is None else _vertex(program, start)
+    if vertex is None or not vertex.feasible:
+        guess = guess or solve_approximately(program)
+        if guess is None and (program.rhs < 0).any():
+            _refute(program)
+        vertex = _vertex(program, guess.basis()) if guess and guess.basis else None
     vertex = vertex or Vertex(program, Basis.origin(program))
     for _ in range(_REFINEMENTS):
         if vertex.optimal or not vertex.feasible or (closer := _refined(vertex)) is None:
