@@ -1,4 +1,4 @@
-"""Time pkdsl beside the plain integer program in CP-SAT (2 workers), HiGHS and SCIP, with no optimality gap."""
+"""Time pkdsl beside the plain integer program in CP-SAT (two settings), HiGHS and SCIP, with no optimality gap."""
 
 import argparse
 import os
@@ -10,7 +10,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from benchmarks.bench import Bench, load_runs, save_runs
-from benchmarks.rows import NEED_DATA, ROWS, heading, line
+from benchmarks.rows import NEED_DATA, ROWS
+from benchmarks.tables import heading, line
 
 _METHOD = """\
 Each contestant has its own process, and one runs at a time. The clock runs from a file on disk to the answer:
@@ -39,9 +40,8 @@ def main() -> int:
         print("\n**The peers' times are reused from an earlier run: these ratios are not from the same run.**")
     targets = []
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(
-            Path(scratch), options.data, options.only, options.repeats, options.limit, options.vcg_budget, saved
-        )
+        settings = {name: getattr(options, name) for name in ("data", "only", "repeats", "limit", "vcg_budget", "seed")}
+        bench = Bench(Path(scratch), saved=saved, **settings)
         with closing(bench):
             for name in options.rows or ROWS:
                 print(f"\n## {ROWS[name].__doc__}\n")
@@ -67,7 +67,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--data", type=Path, default=os.environ.get("PKDSL_DATA") or None, help="published markets (or PKDSL_DATA)")
     add("--only", default="", metavar="SUBSTRING", help="only the files with this in their name")
     add("--repeats", type=int, default=3, help="the most runs of a short solve (3)")
-    add("--limit", type=float, default=300, metavar="SECONDS", help="cut off any one run here (300)")
+    add("--limit", type=float, default=60, metavar="SECONDS", help="cut off any one run here (60)")
+    add("--seed", type=int, default=11, help="of the generated markets (11); the engine was tuned on 1 to 5")
     budget = "cut off a peer's VCG here, or at 4 times pkdsl's time if later, and report a bound (15)"
     add("--vcg-budget", type=float, default=15, metavar="SECONDS", help=budget)
     add("--save-peers", type=Path, metavar="FILE", help="keep the peers' runs, after each row")

@@ -1,7 +1,7 @@
 """What the rows share: the contestants, repeats, cut-offs, the check that answers agree, and saved times."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from multiprocessing import get_context
@@ -67,14 +67,15 @@ class Bench:
 
     def peer(self, name: str, task: str, path: Path, limit: float) -> Run:
         key = f"{name} {task} {path.name}"
-        if key not in self.peer_runs:
+        known = self.peer_runs.get(key)
+        if known is None or (not known.finished and 1.1 * known.seconds < limit):
             self.peer_runs[key] = self.saved.get(key) or self._best(name, task, path, limit)
         return self.peer_runs[key]
 
-    def race(self, path: Path) -> dict[str, Run]:
-        """Each peer has ten times pkdsl's time, and is cut off sooner once it is clearly slower than the best so far."""
+    def race(self, path: Path, names: Iterable[str] = PEERS) -> dict[str, Run]:
+        """Each peer has ten times pkdsl's time, or less once it is clearly slower than the best so far."""
         runs, limit = {}, min(max(10 * self.ours("allocation", path).seconds, self.patience), self.limit)
-        for name in PEERS:
+        for name in names:
             run = runs[name] = self.peer(name, "allocation", path, limit)
             if run.finished:
                 limit = min(limit, 1.25 * run.seconds + 0.05)

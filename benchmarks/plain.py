@@ -59,11 +59,11 @@ def read(path: Path) -> Plain:
 def read_cats(text: str) -> Plain:
     """A CATS file, or Lau and Goh's layout: `goods bids`, then `price item...` on each line."""
     lines = [fields for line in text.splitlines() if (fields := line.partition("%")[0].split())]
-    if lines[0][0].isdigit():
+    if lines[0][0].isdigit() and lines[0][-1] != "#":
         goods = int(lines[0][0]) + 1
         bids = [(str(number), fields[0], fields[1:]) for number, fields in enumerate(lines[1:], 1)]
     else:
-        goods = next(int(fields[1]) for fields in lines if fields[0] == "goods")
+        goods = int(lines.pop(0)[0] if lines[0][0].isdigit() else next(row[1] for row in lines if row[0] == "goods"))
         bids = [(fields[0], fields[1], fields[2:-1]) for fields in lines if fields[-1] == "#"]
     prices = [Decimal(price) for _, price, _ in bids]
     places = max(0, *(-int(price.as_tuple().exponent) for price in prices))

@@ -4,70 +4,104 @@ import compileall
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import NamedTuple
 
-from benchmarks.auction import market_text
 from benchmarks.bench import Bench
-from benchmarks.contestants import Run
 from benchmarks.peers import PEERS
+from benchmarks.tables import Target, at_most, fastest, heading, line, seconds
 
-_CATS = "cats/64x1000"
+_CATS = "cats/64x1000/*"
 _EXAMPLE = str(Path(__file__).parent.parent / "examples/paper/example1.pkd")
-_HARD_SECONDS = 10
 _STARTS = 11
 _SOLVERS = ("ortools", "flint", "numba", "highspy")
 
 
-class Target(NamedTuple):
-    wanted: str
-    measured: str
-    met: bool
+def allocation(bench: Bench) -> Iterator[Target]:
+    """The proven allocation, on every kind of market"""
+    return _against_peers(bench, "Allocation", bench.markets(), 0.4)
 
 
 def cats(bench: Bench) -> Iterator[Target]:
-    """CATS, 64 goods and 1,000 bids: the allocation"""
-    ratios, finished = _against_peers(bench, bench.published(_CATS))
+    """CATS, 64 goods and 1,000 bids, against the three peers with default settings"""
+    heading("file", "pkdsl", "fastest peer", "ratio")
+    ratios, finished = [], True
+    for path in bench.published(_CATS):
+        ours, peers = bench.ours("allocation", path), bench.race(path, [name for name in PEERS if name != "CP-SAT LP"])
+        best = peers[fastest(peers)]
+        ratios.append(ours.seconds / best.seconds)
+        finished &= ours.finished
+        line(path.stem, seconds(ours), seconds(best), f"{ratios[-1]:.2f}")
     if ratios:
-        yield _at_most("CATS: geometric mean, over the fastest peer", geometric_mean(ratios), 0.6, finished)
-        yield _at_most("CATS: worst file, over the fastest peer", max(ratios), 1.5, finished)
+        yield at_most("CATS: geometric mean, over the fastest of three peers", geometric_mean(ratios), 0.25, finished)
+
+
+def conflicts(bench: Bench) -> Iterator[Target]:
+    """Lau and Goh's markets, in which most bids conflict: each peer has ten times pkdsl's time"""
+    heading("file", "pkdsl", *PEERS)
+    for path in bench.published("hard/in201*", "wide/in403*", "wide/in601*"):
+        ours, peers = bench.ours("allocation", path), bench.race(path)
+        line(path.stem, *map(seconds, (ours, *peers.values())))
+        proven = [name for name, run in peers.items() if run.finished and run.seconds < 10 * ours.seconds]
+        wanted = f"{path.stem}: proven, and by no peer in ten times as long"
+        yield Target(wanted, ", ".join(proven) or "no peer", ours.finished and not proven)
 
 
 def verdict(bench: Bench) -> Iterator[Target]:
-    """CATS, 64 goods and 1,000 bids: the full verdict"""
-    heading("file", "allocation", "with verdict", "ratio", "reason")
-    ratios, undecided = [], 0
+    """The verdict on every kind of market, within ten times the allocation's time plus 10 s"""
+    heading("file", "allocation", "with verdict", "reason")
+    undecided = []
+    for _, path in bench.markets():
+        if (bare := bench.ours("allocation", path)).finished:
+            full = bench.ours("verdict", path, 10 * bare.seconds + 10)
+            bench.compare(path, full, {"allocation_only": bare})
+            undecided += [] if full.finished else [path.stem]
+            line(path.stem, seconds(bare), seconds(full), full.note)
+    yield Target("Verdict: none undecided", ", ".join(undecided) or "none", not undecided)
+
+
+def unit(bench: Bench) -> Iterator[Target]:
+    """1,000 buyers who each want one of six among 1,000 items"""
+    heading("task", "plain solve", "time", "ratio")
+    path = bench.generated("unit-1000")
+    for task in ("vcg", "lowest"):
+        plain, run = bench.ours("verdict", path), bench.ours(task, path)
+        line(task, seconds(plain), seconds(run), f"{run.seconds / plain.seconds:.2f}")
+        yield at_most(f"Unit demand: {task}, over a plain solve", run.seconds / plain.seconds, 3, run.finished)
+
+
+def highest(bench: Bench) -> Iterator[Target]:
+    """The highest prices on the CATS files, within ten times a plain solve plus 2 s"""
+    heading("file", "plain solve", "highest prices")
+    late = []
     for path in bench.published(_CATS):
-        bare, full = bench.ours("allocation", path), bench.ours("verdict", path)
-        bench.compare(path, full, {"allocation_only": bare})
-        ratios.append(full.seconds / bare.seconds)
-        undecided += not full.finished
-        line(path.stem, _time(bare), _time(full), f"{ratios[-1]:.2f}", full.note)
-    if ratios:
-        yield _at_most("Verdict: geometric mean, over the allocation alone", geometric_mean(ratios), 3)
-        yield Target("Verdict: none undecided", f"{undecided} undecided", not undecided)
+        plain = bench.ours("verdict", path)
+        run = bench.ours("highest", path, 10 * plain.seconds + 2)
+        late += [] if run.finished else [path.stem]
+        line(path.stem, seconds(plain), seconds(run))
+    yield Target("Highest prices: none late", ", ".join(late) or "none", not late)
 
 
-def medium(bench: Bench) -> Iterator[Target]:
-    """Generated markets of 2,000 and 10,000 bids"""
-    paths = [bench.generated(bids) for bids in (2_000, 10_000) if bench.only in f"{bids}-bids.pkd"]
-    ratios, finished = _against_peers(bench, paths)
-    for path, ratio in zip(paths, ratios, strict=True):
-        yield _at_most(f"{path.stem}: over the fastest peer", ratio, 0.5, finished)
+def core(bench: Bench) -> Iterator[Target]:
+    """Core payments"""
+    heading("file", "allocation", "with core payments")
+    for path in bench.published("cats/mechlib/hard*"):
+        line(path.stem, seconds(bench.ours("allocation", path)), seconds(bench.ours("core", path)))
+    yield from ()
 
 
 def large(bench: Bench) -> Iterator[Target]:
     """A generated market of 100,000 bids: each peer has ten times pkdsl's time"""
-    path = bench.generated(100_000)
+    path = bench.generated("large-100000")
     heading("file", "pkdsl", "with verdict", "reason", *PEERS)
     ours, full = bench.ours("allocation", path), bench.ours("verdict", path)
     peers = {name: bench.peer(name, "allocation", path, 10 * ours.seconds) for name in PEERS}
     bench.compare(path, ours, peers | {"the full verdict": full})
-    line(path.stem, _time(ours), _time(full), full.note, *map(_time, peers.values()))
-    best = peers[_fastest(peers)]
+    line(path.stem, seconds(ours), seconds(full), full.note, *map(seconds, peers.values()))
+    best = peers[fastest(peers)]
     measured = f"{'' if best.finished else 'none in '}{best.seconds / ours.seconds:.1f} times"
     met = ours.finished and (best.seconds >= 10 * ours.seconds or not (best.finished or bench.saved))
     yield Target("100,000 bids: no peer's proof in ten times our time", measured, met)
@@ -77,14 +111,14 @@ def large(bench: Bench) -> Iterator[Target]:
 def million(bench: Bench) -> Iterator[Target]:
     """A generated market of 1,000,000 bids, in a fresh process"""
     heading("100,000 bids", "1,000,000 bids", "ratio", "peak memory")
-    tenth = bench.ours("allocation", bench.generated(100_000))
+    tenth = bench.ours("allocation", bench.generated("large-100000"))
     bench.close()
-    whole = bench.ours("allocation", bench.generated(1_000_000))
+    whole = bench.ours("allocation", bench.generated("large-1000000"))
     bench.close()
     ratio, gigabytes = whole.seconds / tenth.seconds, whole.peak_bytes / 1e9
-    line(_time(tenth), _time(whole), f"{ratio:.1f}", f"{gigabytes:.2f} GB")
-    yield _at_most("1,000,000 bids: over the time at 100,000", ratio, 15, whole.finished)
-    yield _at_most("1,000,000 bids: peak memory in GB", gigabytes, 4, whole.finished)
+    line(seconds(tenth), seconds(whole), f"{ratio:.1f}", f"{gigabytes:.2f} GB")
+    yield at_most("1,000,000 bids: over the time at 100,000", ratio, 15, whole.finished)
+    yield at_most("1,000,000 bids: peak memory in GB", gigabytes, 4, whole.finished)
 
 
 def vcg(bench: Bench) -> Iterator[Target]:
@@ -92,13 +126,13 @@ def vcg(bench: Bench) -> Iterator[Target]:
     heading("file", "winners", "pkdsl", "peer", "peer's time", "ratio", "payments compared")
     ratios, finished, cut = [], True, False
     for path in bench.published(_CATS):
-        ours, name = bench.ours("vcg", path), _fastest(bench.race(path))
+        ours, name = bench.ours("vcg", path), fastest(bench.race(path))
         theirs = bench.peer(name, "vcg", path, max(bench.vcg_budget, 4 * ours.seconds))
         bench.compare(path, ours, {name: theirs})
         ratios.append(ours.seconds / theirs.seconds)
         finished, cut = finished and ours.finished, cut or not theirs.finished
         ratio = f"{'' if theirs.finished else '< '}{ratios[-1]:.3f}"
-        line(path.stem, len(ours.surpluses), _time(ours), name, _time(theirs), ratio, len(theirs.surpluses))
+        line(path.stem, len(ours.surpluses), seconds(ours), name, seconds(theirs), ratio, len(theirs.surpluses))
     if ratios:
         for what, ratio in (("geometric mean", geometric_mean(ratios)), ("worst file", max(ratios))):
             measured = f"{'at most ' if cut else ''}{ratio:.3f}"
@@ -124,79 +158,44 @@ def startup(bench: Bench) -> Iterator[Target]:
             started = time.perf_counter()
             subprocess.run(command, check=True, capture_output=True)
             times[name].append(time.perf_counter() - started)
-    for name, seconds in times.items():
-        line(f"`{name}`", f"{median(seconds):.3f} s", f"{min(seconds):.3f} s", ", ".join(loaded[name]) or "none")
+    for name, taken in times.items():
+        line(f"`{name}`", f"{median(taken):.3f} s", f"{min(taken):.3f} s", ", ".join(loaded[name]) or "none")
     ratio = median(times["pkdsl solve"]) / median(times["import cp_model"])
-    yield _at_most("Example 1: over importing cp_model", ratio, 1)
+    yield at_most("Example 1: over importing cp_model", ratio, 1)
     needless = loaded["pkdsl check"] + loaded["pkdsl --help"]
     yield Target("`--help` and `check` load no solver", ", ".join(needless) or "none", not needless)
 
 
-def hard(bench: Bench) -> Iterator[Target]:
-    """Hard markets: welfare after 10 seconds"""
-    heading("file", "pkdsl", *PEERS)
-    for path in bench.published("hard"):
-        ours = bench.ours("verdict", path, _HARD_SECONDS)
-        peers = {name: bench.peer(name, "allocation", path, _HARD_SECONDS) for name in PEERS}
-        bench.compare(path, ours, peers)
-        line(path.stem, *map(_welfare, (ours, *peers.values())))
-        best, welfare = max(run.welfare or 0 for run in peers.values()), ours.welfare or 0
-        measured = f"{float(welfare / best):.4f}" if best else "no peer has a solution"
-        yield Target(f"{path.stem}: welfare over the best peer's, at least 1", measured, welfare >= best)
-
-
 def auction(bench: Bench) -> Iterator[Target]:
-    """The ascending auction: twelve items, 50 buyers, values in the thousands"""
-    heading("seed", "rounds", "time", "equilibrium")
-    paths = [bench.scratch / f"auction-{seed}.pkd" for seed in range(3)]
-    for seed, path in enumerate(paths):
-        path.write_text(market_text(seed))
-    bench.contestants["pkdsl"].run("auction", paths[0], bench.limit)  # compiles the rounds
-    for seed, path in enumerate(paths):
-        run = bench.ours("auction", path)
-        line(seed, run.note, f"{run.seconds:.3f} s", "yes" if run.finished else "no")
+    """The ascending auction: twelve items, and values in the thousands"""
+    heading("buyers", "rounds", "time", "equilibrium")
+    for buyers in (25, 50):
+        run = bench.ours("auction", bench.generated(f"auction-{buyers}"))
+        line(buyers, run.note, f"{run.seconds:.3f} s", "yes" if run.finished else "no")
     yield from ()
 
 
-def heading(*names: str) -> None:
-    line(*names)
-    line(*["---"] * len(names))
-
-
-def line(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def _against_peers(bench: Bench, paths: list[Path]) -> tuple[list[float], bool]:
+def _against_peers(bench: Bench, what: str, markets: Iterable[tuple[str, Path]], mean: float) -> Iterator[Target]:
+    """A market that nobody proves has no ratio. Where the peers were cut off, the ratio is an upper bound."""
     heading("file", "pkdsl", *PEERS, "ratio")
-    ratios, finished = [], True
-    for path in paths:
+    ratios, slow = defaultdict(list), []
+    for kind, path in markets:
         ours, peers = bench.ours("allocation", path), bench.race(path)
         bench.compare(path, ours, peers)
-        best = peers[_fastest(peers)]
-        ratios.append(ours.seconds / best.seconds)
-        finished &= ours.finished
-        line(path.stem, _time(ours), *map(_time, peers.values()), f"{'' if best.finished else '< '}{ratios[-1]:.2f}")
-    return ratios, finished
-
-
-def _fastest(runs: dict[str, Run]) -> str:
-    return min(runs, key=lambda name: (not runs[name].finished, runs[name].seconds))
-
-
-def _at_most(what: str, measured: float, most: float, finished: bool = True) -> Target:
-    shown = f"{measured:.2f}" if finished else "pkdsl was cut off"
-    return Target(f"{what}, at most {most}", shown, finished and measured <= most)
-
-
-def _time(run: Run) -> str:
-    return f"{'' if run.finished else '> '}{run.seconds:.3f} s"
-
-
-def _welfare(run: Run) -> str:
-    if run.welfare is None:
-        return "none"
-    return f"{float(run.welfare):,.4f}" + (f" (proven in {_time(run)})" if run.finished else "")
+        best, shown = peers[fastest(peers)], "none"
+        if ours.finished or best.finished:
+            ratios[kind].append(ours.seconds / best.seconds)
+            shown = f"{'' if best.finished else '< '}{ratios[kind][-1]:.2f}"
+        if best.finished and not (ours.finished and ours.seconds <= 1.5 * best.seconds + 0.1):
+            slow.append(path.stem)
+        line(path.stem, *map(seconds, (ours, *peers.values())), shown)
+    print()
+    heading("kind", "markets", "geometric mean", "worst")
+    for kind, values in ratios.items():
+        line(kind, len(values), f"{geometric_mean(values):.2f}", f"{max(values):.2f}")
+    if every := [ratio for values in ratios.values() for ratio in values]:
+        yield at_most(f"{what}: geometric mean, over the fastest peer", geometric_mean(every), mean)
+        yield Target(f"{what}: none over 1.5 times that peer plus 0.1 s", ", ".join(slow) or "none", not slow)
 
 
 def _solvers_loaded(command: list[str]) -> list[str]:
@@ -205,5 +204,6 @@ def _solvers_loaded(command: list[str]) -> list[str]:
     return [solver for solver in _SOLVERS if solver in packages]
 
 
-ROWS = {row.__name__: row for row in (cats, verdict, medium, large, million, vcg, startup, hard, auction)}
-NEED_DATA = {"cats": _CATS, "verdict": _CATS, "vcg": _CATS, "hard": "hard"}
+_ROWS = (allocation, cats, conflicts, verdict, unit, highest, core, vcg, large, million, startup, auction)
+ROWS = {row.__name__: row for row in _ROWS}
+NEED_DATA = {"cats": _CATS, "conflicts": "wide/in*", "highest": _CATS, "core": "cats/mechlib/hard*", "vcg": _CATS}

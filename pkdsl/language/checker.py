@@ -144,7 +144,7 @@ class Checker:
             elif bid := self._bid(piece("PACKAGE", match, 1), piece("AMOUNT", match, 2), "a bid"):
                 bids.append(bid)
             if join != "xor":
-                self._draft.add_agent(name, bids, 1, place)
+                self._draft.add_agent(name, bids, statement.copies, place)
                 bids = []
 
     def _alternatives(self, agent: syntax.Bids) -> list[Bid]:

@@ -19,11 +19,15 @@ parts = st.tuples(st.sampled_from(["", "", "2*", "0*", "04*"]), names).map("".jo
 packages = st.builds(lambda gap, listed: f"{gap}+{gap}".join(listed), gaps, st.lists(parts, min_size=1, max_size=3))
 amounts = st.sampled_from(["0", "5", "007", "1.234", "2.50", "9" * 200])
 bids = st.tuples(packages, gaps, st.just("="), gaps, amounts).map("".join)
-joined = st.tuples(spaces, st.sampled_from(["or", "xor"]), spaces, bids).map("".join)
+joined = st.tuples(spaces | st.sampled_from(["\n  ", "\r\n"]), st.sampled_from(["or", "xor"]), spaces, bids).map(
+    "".join
+)
+bodies = st.tuples(bids, st.lists(joined, max_size=3).map("".join)).map("".join)
 buyers = st.tuples(
-    st.just("buyer"), spaces, names, gaps, st.just(":"), gaps, bids, st.lists(joined, max_size=3).map("".join)
+    st.just("buyer"), spaces, names, gaps, st.just(":"), gaps, bodies | bodies.map("12 of ({})".format)
 ).map("".join)
-runs = st.sampled_from(["step 1", "steps 1..", "steps  1..2", "steps 3..", "steps 0..4", "steps 2..1", "step 02"])
+items = st.builds("item {}{}".format, names | st.just("supply"), st.sampled_from(["", " supply 0", " supply 012"]))
+runs = st.sampled_from(["", "step 1", "steps 1..", "steps  1..2", "steps 3..", "steps 0..4", "steps 2..1", "step 02"])
 costs = st.tuples(
     st.just("cost"), spaces, packages, spaces, runs, gaps, st.sampled_from(["=", "= ", "= -"]), amounts
 ).map("".join)
@@ -37,7 +41,7 @@ def reading(text):
     return market, market.warnings
 
 
-@given(st.lists(buyers | costs, min_size=1, max_size=3))
+@given(st.lists(buyers | costs | items, min_size=1, max_size=3))
 def test_a_plain_statement_reads_as_it_does_token_by_token(statements):
     assert all(map(parser.parse_plain, statements))
     text = ITEMS + "\n".join(statements)

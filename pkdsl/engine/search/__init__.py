@@ -112,7 +112,7 @@ class _Race:
     def __init__(self, program: Program, cutoff: int, callbacks: Callbacks) -> None:
         self._program, self._cutoff, self._callbacks = program, cutoff, callbacks
         self._best: Integers | None = None
-        self._bound = program.value_range[1]
+        self._bound = math.inf
         self._work, self._next_trial = 0.0, _FIRST_TRIAL
         self._job, self._threads = current_job(), ExitStack()
         self._pending: Callable[[], SearchResult] | None = None
@@ -140,7 +140,7 @@ class _Race:
 
     def _on_work(self, work: float) -> None:
         self._work += work
-        if self._work < self._next_trial:
+        if self._work < self._next_trial or (math.isinf(self._bound) and self._work < _FIRST_CPSAT_TRIAL):
             return
         self._next_trial = 3 * self._work
         if self._pending is not None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
+from pkdsl.engine.components import independent_parts
 from pkdsl.engine.exact.simplex import InfeasibleError
 from pkdsl.engine.heuristics.annealer import busy_workers
 from pkdsl.engine.parallel import POLL_SECONDS, in_thread
@@ -30,6 +31,7 @@ _WORK_LIMIT = 0.04
 # Work grows with about the fourth power of the gap, so each pass costs some six times the one before.
 _RISE = 160
 _MOST_PASSES = 12
+_FEWEST_TO_SPLIT = 300
 
 
 def maximise(relaxation: Relaxation, start: Integers, callbacks: Callbacks | None = None) -> Integers:
@@ -70,21 +72,29 @@ def _next_cutoff(program: Program, best: Integers | None) -> int:
 
 
 def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks: Callbacks) -> Integers | None:
-    losses = np.abs(bound.reduced[bound.upper > 0])
-    losses = np.sort(losses[losses > bound.denominator >> 8])
+    every_loss = np.sort(np.abs(bound.reduced[bound.upper > 0]))
+    losses = every_loss[every_loss > bound.denominator >> 8]
     first_core, one_pass = _CPSAT_COLUMNS if current_job().method == "cpsat" else _PORTFOLIO_COLUMNS
     searched = -1
-    if len(losses) > one_pass and losses[one_pass] <= bound.gap(_next_cutoff(program, best)):
-        gap = int(losses[first_core])
-        best, proven = _start_within(program, bound, gap, best, callbacks)
-        searched = gap if proven else -1
+    open_columns = int(np.searchsorted(losses, bound.gap(_next_cutoff(program, best)), side="right"))
+    if open_columns > min(one_pass, _FEWEST_TO_SPLIT):
+        gap = int(losses[first_core if open_columns > one_pass else min(first_core, open_columns // 4)])
+        if open_columns > one_pass or independent_parts(bound.reduced_problem(gap).program):
+            best, proven = _start_within(program, bound, gap, best, callbacks)
+            searched = gap if proven else -1
     cutoffs = [_next_cutoff(program, best)]
     gap = bound.gap(cutoffs[0])
     if gap <= searched:
         return best
-    while len(losses) > one_pass and gap >= losses[one_pass] and len(cutoffs) < _MOST_PASSES:
+    columns = np.searchsorted(every_loss, gap, side="right")
+    for _ in range(_MOST_PASSES):
+        if len(losses) <= one_pass or gap < losses[one_pass]:
+            break
         gap = gap * 100 // _RISE
-        cutoffs.append(-((gap - bound.total) // bound.denominator))
+        # A pass over nearly the same columns would repeat the next one's work.
+        if (fewer := np.searchsorted(every_loss, gap, side="right")) <= 0.7 * columns:
+            cutoffs.append(-((gap - bound.total) // bound.denominator))
+            columns = fewer
     falling = sorted({cutoff for cutoff in cutoffs if cutoff <= bound.value}, reverse=True)
     found = _first_success(program, bound, falling, callbacks)
     return best if found is None else found

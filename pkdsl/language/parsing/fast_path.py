@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pkdsl.language.parsing import syntax
 
 # These only cut up a token that the grammar has accepted.
-_NAME = re.compile(r"buyer +(\w+) *: *")
-_STEPS = re.compile(r"cost +(.+) +steps? +([0-9]+)(?:(\.\.)([0-9]+)?)? *= *(.+)")
+_NAME = re.compile(r"buyer +(\w+) *: *(?:([0-9]+) of \()?")
+_STEPS = re.compile(r"cost +(\w+(?: *[+*] *\w+)*+)(?: +steps? +([0-9]+)(?:(\.\.)([0-9]+)?)?)? *= *(.+)")
+_ITEM = re.compile(r"item (\w+)(?: supply (.+))?")
 # The package, the amount, and the word that joins the next bid.
-BID = re.compile(r"([^=]*[^= ]) *+= *+([0-9.]++)(?: ++(x?or) ++)?")
+BID = re.compile(r"([^=]*[^= ]) *+= *+([0-9.]++)(?:\s++(x?or) ++)?")
 
 
 @dataclass(slots=True)
@@ -28,15 +29,21 @@ def piece(kind: str, match: re.Match[str], group: int) -> Piece:
 
 def plain_buyer(text: str) -> syntax.PlainBuyer | None:
     match = _NAME.match(text)
-    return match and syntax.PlainBuyer(piece("NAME", match, 1), text, match.end())
+    return match and syntax.PlainBuyer(piece("NAME", match, 1), text, match.end(), int(match[2] or 1))
 
 
-def plain_steps(text: str) -> syntax.CostSteps | None:
+def plain_item(text: str) -> syntax.Items | None:
+    match = _ITEM.match(text)
+    return match and syntax.Items([piece("NAME", match, 1)], piece("AMOUNT", match, 2) if match[2] else None)
+
+
+def plain_cost(text: str) -> syntax.Cost | syntax.CostSteps | None:
     if (match := _STEPS.fullmatch(text)) is None:
         return None
-    package, start = match[1].rstrip(), match.start(1)
+    if match[2] is None:
+        return syntax.Cost(piece("PACKAGE", match, 1), [piece("LISTED", match, 5)])
     return syntax.CostSteps(
-        Piece("PACKAGE", package, start, start + len(package)),
+        piece("PACKAGE", match, 1),
         piece("NUMBER", match, 2),
         piece("THROUGH", match, 3) if match[3] else None,
         piece("NUMBER", match, 4) if match[4] else None,

@@ -10,7 +10,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 from pkdsl.base.limits import MAX_NESTING, MAX_STATEMENT
 from pkdsl.language.lexical import blank_out
 from pkdsl.language.parsing import syntax
-from pkdsl.language.parsing.fast_path import plain_buyer, plain_steps
+from pkdsl.language.parsing.fast_path import plain_buyer, plain_cost, plain_item
 from pkdsl.language.parsing.parser_cache import load_parser
 
 
@@ -23,11 +23,11 @@ def parse_statement(text: str) -> syntax.Statement:
     return cast(syntax.Statement, _parse(text, "statement"))
 
 
-def parse_plain(text: str) -> syntax.PlainBuyer | syntax.CostSteps | None:
+def parse_plain(text: str) -> syntax.PlainBuyer | syntax.Statement | None:
     """The statement, if the grammar takes it as one token."""
     if len(text) > MAX_STATEMENT or _plain().fullmatch(text) is None:
         return None
-    return plain_buyer(text) or plain_steps(text)
+    return plain_buyer(text) or plain_cost(text) or plain_item(text)
 
 
 def parse_lone_package(text: str) -> syntax.Lexeme:

@@ -79,6 +79,7 @@ class PlainBuyer(NamedTuple):
     name: Lexeme
     text: str
     bids_start: int
+    copies: int
 
 
 class Reserve(NamedTuple):

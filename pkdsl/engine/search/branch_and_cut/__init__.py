@@ -101,7 +101,7 @@ class _Search:
                 break
         closed = (first - solver.value) / max(first - solver.cutoff, 1)
         solver = _with_binding_cuts(solver, None)
-        if closed <= min(len(solver.program.matrix.rows) / (entries + 1) - 0.5, 1) / 4:
+        if closed <= min(len(solver.program.matrix.rows) / (entries + 1) - 1, 1) / 4:
             return root
         root = self._solved_root(solver, offset, postsolve)
         self._run(solver, offset, postsolve, solver.work + _DIVE)
@@ -121,6 +121,7 @@ class _Search:
             sides = np.stack([2 * columns, 2 * columns + 1], axis=1).ravel()
             places = np.concatenate([sides, 2 * width + np.arange(4)])
             solver.tree.losses[:], solver.tree.trials[:] = losses[places] / solver.tree.money, trials[sides]
+            solver.tree.counts[tree.CREDIT] = _DIVE + 2 * last_work
             if not solver.run(math.inf, self._listener(solver, offset, postsolve), self._on_work):
                 raise _Finished(proven=False)
             if cutoff <= self._cutoff:

@@ -1,4 +1,4 @@
-"""Gomory's mixed-integer cuts and clique cuts, in exact integers. A compiled kernel.
+"""Mixed-integer rounding cuts, Gomory's among them, and clique cuts, in exact integers. A compiled kernel.
 
 Floating point only picks the multipliers of a cut. Any whole multipliers give a valid one.
 """
@@ -7,7 +7,7 @@ from math import floor, sqrt
 from typing import NamedTuple
 
 from pkdsl.base.native import Float64s, Int64s
-from pkdsl.engine.search.branch_and_cut.simplex import ACTIVE, AT_UPPER, WORK, Lp, backward, resting_value
+from pkdsl.engine.search.branch_and_cut.simplex import ACTIVE, AT_UPPER, BASIC, WORK, Lp, backward, clear, resting_value
 
 _LEAST_EFFICACY = 1e-3
 _LARGEST_DIVISOR = 1000
@@ -82,9 +82,46 @@ def rounded(entry: int, divisor: int, remainder: int) -> int:
     return entry // divisor * (divisor - remainder) + max(entry % divisor - remainder, 0)
 
 
+def rounding_cut(lp: Lp, cuts: Cuts, divisor: int) -> None:
+    """The mixed-integer rounding of the rows times `rho`, which is a whole number of times `1 / divisor`."""
+    n, m, dense, total = lp.n, lp.m, cuts.dense, 0
+    lp.counts[WORK] += 12 * lp.counts[ACTIVE]
+    for j in range(n + m):
+        dense[j] = 0
+    for i in range(m):
+        multiplier = floor(lp.rho[i] * divisor + 0.5)
+        total += multiplier * lp.rhs[i]
+        for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] if multiplier else 0):
+            dense[lp.rows.indices[k]] += multiplier * lp.rows.entries[k]
+    # Each variable is measured from its nearer bound.
+    for place in range(lp.counts[ACTIVE]):
+        j = lp.active[place]
+        if dense[j]:
+            total -= dense[j] * (lp.upper[j] if near_upper(lp, cuts, j) else lp.lower[j])
+    remainder = total % divisor
+    rhs = rounded(total, divisor, remainder)
+    for place in range(lp.counts[ACTIVE]):
+        j = lp.active[place]
+        if dense[j]:
+            sign = -1 if near_upper(lp, cuts, j) else 1
+            dense[j] = sign * rounded(sign * dense[j], divisor, remainder)
+            rhs += dense[j] * (lp.upper[j] if sign < 0 else lp.lower[j])
+    # The slacks are replaced by their rows. Only a row with a multiplier has one, so the caller's check holds.
+    for i in range(m):
+        multiplier = dense[n + i]
+        rhs -= multiplier * lp.rhs[i]
+        for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] if multiplier else 0):
+            dense[lp.rows.indices[k]] -= multiplier * lp.rows.entries[k]
+    keep(lp, cuts, rhs)
+
+
+def near_upper(lp: Lp, cuts: Cuts, j: int) -> bool:
+    return bool(lp.status[j] == AT_UPPER or (j < lp.n and 2 * cuts.point[j] > lp.lower[j] + lp.upper[j]))
+
+
 def gomory_cuts(lp: Lp, cuts: Cuts, weights: Float64s) -> None:
     """A cut from each fractional row of the tableau whose multipliers have a small denominator."""
-    n, m, dense = lp.n, lp.m, cuts.dense
+    n, m = lp.n, lp.m
     for position in range(m):
         unit = lp.unit[lp.head[position]]
         if cuts.count[0] == cuts.most or not 0.01 < lp.x[position] / unit % 1.0 < 0.99:
@@ -96,36 +133,19 @@ def gomory_cuts(lp: Lp, cuts: Cuts, weights: Float64s) -> None:
             if lp.rho[i] != 0.0 and divisor <= _LARGEST_DIVISOR:
                 divisor *= denominator(lp.rho[i] * divisor, _LARGEST_DIVISOR // divisor)
                 size += (abs(lp.rho[i]) + 1) * weights[i]
-        if divisor > _LARGEST_DIVISOR or not size * divisor * divisor < 2.0**50:
-            continue
-        lp.counts[WORK] += 12 * lp.counts[ACTIVE]
-        for j in range(n + m):
-            dense[j] = 0
-        total = 0
-        for i in range(m):
-            multiplier = floor(lp.rho[i] * divisor + 0.5)
-            total += multiplier * lp.rhs[i]
-            for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] if multiplier else 0):
-                dense[lp.rows.indices[k]] += multiplier * lp.rows.entries[k]
-        # Each variable is measured from the bound at which it rests.
-        for place in range(lp.counts[ACTIVE]):
-            j = lp.active[place]
-            total -= dense[j] * (lp.upper[j] if lp.status[j] == AT_UPPER else lp.lower[j])
-        remainder = total % divisor
-        rhs = rounded(total, divisor, remainder)
-        for place in range(lp.counts[ACTIVE]):
-            j = lp.active[place]
-            if dense[j]:
-                sign = -1 if lp.status[j] == AT_UPPER else 1
-                dense[j] = sign * rounded(sign * dense[j], divisor, remainder)
-                rhs += dense[j] * (lp.upper[j] if sign < 0 else lp.lower[j])
-        # The slacks are replaced by their rows. Only a row with a multiplier has one, so the check above holds here.
-        for i in range(m):
-            multiplier = dense[n + i]
-            rhs -= multiplier * lp.rhs[i]
-            for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] if multiplier else 0):
-                dense[lp.rows.indices[k]] -= multiplier * lp.rows.entries[k]
-        keep(lp, cuts, rhs)
+        if divisor <= _LARGEST_DIVISOR and size * divisor * divisor < 2.0**50:
+            rounding_cut(lp, cuts, divisor)
+
+
+def knapsack_cuts(lp: Lp, cuts: Cuts, weights: Float64s, rows: int) -> None:
+    """A cut from each tight row of the first `rows`, divided by the entry of each fractional column."""
+    for i in range(rows):
+        for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] - 1 if lp.status[lp.n + i] != BASIC else 0):
+            divisor, part = abs(lp.rows.entries[k]), cuts.point[lp.rows.indices[k]] % 1.0
+            if divisor > 1 and 0.001 < part < 0.999 and cuts.count[0] < cuts.most and weights[i] * divisor < 2.0**50:
+                clear(lp.rho, 0, lp.m)
+                lp.rho[i] = 1 / divisor
+                rounding_cut(lp, cuts, divisor)
 
 
 def clique_cuts(lp: Lp, cuts: Cuts, conflicts: Int64s, order: Int64s, fractional: int) -> None:
@@ -183,6 +203,7 @@ def separate(
 ) -> int:
     """Returns the number of cuts. The conflicts are those of the first `rows` rows."""
     read_point(lp, cuts)
+    knapsack_cuts(lp, cuts, weights, rows)
     gomory_cuts(lp, cuts, weights)
     if fractional and conflict_graph(lp, rows, conflicts):
         clique_cuts(lp, cuts, conflicts, order, fractional)

@@ -9,7 +9,7 @@ from pkdsl.engine.search.branch_and_cut.cuts import Cuts, separate
 from pkdsl.engine.search.branch_and_cut.solver import Solver
 
 _MOST_CANDIDATES = 300
-_MOST_PARALLEL = 0.5
+_MOST_PARALLEL = 0.9
 _MOST_COLUMNS_FOR_CLIQUES = 12_000
 
 

@@ -28,13 +28,14 @@ from pkdsl.engine.search.branch_and_cut.simplex import (
 
 # Why `search` returned.
 EXHAUSTED, PAUSED, IMPROVED, NEEDS_ROOM = range(4)
-# Places in `Tree.counts`.
-CUTOFF, TOTAL, SHIFT, BRANCHED, ROOT_PIVOTS, COUNTS = range(6)
+# Places in `Tree.counts`. `CREDIT` is the work left for strong branching.
+CUTOFF, TOTAL, SHIFT, BRANCHED, ROOT_PIVOTS, CREDIT, COUNTS = range(7)
 
 _WHOLE = 1e-6
 _NO_VALUE = -1e300
 # A branch is taken to lose in proportion to the column's own value. That guess counts as so many trials.
 _PRIOR_TRIALS = 5
+_STRONG_PIVOTS, _RELIABLE = 15, 4
 
 
 class Tree(NamedTuple):
@@ -174,18 +175,36 @@ def pseudocost(lp: Lp, tree: Tree, side: int) -> float:
     )
 
 
-def most_promising(lp: Lp, tree: Tree) -> int:
+def most_promising(lp: Lp, tree: Tree, least: float) -> int:
     """The fractional column whose two branches should lose most, or -1 if there is none."""
     chosen, record = -1, -1.0
     for position in range(lp.m):
         j, x = lp.head[position], lp.x[position]
         part = x - floor(x)
         if j < lp.n and _WHOLE < part < 1 - _WHOLE and lp.lower[j] < x < lp.upper[j]:
+            tree.points[j] = x
+            # The guess is good for a column that gains, and says little of the others.
+            untried = tree.objective[j] <= 0 and tree.trials[2 * j] + tree.trials[2 * j + 1] < _RELIABLE
+            if untried and tree.counts[CREDIT] > 0:
+                strong_branching(lp, tree, j, least)
             down, up = pseudocost(lp, tree, 2 * j) * part, pseudocost(lp, tree, 2 * j + 1) * (1 - part)
             score = max(down, 1e-12) * max(up, 1e-12) * min(part, 1 - part)
             if score > record:
-                chosen, record, tree.points[j] = j, score, x
+                chosen, record = j, score
     return chosen
+
+
+def strong_branching(lp: Lp, tree: Tree, j: int, least: float) -> None:
+    """Learn a column's pseudocosts by trying both of its branches."""
+    before, below, value = lp.counts[WORK], floor(tree.points[j]), lp.value[0]
+    save(lp)
+    for up in range(2):
+        branch(lp, tree, j, below + 1 if up else lp.lower[j], lp.upper[j] if up else below)
+        reached = least if solve(lp, least, _STRONG_PIVOTS) == INFEASIBLE else max(lp.value[0], least)
+        learn(lp, tree, 2 * j + up, value - reached, abs(below + up - tree.points[j]))
+        restore(lp)
+    discard(lp)
+    tree.counts[CREDIT] -= lp.counts[WORK] - before
 
 
 def unsettled(lp: Lp, tree: Tree) -> int:
@@ -243,7 +262,7 @@ def search(lp: Lp, tree: Tree, work: int, room: int, deepest: int) -> int:
             if outcome == UNFINISHED and lp.counts[DEPTH] == 0 and tree.counts[ROOT_PIVOTS] < 50 * (lp.m + 100):
                 tree.counts[ROOT_PIVOTS] += pivots
                 continue
-            j = most_promising(lp, tree)
+            j = most_promising(lp, tree, least)
             if j < 0 and accept(lp, tree):
                 return IMPROVED
             if deepest == 0:

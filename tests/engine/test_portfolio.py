@@ -1,0 +1,70 @@
+"""The portfolio on programs too large to enumerate, held against CP-SAT alone."""
+
+import random
+
+import pytest
+
+import pkdsl
+from pkdsl.engine import search as portfolio
+from pkdsl.engine.arrays import integers
+from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.program import Program
+from pkdsl.engine.search import big_coefficients, branch_and_cut, clique
+from pkdsl.engine.search.interface import Callbacks
+
+ENDLESS = float("inf")
+
+
+def random_program(draw, width, height, entries, upper, rhs, gains, length):
+    columns = [{row: draw.choice(entries) for row in draw.sample(range(height), length)} for _ in range(width)]
+    return Program(
+        integers([draw.randint(*gains) for _ in columns]),
+        integers([draw.randint(1, upper) for _ in columns]),
+        Matrix.from_columns(height, columns),
+        integers([draw.randint(*rhs) for _ in range(height)]),
+    )
+
+
+KINDS = {
+    "set packing": (60, 25, [1], 1, (1, 1), (1, 100), 4),
+    "near ties": (40, 20, [1], 1, (1, 1), (10**12, 10**12 + 3), 3),
+    "many units": (25, 5, range(1, 20), 5, (30, 90), (1, 500), 3),
+    "covering": (50, 25, [-1], 1, (-2, -1), (-50, -1), 4),
+    "any sign": (20, 12, [-3, -2, -1, 1, 2, 5], 4, (-4, 6), (-20, 20), 4),
+    "large entries": (16, 4, range(2**31, 2**31 + 2**30, 99991), 2, (2**33, 2**34), (1, 100), 3),
+    "separate parts": (45, 90, [1, 2], 2, (1, 3), (1, 30), 2),
+}
+
+
+def value_by(method, program):
+    bounds = []
+    x, proven = method.search(program, program.value_range[0], Callbacks(on_bound=bounds.append), ENDLESS)
+    assert proven
+    if x is None:
+        return None
+    assert program.is_feasible(x) and program.value(x) <= min(bounds, default=ENDLESS)
+    return program.value(x)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_method_gives_the_same_optimum(kind):
+    for seed in range(12):
+        program = random_program(random.Random(seed), *KINDS[kind])
+        methods = [portfolio, *(method for method in (branch_and_cut, clique) if method.supports(program))]
+        assert branch_and_cut in methods
+        assert {value_by(method, program) for method in methods} == {value_by(big_coefficients, program)}
+
+
+def test_a_work_limit_gives_no_proof():
+    program = random_program(random.Random(0), 300, 60, [1], 1, (1, 1), (90, 100), 5)
+    assert not portfolio.search(program, work_limit=1e-4).proven
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_award_is_the_same_with_any_number_of_workers(monkeypatch, seed):
+    monkeypatch.setattr(portfolio, "_FIRST_TRIAL", 1e-4)
+    monkeypatch.setattr(portfolio, "_FIRST_CPSAT_TRIAL", 1e-3)
+    market = pkdsl.generate("land", items=64, buyers=50, bids=8, supply=1, seed=seed)
+    one, four = (pkdsl.solve(market, allocation_only=True, workers=workers) for workers in (1, 4))
+    assert one.allocation == four.allocation
+    assert one.welfare == pkdsl.solve(market, allocation_only=True, method="cpsat").welfare
