@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
@@ -10,7 +10,6 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate, ImprovingLottery, lottery_from
-from pkdsl.clearing.equilibrium.price_selection import LOWER, RAISE, lexicographic
 from pkdsl.clearing.equilibrium.supporting_prices import SupportingPrices, dual_prices
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.winner_determination import WinnerDetermination
@@ -124,6 +123,8 @@ class Clearing:
             self.prices, self.price_rule, self.reason = found, "dual", "supporting_prices"
 
     def _choose_prices(self, start: Rationals, options: SolveOptions) -> None:
+        from pkdsl.clearing.equilibrium.price_selection import LOWER, RAISE, lexicographic
+
         self._job.enter(f"{options.prices} prices")
         first = [self.model.package_numbers[package] for package in options.price_order]
         direction = LOWER if options.prices == "lowest" else RAISE
@@ -135,8 +136,11 @@ class Clearing:
         from pkdsl.clearing.payments import charge
 
         self._job.enter("payments")
-        if (payments := charge(rule, self.allocation, self.prices)) is not None:
-            self.payments, self.payment_rule = payments, rule
+        if (payments := charge(rule, self.allocation, self.prices, partial(self._record, "vcg"))) is not None:
+            self._record(rule, payments)
+
+    def _record(self, rule: PaymentRule, payments: "Payments") -> None:
+        self.payments, self.payment_rule = payments, rule
 
     def _list_optima(self, most: int) -> None:
         from pkdsl.clearing.ties.alternatives import other_optima

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
 
-import typer
-
 from pkdsl import __version__
-from pkdsl.cli.exit_status import guarded
-from pkdsl.cli.streams import prepare_streams, show
+from pkdsl.base.gc import collector_paused
+
+with collector_paused():
+    import typer
+
+    from pkdsl.cli.exit_status import guarded
+    from pkdsl.cli.streams import prepare_streams, show
 
 # Each is the function of that name in the module of that name.
 _COMMANDS = (
@@ -91,5 +94,7 @@ def _start_quickly() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # NumPy would start a thread a core for dense algebra, of which there is next to none.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would search every installed package for its plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Lark checks its grammars for clashes on every start if it can import this. The tests do so once.
     sys.modules.setdefault("interegular", None)  # type: ignore[arg-type]

@@ -77,12 +77,16 @@ def proven_winners(awards: "Sequence[Award]") -> str:
     style = Style()
     by_value = sorted(range(len(awards)), key=lambda n: awards[n].value * awards[n].quantity, reverse=True)
     shown = [awards[n] for n in sorted(by_value[:_SHOWN_AWARDS])]
-    rows = [(clip(style.name(a.buyer)), clip(style.lot(a.package, a.quantity)), a.value * a.quantity) for a in shown]
+    rows = [(clip(style.name(a.buyer)), clip(_lot(a, style)), a.value * a.quantity) for a in shown]
     lines = [f"Proven so far: {counted(len({award.buyer for award in awards}), 'winner')}. Ctrl-C keeps them."]
     lines += [f"  {buyer} wins {lot}, worth {style.amount(value)}" for buyer, lot, value in rows]
     if hidden := len(awards) - len(shown):
         lines.append(f"  and {counted(hidden, 'more award')}")
     return "\n".join(lines)
+
+
+def _lot(award: "Award", style: Style) -> str:
+    return style.package(award.package) if award.quantity == 1 else style.lot(award.package, award.quantity)
 
 
 def describe(progress: Progress, seconds: float, compiling: bool = False) -> str:

@@ -3,21 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
 
+from pkdsl import results
 from pkdsl.results import Result
-from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Document, Record, UnitsKey, units_key
 
-Outcome = Result | AuctionResult
+if TYPE_CHECKING:
+    from pkdsl.results.auction import AuctionResult
+
+Outcome: TypeAlias = "Result | AuctionResult"
 
 
 def items_of(answer: Document) -> set[str]:
     """The market's items, as far as the answer tells. They decide whether a name such as AB needs quotes."""
-    if isinstance(answer, AuctionResult):
-        return set(answer.items)
     if isinstance(answer, Result):  # Every unit is either won or unsold.
         return {*answer.unsold, *(item for award in answer.allocation for item in award.package)}
-    return set(_items_named(answer))
+    return set(answer.items if isinstance(answer, results.AuctionResult) else _items_named(answer))
 
 
 def _items_named(part: object) -> Iterator[str]:

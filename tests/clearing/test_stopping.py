@@ -48,7 +48,7 @@ def test_ctrl_c_carries_the_best_so_far():
 
 def stopped_in(stage, market, **options):
     def interrupt(progress):
-        if progress.stage == stage:
+        if progress.stage.startswith(stage):
             raise KeyboardInterrupt
 
     with pytest.raises(pkdsl.Interrupted) as stop:
@@ -76,6 +76,12 @@ def test_a_stop_keeps_the_finished_stages(stage, kept):
         assert result.equilibrium.reason == "undecided"
     elif "prices" not in kept:
         assert (result.price_rule, result.prices) == ("dual", pkdsl.solve(EXAMPLE).prices)
+
+
+def test_a_stop_on_the_way_to_the_core_keeps_vcg():
+    market = "items A, B\nbuyer x: A = 8\nbuyer y: B = 8\nbuyer z: A + B = 10"
+    result = stopped_in("core", market, payments="core")
+    assert (result.payment_rule, result.payments) == ("vcg", {"x": 2, "y": 2})
 
 
 def test_paying_ones_bid_waits_for_no_verdict():

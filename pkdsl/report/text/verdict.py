@@ -54,7 +54,7 @@ def verdict(result: Result, style: Style, asked: Asked = NOTHING_MORE) -> str:
 def advice(result: Result) -> list[str]:
     if result.equilibrium.exists is not False:
         return []
-    return [_WHY_NONE] if result.payments is not None else [_CHARGE_ANYWAY, _WHY_NONE]
+    return [_WHY_NONE] if result.payments is not None or result.stopped_by else [_CHARGE_ANYWAY, _WHY_NONE]
 
 
 def without_prices(equilibrium: Equilibrium, stopped_by: str | None, style: Style) -> str:
