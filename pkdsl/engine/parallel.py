@@ -65,8 +65,11 @@ def in_thread(work: Callable[[], Answer]) -> Background[Answer]:
     return Background(run, job.cancel)
 
 
-def run_in_order(tasks: Iterable[Callable[[], Answer]], on_result: Callable[[Answer], None]) -> None:
-    """Each task is drawn when all but the last few before it have been heard. Both happen in the caller's thread."""
+def run_in_order(tasks: Iterable[Callable[[], Answer] | None], on_result: Callable[[Answer], None]) -> None:
+    """Each task is drawn when all but the last few before it have been heard. Both happen in the caller's thread.
+
+    None in place of a task waits for the earliest answer that is still to be heard.
+    """
     from concurrent.futures import Future, ThreadPoolExecutor, wait  # a plain solve never needs it
 
     job = current_job()
@@ -85,8 +88,9 @@ def run_in_order(tasks: Iterable[Callable[[], Answer]], on_result: Callable[[Ans
     with ThreadPoolExecutor(min(job.workers, _AHEAD)) as threads:
         try:
             for task in tasks:
-                waiting.append(threads.submit(run, task))
-                if len(waiting) == _AHEAD:
+                if task is not None:
+                    waiting.append(threads.submit(run, task))
+                if task is None or len(waiting) == _AHEAD:
                     deliver_first()
             while waiting:
                 deliver_first()

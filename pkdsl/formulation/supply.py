@@ -87,6 +87,23 @@ class Supply:
         x = program.completed(partition[sold])
         return -dot(program.objective, x) if program.is_feasible(x) else None
 
+    @property
+    def single_units(self) -> bool:
+        """Whether every package is one unit of one item, which makes the market a network."""
+        return bool((self.steps.lengths == 1).all() and (self.steps.entries == 1).all())
+
+    def marginal_costs(self, partition: Integers) -> tuple[Integers, Integers]:
+        """For single units: the cost of each package's last copy in the partition, and of the next, where they exist."""
+        sold, reach = self.matrix.times(partition).tolist(), self.rhs.tolist()
+        last, following = [0] * len(sold), [0] * len(sold)
+        runs = zip(self._runs.rows.tolist(), self._run_lengths.tolist(), self._run_costs.tolist(), strict=True)
+        for row, length, cost in runs:
+            last[row] = cost if sold[row] > reach[row] else last[row]
+            following[row] = cost if sold[row] >= reach[row] else following[row]
+            reach[row] += length
+        base, priced = self.base_costs, self.matrix.priced
+        return base + priced(integers(last)), base + priced(integers(following))
+
     def node_prices(self, duals: Rationals) -> Rationals:
         """The price of a step of each node, from the duals of a program whose first rows are these."""
         prices = scaled(self.first_costs, duals.denominator).astype(object)

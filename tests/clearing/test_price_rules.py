@@ -4,12 +4,17 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import pkdsl
+from pkdsl.clearing.equilibrium.price_lp import PriceFace
+from pkdsl.clearing.equilibrium.supporting_prices import SupportingPrices, value_at
+from pkdsl.clearing.options import SolveOptions
+from pkdsl.clearing.pipeline import Clearing
 from tests.oracle import (
     Agent,
     Inequality,
@@ -164,3 +169,26 @@ def test_a_stop_keeps_equilibrium_prices_but_does_not_call_them_lowest():
 def test_contradictory_terms_are_refused(terms, message):
     with pytest.raises(pkdsl.InputError, match=message):
         pkdsl.solve(EXAMPLE_1, **terms)
+
+
+def packing_market(rng, supply):
+    items = "ABCDEFGHI"
+    lines = [f"item {item} supply {rng.choice(supply)}" for item in items] + ["cost A = 1", "cost B = 2, 5"]
+    for buyer in range(30):
+        wanted = sorted(rng.sample(items, rng.randint(1, 4)))
+        lines.append(f"buyer b{buyer}: {''.join(wanted)} = {rng.randint(6 * len(wanted), 10 * len(wanted))}")
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_highest_prices_are_those_of_one_linear_program_a_package(seed):
+    clearing = Clearing(pkdsl.parse(packing_market(Random(seed), (1, 1, 2, 3) if seed % 3 == 0 else (1,))))
+    clearing.run(SolveOptions(prices="highest"))
+    assert (clearing.prices is None) == (clearing.lottery is not None)
+    if clearing.prices is not None:
+        support = SupportingPrices(clearing.model, clearing.allocation.won)
+        revenue = {number: copies for number, copies in enumerate(support.seller.partition.tolist()) if copies}
+        face = PriceFace(terms=revenue, level=value_at(revenue, support.extreme(revenue).prices))
+        for number, price in enumerate(clearing.prices.fractions()):
+            assert support.extreme({number: 1}, face).prices.at(number) == price
+            face = face.fixing(number, price)
