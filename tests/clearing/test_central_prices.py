@@ -34,6 +34,7 @@ def central_at_once(monkeypatch):
 
     monkeypatch.setattr(supporting_prices.SupportingPrices, "find", central_first)
     monkeypatch.setattr(central_prices, "_LEAST_WORK", 5_000)
+    monkeypatch.setattr(seller_walks, "_ROOM", 500)
     return counting(monkeypatch, central_prices.CentralPrices, "run")
 
 
@@ -102,3 +103,23 @@ def test_the_compiled_simplex_finds_the_relaxation_that_glop_does():
     relaxation = Relaxation(program)
     assert exact_relaxation(relaxation).value == Relaxation(program).exact.value
     assert "approximate" not in vars(relaxation)
+
+
+def test_prices_that_rounding_would_spoil_are_mended_exactly():
+    text = """
+        items A, B
+        buyer a: A = 10
+        buyer b: B = 10
+        buyer c: AB = 15
+    """
+    model = WelfareModel(pkdsl.parse(text))
+    support = supporting_prices.SupportingPrices(model, np.array([1, 1, 0]))
+    a, b, both = model.bid_packages.tolist()
+    cut = support.seller.sparse_cut({a: -1, b: -1, both: 1})
+    central = central_prices.CentralPrices(support.switches, support.seller, [cut])
+    prices = np.zeros(3)
+    # In whole numbers these are 7, 7 and 15, at which the seller would rather sell the pair.
+    prices[[a, b, both]] = np.array([7.4, 7.4, 15]) / central._unit
+    mended = central._exact(prices, -1.0)
+    assert mended.at(both) == 15 <= mended.at(a) + mended.at(b) <= 16
+    assert central._exact(prices / 2, -1.0) is None

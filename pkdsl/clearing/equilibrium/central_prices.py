@@ -4,24 +4,29 @@ A warm linear program in floating point finds the prices that the seller's known
 changed. Random walks add many changes a round. Only exact steps decide: her own search, or the caller's exact program.
 """
 
+from dataclasses import replace
 from math import ceil, log2
 
 import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
+from pkdsl.clearing.equilibrium.price_lp import PriceFace, PriceLp
 from pkdsl.clearing.equilibrium.seller_separation import SellerCut, SellerSeparation
 from pkdsl.clearing.equilibrium.seller_walks import Change, SellerWalks
-from pkdsl.engine.arrays import Floats, Rationals, rounded
+from pkdsl.engine.arrays import Floats, Rationals, integers, rounded, scaled
 from pkdsl.engine.backends.glop import GrowingLp
+from pkdsl.engine.exact.lp import solve_exactly
+from pkdsl.engine.exact.simplex import InfeasibleError
 
 # Margins and prices are in the price of a typical entry of the seller's matrix.
 _TOLERANCE, _WIDEST_MARGIN = 1e-7, 0.04
-_CUTS_A_ROUND, _FEW_CUTS, _SPARE_CUTS = 120, 30, 900
+_CUTS_A_ROUND, _FEW_CUTS, _SPARE_CUTS = 120, 30, 1200
 _LEAST_WORK, _MOST_WORK = 4_000_000, 64_000_000
 _FIRST_SEARCH = 0.05
-# So few binding cuts have their share of the margin cut, down to the least.
-_BOTTLENECK, _LEAST_SHARE = 8, 0.01
+_BOX = 1
+# Where so few cuts keep the margin so narrow, their share of it falls, down to the least.
+_BOTTLENECK, _NARROW, _LEAST_SHARE = 8, 0.002, 0.01
 _MARGIN = -2  # the name of that column; the others are named by their packages
 
 
@@ -76,7 +81,7 @@ class CentralPrices:
                 search_work *= 1 if found else 2
             work = min(2 * work, _MOST_WORK) if len(fresh) < _FEW_CUTS else max(work * 3 // 4, _LEAST_WORK)
             if len(nearest) > len(origins) + spare:
-                kept = dict.fromkeys([*binding, *self._shares, *nearest[: len(origins) + spare // 3]])
+                kept = dict.fromkeys([*binding, *nearest[: len(origins) + spare // 3]])
                 spare += _FEW_CUTS  # so that dropping cuts cannot go on for ever
                 self._restart([self._cuts[change] for change in kept])
             for cut in fresh:
@@ -87,7 +92,7 @@ class CentralPrices:
         """Whether these cuts alone held the margin back, and now have less of it."""
         tight = margin > -_TOLERANCE
         eased = [change for change in binding if self._shares.get(change, 1) > (0 if tight else _LEAST_SHARE)]
-        if not tight and len(binding) > _BOTTLENECK:
+        if not tight and (len(binding) > _BOTTLENECK or margin < -_NARROW):
             return False
         for change in eased:
             self._shares[change] = share = 0 if tight else self._shares.get(change, 1) / 8
@@ -138,15 +143,28 @@ class CentralPrices:
         return [cut for cut in cuts if cut is not None]
 
     def _exact(self, prices: Floats, margin: float) -> Rationals | None:
-        """Nearby prices with a small denominator that meet every known constraint, if rounding gives some."""
+        """Nearby prices that meet every known constraint exactly, if there are some."""
+        switches, unsold = self._switches, self._seller.partition == 0
         fine = 1 << max(ceil(-log2(max(-margin, _TOLERANCE) * self._unit)), 0)
-        for denominator in (fine, 2 * fine, 12 * fine, 5040 * fine):
-            # Rounding all at one threshold keeps the agents' constraints, which are differences.
-            trial = Rationals(rounded(prices * self._unit * denominator + 0.0137), denominator)
-            trial = self._switches.cheapened(trial, self._seller.partition == 0)
-            if not self._switches.attractive(trial).any() and all(cut.gain(trial) <= 0 for cut in self._cuts.values()):
-                return trial
-        return None
+        # Rounding all at one threshold keeps the agents' constraints, which are differences.
+        trial = switches.cheapened(Rationals(rounded(prices * self._unit * fine + 0.0137), fine), unsold)
+        if not switches.attractive(trial).any() and all(cut.gain(trial) <= 0 for cut in self._cuts.values()):
+            return trial
+        # It broke a cut that had no margin. The exact program mends that, within a small box.
+        free = integers(sorted(self._lp.columns.keys() - {_MARGIN}))
+        heeded = np.ones(len(switches.source), dtype=bool)
+        lp = PriceLp(switches, heeded, list(self._cuts.values()), PriceFace(), free, np.zeros_like(unsold, np.int64))
+        lower = np.maximum(trial.numerators[free] - _BOX, 0)
+        wide = replace(lp.program, upper=lower + 2 * _BOX, rhs=scaled(lp.program.rhs, fine))
+        box = wide.restrict(lower, wide.upper)
+        try:
+            x, denominator = solve_exactly(box.program).x
+        except InfeasibleError:
+            return None
+        numerators = np.zeros(len(unsold), dtype=object)
+        numerators[free] = scaled(lower, denominator).astype(object) + x
+        trial = switches.cheapened(Rationals(integers(numerators), fine * denominator), unsold)
+        return None if switches.attractive(trial).any() else trial
 
 
 def _size(cut: SellerCut) -> int:
