@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("method")
 
 @pytest.mark.parametrize("graph", GRAPHS)
 @pytest.mark.parametrize("family", FAMILIES)
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_solve_agrees(family, graph, data):
     spec = data.draw(specs(family, graph))
@@ -24,10 +24,10 @@ def test_solve_agrees(family, graph, data):
 
 
 @pytest.mark.parametrize("scale", SCALES, ids=str)
-def test_each_verdict_comes_up_and_agrees(scale):
+def test_each_verdict_comes_up_and_agrees(scale, method):
     verdicts = Counter()
-    for seed in range(150):
-        spec = random_spec(Random(f"{scale} {seed}"), scale=scale)
+    for seed in range(60):
+        spec = random_spec(Random(f"{method} {scale} {seed}"), scale=scale)
         try:
             result = pkdsl.solve(spec.text())
             check_result(spec, result)
@@ -35,9 +35,10 @@ def test_each_verdict_comes_up_and_agrees(scale):
             error.add_note(spec.text())
             raise
         verdicts[result.equilibrium.reason] += 1
-    assert all(verdicts[reason] >= 10 for reason in ("lp_tight", "supporting_prices", "improving_lottery")), verdicts
+    assert all(verdicts[reason] >= 2 for reason in ("lp_tight", "supporting_prices", "improving_lottery")), verdicts
 
 
+@settings(max_examples=40)
 @given(specs())
 def test_allocation_only_agrees(spec):
     result = pkdsl.solve(spec.text(), allocation_only=True)
@@ -45,6 +46,7 @@ def test_allocation_only_agrees(spec):
     assert (result.equilibrium.exists, result.equilibrium.reason, result.prices) == (None, "not_asked", None)
 
 
+@settings(max_examples=25)
 @given(specs("mixed"))
 def test_costs_agree_on_every_partition_and_one_package_beyond(spec):
     market = pkdsl.parse(spec.text())

@@ -77,11 +77,13 @@ def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks
     first_core, one_pass = _CPSAT_COLUMNS if current_job().method == "cpsat" else _PORTFOLIO_COLUMNS
     searched = -1
     open_columns = int(np.searchsorted(losses, bound.gap(_next_cutoff(program, best)), side="right"))
-    if open_columns > min(one_pass, _FEWEST_TO_SPLIT):
-        gap = int(losses[first_core if open_columns > one_pass else min(first_core, open_columns // 4)])
+    sizes = (first_core,) if open_columns > one_pass else (open_columns // 4, open_columns // 10)
+    for size in sizes if open_columns > min(one_pass, _FEWEST_TO_SPLIT) else ():
+        gap = int(losses[min(size, first_core)])
         if open_columns > one_pass or independent_parts(bound.reduced_problem(gap).program):
             best, proven = _start_within(program, bound, gap, best, callbacks)
             searched = gap if proven else -1
+            break
     cutoffs = [_next_cutoff(program, best)]
     gap = bound.gap(cutoffs[0])
     if gap <= searched:

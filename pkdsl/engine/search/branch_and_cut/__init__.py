@@ -28,6 +28,8 @@ _DIVE = 5 * 10**6
 _MOST_ROUNDS, _LEAST_PROGRESS = 20, 0.03
 # Each pass should take about so many times the work of the one before.
 _GROWTH = 4
+# The first pass covers the gap divided by this.
+_FIRST_PASS = 24
 
 
 class _Finished(Exception):
@@ -111,7 +113,7 @@ class _Search:
         top, width = root.bound.value + root.offset, root.program.matrix.width
         losses, trials = np.zeros(2 * width + 4), np.zeros(2 * width, dtype=np.int64)
         # Without an incumbent the cutoff may be far too low to be a guide.
-        gap = step = min((top - self._cutoff) / 4, abs(top) / 50 + 1)
+        gap = step = min((top - self._cutoff) / _FIRST_PASS, abs(top) / 50 + 1)
         last_work = 0
         while top >= self._cutoff:
             cutoff = top - int(gap)

@@ -11,6 +11,8 @@ from pkdsl.engine.search.branch_and_cut.simplex import ACTIVE, AT_UPPER, BASIC, 
 
 _LEAST_EFFICACY = 1e-3
 _LARGEST_DIVISOR = 1000
+_MOST_PARALLEL = 0.9
+CHOSEN = -1.0
 
 
 class Cuts(NamedTuple):
@@ -24,7 +26,8 @@ class Cuts(NamedTuple):
     entries: Int64s
     rhs: Int64s
     dense: Int64s  # scratch
-    efficacy: Float64s
+    efficacy: Float64s  # in the end CHOSEN, or not
+    norms: Float64s
     point: Float64s  # scratch
 
 
@@ -64,7 +67,7 @@ def keep(lp: Lp, cuts: Cuts, rhs: int) -> None:
         norm += 1.0 * cuts.entries[k] * cuts.entries[k]
     if norm < 1e14 and excess > _LEAST_EFFICACY * sqrt(norm):
         cuts.rhs[number], cuts.efficacy[number] = rhs // divisor, excess / sqrt(norm)
-        cuts.starts[number + 1], cuts.count[0] = last, number + 1
+        cuts.norms[number], cuts.starts[number + 1], cuts.count[0] = sqrt(norm), last, number + 1
 
 
 def denominator(value: float, most: int) -> int:
@@ -198,6 +201,26 @@ def conflict_graph(lp: Lp, rows: int, conflicts: Int64s) -> int:
     return found
 
 
+def select(lp: Lp, cuts: Cuts, most: int) -> None:
+    """Choose the deepest cut, drop those nearly parallel to it, and so on."""
+    for _ in range(most):
+        best = 0
+        for cut in range(cuts.count[0]):
+            best = cut if cuts.efficacy[cut] > cuts.efficacy[best] else best
+        if cuts.efficacy[best] <= 0:
+            return
+        cuts.efficacy[best] = CHOSEN
+        clear(cuts.point, 0, lp.n)
+        for k in range(cuts.starts[best], cuts.starts[best + 1]):
+            cuts.point[cuts.indices[k]] = cuts.entries[k] / cuts.norms[best]
+        for cut in range(cuts.count[0]):
+            product = 0.0
+            for k in range(cuts.starts[cut], cuts.starts[cut + 1] if cuts.efficacy[cut] > 0 else 0):
+                product += cuts.entries[k] * cuts.point[cuts.indices[k]]
+            if product > _MOST_PARALLEL * cuts.norms[cut]:
+                cuts.efficacy[cut] = 0.0
+
+
 def separate(
     lp: Lp, cuts: Cuts, weights: Float64s, rows: int, conflicts: Int64s, order: Int64s, fractional: int
 ) -> int:
@@ -207,4 +230,5 @@ def separate(
     gomory_cuts(lp, cuts, weights)
     if fractional and conflict_graph(lp, rows, conflicts):
         clique_cuts(lp, cuts, conflicts, order, fractional)
+    select(lp, cuts, 10 + rows // 3)
     return int(cuts.count[0])

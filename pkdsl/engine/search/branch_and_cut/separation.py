@@ -5,11 +5,9 @@ import numpy as np
 from pkdsl.base.native import compiled
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.matrix import Matrix
-from pkdsl.engine.search.branch_and_cut.cuts import Cuts, separate
+from pkdsl.engine.search.branch_and_cut.cuts import CHOSEN, Cuts, separate
 from pkdsl.engine.search.branch_and_cut.solver import Solver
 
-_MOST_CANDIDATES = 300
-_MOST_PARALLEL = 0.9
 _MOST_COLUMNS_FOR_CLIQUES = 12_000
 
 
@@ -25,7 +23,7 @@ def cutting_planes(solver: Solver) -> tuple[Matrix, Integers] | None:
         np.zeros(1, dtype=np.int64),
         np.zeros(most + 1, dtype=np.int64),
         *(np.empty(size, dtype=np.int64) for size in (most * longest, most * longest, most, n + lp.m)),
-        *(np.zeros(size) for size in (most, n + lp.m)),
+        *(np.zeros(size) for size in (most, most, n + lp.m)),
     )
     x = np.zeros(n + lp.m)
     x[lp.head] = np.where((lp.x > 1e-4) & (lp.x < 1 - 1e-4), lp.x, 0)
@@ -34,17 +32,6 @@ def cutting_planes(solver: Solver) -> tuple[Matrix, Integers] | None:
     order = np.lexsort((-lp.reduced[:n], -x[:n]))
     if not (count := kernel(lp, cuts, solver.tree.weights, solver.tree.model_rows, conflicts, order, seeds)):
         return None
-    deepest = np.argsort(-cuts.efficacy[:count], kind="stable")[:_MOST_CANDIDATES]
-    found = Matrix(n, cuts.starts[: count + 1], cuts.indices, cuts.entries).take_columns(deepest)
-    # Whole numbers, so that the products below are the same in any order of summing.
-    used, places = np.unique(found.rows, return_inverse=True)
-    directions = np.zeros((found.width, len(used)))
-    directions[found.columns, places] = found.entries
-    products = directions @ directions.T
-    parallel = products > _MOST_PARALLEL * np.sqrt(np.outer(products.diagonal(), products.diagonal()))
-    wanted, chosen = np.ones(found.width, dtype=bool), list[int]()
-    for cut in range(found.width):
-        if wanted[cut] and len(chosen) < 10 + solver.tree.model_rows // 3:
-            chosen.append(cut)
-            wanted &= ~parallel[cut]
-    return found.take_columns(np.array(chosen)).transposed, cuts.rhs[deepest[chosen]]
+    chosen = np.flatnonzero(cuts.efficacy[:count] == CHOSEN)
+    found = Matrix(n, cuts.starts[: count + 1], cuts.indices, cuts.entries)
+    return found.take_columns(chosen).transposed, cuts.rhs[chosen]
