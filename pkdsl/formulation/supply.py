@@ -93,7 +93,7 @@ class Supply:
         return bool((self.steps.lengths == 1).all() and (self.steps.entries == 1).all())
 
     def marginal_costs(self, partition: Integers) -> tuple[Integers, Integers]:
-        """For single units: the cost of each package's last copy in the partition, and of the next, where they exist."""
+        """For single units: the cost of each package's last copy sold, and of the next, where they exist."""
         sold, reach = self.matrix.times(partition).tolist(), self.rhs.tolist()
         last, following = [0] * len(sold), [0] * len(sold)
         runs = zip(self._runs.rows.tolist(), self._run_lengths.tolist(), self._run_costs.tolist(), strict=True)

@@ -30,7 +30,7 @@ def lexicographic(
             return lattice.lowest()
         lattice.settle(first)
         return lattice.highest()
-    face, job = WHOLE, current_job()
+    face = WHOLE
     for package in first:
         prices = _pushed(support, face, prices, package, direction)
         face = face.fixing(package, prices.at(package))

@@ -43,7 +43,7 @@ def shortest_paths(root: int, tails: Indices, heads: Indices, lengths: Integers)
 
 
 class LeastCostFlow:
-    """A flow of least cost. Arc `i` of its residual network is the reverse of arc `i ^ 1`. The root is the last node."""
+    """A flow of least cost. Residual arc `i` is the reverse of arc `i ^ 1`. The root is the last node."""
 
     def __init__(
         self, root: int, tails: Indices, heads: Indices, costs: Integers, flows: Integers, capacities: Integers
