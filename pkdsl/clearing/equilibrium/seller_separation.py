@@ -54,7 +54,7 @@ class SellerSeparation:
 
     def cuts_within(self, prices: Rationals, work_limit: float) -> tuple[list[SellerCut], bool]:
         """The changes that pay which a limited search meets, and whether that search was complete."""
-        program, met = self.supply.at_prices(prices), []
+        program, met = self.supply.at_prices(prices), list[Integers]()
         if mostly_conflicts(program):
             return self.cuts(prices), True
         cutoff, bound = program.value(program.completed(self.partition)) + 1, Relaxation(program).bound

@@ -88,10 +88,10 @@ def gain(land: Landscape, walker: Walker) -> float:
         row = walker.used[place]
         total -= land.losses[land.middle[row] + walker.excess[row]]
         if total < -FORBIDDEN / 2:
-            return total
+            return -FORBIDDEN
     for place in range(walker.counts[MOVED]):
         total += land.gains[walker.moved[place]] * walker.change[walker.moved[place]]
-    return total
+    return float(total)
 
 
 def felt(land: Landscape, at: int, penalty: float) -> float:
