@@ -113,7 +113,7 @@ def _load(kernel: Callable[..., int]) -> Callable[..., int] | None:
 
 
 def _word(kind: Any, value: Any) -> int | float:
-    if kind in (int, float):
+    if kind is int or kind is float:  # `in` would call the slow equality of annotated types
         return cast(int, value)
     if value.dtype != kind.__metadata__[0] or not value.flags.c_contiguous:
         raise TypeError(f"a kernel needs a contiguous array of {kind.__metadata__[0]}, not of {value.dtype}")

@@ -6,15 +6,21 @@ from itertools import product
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import pkdsl
+from pkdsl.base.job import Job
 from pkdsl.clearing.equilibrium.price_lp import PriceFace
 from pkdsl.clearing.equilibrium.supporting_prices import SupportingPrices, value_at
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
+from pkdsl.engine import warm_search
+from pkdsl.engine.matrix import Matrix
+from pkdsl.engine.program import Program
+from pkdsl.engine.search import search
 from tests.oracle import (
     Agent,
     Inequality,
@@ -192,3 +198,21 @@ def test_highest_prices_are_those_of_one_linear_program_a_package(seed):
         for number, price in enumerate(clearing.prices.fractions()):
             assert support.extreme({number: 1}, face).prices.at(number) == price
             face = face.fixing(number, price)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shared_cuts_keep_every_optimum(seed, monkeypatch):
+    monkeypatch.setattr(warm_search, "_RENEWAL", -1)
+    monkeypatch.setattr(warm_search, "_LEAST_CLOSED", 0)
+    rng, items = Random(seed), range(14)
+    matrix = Matrix.from_columns(14, [dict.fromkeys(rng.sample(items, rng.randint(2, 4)), 1) for _ in range(40)])
+    ones = np.ones(40, dtype=np.int64)
+    searches = warm_search.WarmSearch(Program(ones, ones, matrix, ones[:14]))
+    for column in range(8):
+        gains = np.array([rng.randint(8 * size, 10 * size) for size in matrix.lengths.tolist()])
+        program, lower = Program(gains, ones, matrix, ones[:14]), (np.arange(40) == column) * 1
+        searches.renew_cuts(gains, program.value(search(program).x))
+        part, found = program.restrict(lower, ones), searches.optimum(gains, lower, ones)
+        with Job(method="cpsat").running():
+            best = part.postsolve(search(part.program).x)
+        assert found[column] and program.value(program.checked(found)) == program.value(best)

@@ -65,6 +65,7 @@ class Indifference:
                 if (partition := self._by_exchange(package)) is not None:
                     self._remember(partition)
                 else:
+                    self._search.renew_cuts(self._program.objective, self._profit)
                     pending.append((package, rows))
                     yield partial(self._best_with, package, self._program, self._redundant.copy())
 
@@ -113,7 +114,7 @@ class Indifference:
             useful &= self._shared_rows(package) == 0
         useful[package] = useful[program.bid_columns :] = True
         upper = np.where(useful, program.upper, lower)
-        return program.tightened(self._search.optimum(program.restrict(lower, upper)))
+        return program.tightened(self._search.optimum(program.objective, lower, upper))
 
     def _shared_rows(self, package: int) -> Integers:
         by_row = self._by_row.take_columns(self._rows(package))
