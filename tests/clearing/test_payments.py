@@ -164,7 +164,7 @@ def test_separate_regions_are_settled_together():
 
 def test_winners_who_bid_alike_are_solved_once():
     stages = set()
-    allocation = allocated("item A supply 5\nbuyer low: A = 3\n" + "".join(f"buyer b{n}: A = 7\n" for n in range(5)))
+    allocation = allocated("item A supply 10\nbuyer low: AA = 3\n" + "".join(f"buyer b{n}: AA = 7\n" for n in range(5)))
     with Job(progress=lambda progress: stages.add(progress.stage)).running():
         assert list(charge("vcg", allocation, None).amounts.values()) == [3] * 5
     assert stages == {"VCG 1 of 1"}
