@@ -23,6 +23,10 @@ class Indifference:
     A partition that pays as well as hers is tight. Prices only rise, so it stays tight and holds all its prices down.
     """
 
+    prices: Rationals
+    _program: Packing
+    _profit: int
+
     def __init__(self, seller: SellerSeparation, prices: Rationals) -> None:
         self._seller, self._supply = seller, seller.supply
         self._adopt(prices)
