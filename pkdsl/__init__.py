@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from pkdsl.results import PriceRanges as PriceRanges
     from pkdsl.results import Quote as Quote
     from pkdsl.results import Result as Result
+    from pkdsl.results import TenderResult as TenderResult
     from pkdsl.results import Verification as Verification
 
 __version__ = "0.1.0"
@@ -64,7 +65,7 @@ _HOMES = {
     "language.interpolation": ["interpolate"],
     "market": ["Market", "Package"],
     "notebook.reading": ["from_frame"],
-    "results": ["AuctionResult", "Explanation", "PriceRanges", "Quote", "Result", "Verification"],
+    "results": ["AuctionResult", "Explanation", "PriceRanges", "Quote", "Result", "TenderResult", "Verification"],
 }
 
 if not TYPE_CHECKING:

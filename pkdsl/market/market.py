@@ -2,20 +2,22 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pkdsl.base import display
-from pkdsl.base.diagnostics import Diagnostic
+from pkdsl.base.diagnostics import Diagnostic, InputError
 from pkdsl.base.gc import collector_paused
 from pkdsl.market.bid_table import BidTable
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
-from pkdsl.market.names import write_package
+from pkdsl.market.names import cite_name, write_package
 from pkdsl.market.package import Package
+from pkdsl.market.rules import NamedList, Rule, write_rule
+from pkdsl.market.tender import Tender
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +28,7 @@ class Item(NamedTuple):
 
     Attributes:
         name: The item's name.
-        supply: The units on sale.
+        supply: The units on sale, or in a tender the units needed.
     """
 
     name: str
@@ -93,6 +95,12 @@ class Market:
         warnings: Doubts about the input.
         completion: The `values` statement and the bids as stated, or None.
         notes: How each table of the input was read.
+        rules: Every rule on the award, in force or not.
+        sets: The named sets of items.
+        groups: The named groups of bidders. A member need not have bid.
+        scenarios: The scenarios, each with the names of its rules.
+        scenario: The name of the scenario that is chosen, or None.
+        tender: The terms of a purchase, or None in a sale.
     """
 
     items: tuple[Item, ...]
@@ -104,6 +112,53 @@ class Market:
     completion: Completion | None = None
     # How the files were read, where there was a choice.
     notes: tuple[str, ...] = field(default=(), compare=False)
+    rules: tuple[Rule, ...] = ()
+    sets: tuple[NamedList, ...] = ()
+    groups: tuple[NamedList, ...] = ()
+    scenarios: tuple[NamedList, ...] = ()
+    scenario: str | None = None
+    tender: Tender | None = None
+
+    @cached_property
+    def rules_in_force(self) -> tuple[Rule, ...]:
+        """The rules that no scenario names, and those of the chosen one."""
+        optional = {name for scenario in self.scenarios for name in scenario.members}
+        optional.difference_update(*(names for name, names in self.scenarios if name == self.scenario))
+        return tuple(rule for rule in self.rules if rule.name not in optional)
+
+    @cached_property
+    def rules_without_equilibrium(self) -> tuple[Rule, ...]:
+        """The rules in force under which prices have no agreed meaning: all but upper limits on one bidder at a time."""
+        groups = dict(self.groups)
+        return tuple(
+            rule
+            for rule in self.rules_in_force
+            if not (rule.is_upper_limit and (rule.each or (rule.bidders is not None and rule.bidders not in groups)))
+        )
+
+    def in_scenario(self, name: str | None) -> "Market":
+        """The market with a scenario chosen.
+
+        Args:
+            name: The scenario's name. None leaves the market as it is.
+
+        Raises:
+            InputError: There is no such scenario.
+        """
+        if name is None:
+            return self
+        if name not in (names := [scenario.name for scenario in self.scenarios]):
+            hint = f"choose from {', '.join(map(cite_name, names))}" if names else "add one, as in `scenario lean: few`"
+            raise InputError.about(f"there is no scenario {cite_name(str(name))}", hint)
+        return replace(self, scenario=name)
+
+    def wording(self, rule: Rule) -> str:
+        """The rule as the language writes it: `units for each buyer <= 8`.
+
+        Args:
+            rule: One of this market's rules.
+        """
+        return write_rule(rule, self._supply, "supplier" if self.tender else "buyer")
 
     @property
     def supply(self) -> Mapping[str, int]:
@@ -167,7 +222,7 @@ class Market:
         """
         total = Fraction(0)
         for node, steps in self.usage(partition).items():
-            if node.is_item and steps > self._supply[node[0][0]]:
+            if node.is_item and not self.tender and steps > self._supply[node[0][0]]:
                 return None
             if (schedule := self._schedules.get(node)) is not None:
                 if (amount := schedule.total(steps)) is None:

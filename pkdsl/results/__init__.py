@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence
 from pkdsl.results.result import Alternative, Equilibrium, Reason, Result, Ties
-from pkdsl.results.trade import Award, Kept, Lot, Lottery, Price, SellerAccount, Share, WeightedPartition
+from pkdsl.results.trade import Award, Kept, Lot, Lottery, Price, SellerAccount, Share, TenderAward, WeightedPartition
 
 if TYPE_CHECKING:
     from pkdsl.results.auction import AuctionResult
     from pkdsl.results.explanation import Explanation
     from pkdsl.results.prices import PriceRanges, Quote
+    from pkdsl.results.tender import SupplierAccount, TenderResult, TenderTies
     from pkdsl.results.verification import Verification
 else:
     # Imported on first use, as `solve` needs none of them.
@@ -19,6 +20,9 @@ else:
         "Explanation": "explanation",
         "PriceRanges": "prices",
         "Quote": "prices",
+        "SupplierAccount": "tender",
+        "TenderResult": "tender",
+        "TenderTies": "tender",
         "Verification": "verification",
     }
 
@@ -47,6 +51,10 @@ __all__ = [
     "Result",
     "SellerAccount",
     "Share",
+    "SupplierAccount",
+    "TenderAward",
+    "TenderResult",
+    "TenderTies",
     "Ties",
     "Verification",
     "WeightedPartition",

@@ -1,7 +1,7 @@
 """What lets a result be checked without repeating the work that found it."""
 
 from pkdsl.results.base import Amount, Record
-from pkdsl.results.trade import Award, Kept, Price, Share
+from pkdsl.results.trade import Award, Kept, Price, Share, TenderAward
 
 
 class Coalition(Record):
@@ -9,6 +9,7 @@ class Coalition(Record):
 
     Attributes:
         outsiders: The winners left out. Their surpluses add up to exactly the welfare that this allocation loses.
+            Under rules, their bids may be filled, and count as 0. In a tender, the loss is the rise in the total cost.
         allocation: The winning bids.
         kept: What the seller keeps at her reserve, or null.
         revenue_weight: Its multiplier in the program for the least revenue.
@@ -16,7 +17,7 @@ class Coalition(Record):
     """
 
     outsiders: list[str]
-    allocation: list[Award]
+    allocation: list[Award] | list[TenderAward]
     kept: Kept | None = None
     revenue_weight: Amount
     distance_weight: Amount
@@ -25,8 +26,8 @@ class Coalition(Record):
 class CoreEvidence(Record):
     """The coalitions that bind core payments, with multipliers that prove them optimal.
 
-    Let u be a winner's surplus, s his surplus under `vcg`, and R and D the sums of each weight over the coalitions
-    that he is outside. Revenue is least if R >= 1 wherever u < s, and R <= 1 wherever u > 0. The payments are then
+    Let u be a winner's surplus, s the surplus under `vcg`, and R and D the sums of each weight over the coalitions
+    that leave the winner out. Revenue is least if R >= 1 wherever u < s, and R <= 1 wherever u > 0. The payments are then
     nearest to VCG if u is s - D + `level`, held within 0..s.
 
     Attributes:

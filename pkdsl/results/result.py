@@ -9,23 +9,26 @@ from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount
 
-Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecided", "not_asked"]
+Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecided", "not_asked", "not_defined"]
+Status = Literal["optimal", "stopped", "infeasible"]
 
 
 class Equilibrium(Record):
     """The verdict on whether a competitive (Walrasian) equilibrium exists.
 
     Attributes:
-        exists: Null if undecided or not asked.
+        exists: Null if undecided, not asked or not defined.
         reason: `lp_tight`: SWP equals SWLP. `supporting_prices`: SWP is below SWLP, yet prices were found.
             `improving_lottery`: `lottery` proves that there are none. `undecided`: a limit came first. `not_asked`:
-            only the allocation was asked for.
+            only the allocation was asked for. `not_defined`: a rule leaves anonymous prices without a meaning.
         lottery: The proof that none exists, or null.
+        rules: With `not_defined`, the names of the rules that are the cause.
     """
 
     exists: bool | None
     reason: Reason
     lottery: Lottery | None = None
+    rules: list[str] = Field(default_factory=list)
 
 
 class Alternative(Record):
@@ -61,10 +64,12 @@ class Result(TabularDocument):
     The rules named are those that were carried out. A limit can leave out some that were asked for.
 
     Attributes:
-        status: `optimal` if the allocation is proven efficient, else `stopped`.
+        status: `optimal` if the allocation is proven efficient, `infeasible` if it is proven that none obeys the rules,
+            else `stopped`.
         stopped_by: What cut any stage short, or null if nothing did.
-        welfare: The value of the allocation, less the seller's cost. When optimal, this is SWP.
-        welfare_bound: A proven upper bound on SWP. It equals `welfare` when optimal.
+        welfare: The value of the allocation, less the seller's cost. When optimal, this is SWP. Null if the
+            rules allow no award, or none was found before a stop.
+        welfare_bound: A proven upper bound on SWP. It equals `welfare` when optimal, and is null when infeasible.
         swlp: The optimum of the linear relaxation. Null if not reached or not asked.
         equilibrium: Whether a competitive equilibrium exists, and why.
         allocation: The winning bids.
@@ -83,12 +88,16 @@ class Result(TabularDocument):
         notes: How each table of the input was read.
         fingerprint: A hash of the market, which `verify` checks.
         evidence: What lets `verify` check the result without repeating the work.
+        conflict: When infeasible, the names of rules that cannot hold together. They are a minimal set unless a limit
+            came first. Otherwise null.
+        rules: The wording of each rule in force, by name.
+        scenario: The scenario that was solved, or null.
     """
 
-    status: Literal["optimal", "stopped"]
+    status: Status
     stopped_by: Stop | None = None
-    welfare: Amount
-    welfare_bound: Amount
+    welfare: Amount | None
+    welfare_bound: Amount | None
     swlp: Amount | None
     equilibrium: Equilibrium
     allocation: list[Award]
@@ -107,3 +116,6 @@ class Result(TabularDocument):
     notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None
     evidence: Evidence = Field(default_factory=Evidence)
+    conflict: list[str] | None = None
+    rules: dict[str, str] = Field(default_factory=dict)
+    scenario: str | None = None

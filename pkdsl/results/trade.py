@@ -21,6 +21,24 @@ class Award(Record):
     value: Amount
 
 
+class TenderAward(Record):
+    """Copies of a package that one of a supplier's agents is to deliver.
+
+    Attributes:
+        supplier: The supplier's name.
+        agent: The number of the supplier's `or` clause, from 1.
+        package: The package, as the units of each item. For a range, it has the quantity chosen.
+        quantity: The number of copies.
+        amount: The price asked for one copy, before any discount.
+    """
+
+    supplier: str
+    agent: int
+    package: Units
+    quantity: int
+    amount: Amount
+
+
 class Price(Record):
     """The price of a package.
 

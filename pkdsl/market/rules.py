@@ -1,0 +1,75 @@
+"""Rules on the award, and the sets, groups and scenarios that go with them, as they were stated."""
+
+from collections.abc import Container
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from pkdsl.base.money import format_amount
+from pkdsl.market.names import in_quotes, is_run, quote_name
+
+Measure = Literal["units", "packages", "amount", "winners"]
+Relation = Literal["<=", ">=", "="]
+
+# After `of`, `for` or `each`, these words have a meaning of their own.
+_RULE_WORDS = ("each", "for", "item", "buyer", "supplier", "winner")
+
+
+class Rule(NamedTuple):
+    """A restriction on the award.
+
+    Attributes:
+        name: The rule's name.
+        measure: What is counted over the winning bids.
+        relation: How the count must compare with the limit.
+        limit: The number, or for a share a fraction of 1.
+        share: Whether the limit is a share of the same count over all bidders.
+        items: Names of items or sets, each with a weight above 0. The weights of an item that is named twice add up.
+            With none, every item has weight 1.
+        each_item: Whether there is one constraint for each of those items.
+        bidders: The name of a bidder or a group, or None for all.
+        each: `bidder` for one constraint for each of those bidders, `winner` for each who wins anything, or None for
+            one constraint on them together.
+    """
+
+    name: str
+    measure: Measure
+    relation: Relation
+    limit: Fraction
+    share: bool = False
+    items: tuple[tuple[str, Fraction], ...] = ()
+    each_item: bool = False
+    bidders: str | None = None
+    each: Literal["bidder", "winner"] | None = None
+
+    @property
+    def is_upper_limit(self) -> bool:
+        """Whether it still holds when winning bids are taken away: an upper limit that is not a share."""
+        return self.relation == "<=" and not self.share
+
+
+class NamedList(NamedTuple):
+    """A set of items, a group of bidders, or a scenario's rules.
+
+    Attributes:
+        name: The list's own name.
+        members: The names in it.
+    """
+
+    name: str
+    members: tuple[str, ...]
+
+
+def write_rule(rule: Rule, items: Container[str], bidder: str) -> str:
+    """What follows `rule NAME:`. A `bidder` is called buyer or supplier."""
+
+    def word(name: str) -> str:
+        return in_quotes(name) if name.lower() in _RULE_WORDS or is_run(name, items) else quote_name(name)
+
+    terms = " + ".join(word(name) if n == 1 else f"{format_amount(n)}*{word(name)}" for name, n in rule.items)
+    of = f" of each {terms or 'item'}" if rule.each_item else terms and f" of {terms}"
+    whom = (
+        word(rule.bidders) if rule.bidders is not None else {"bidder": bidder, "winner": "winner", None: ""}[rule.each]
+    )
+    subject = whom and f" for {'each ' if rule.each else ''}{whom}"
+    limit = f"{format_amount(100 * rule.limit)}%" if rule.share else format_amount(rule.limit)
+    return f"{rule.measure}{of}{subject} {rule.relation} {limit}"
