@@ -42,11 +42,31 @@ class CoreEvidence(Record):
     level: Amount
 
 
+class RulePrice(Record):
+    """SWLP's dual for one constraint of a cap.
+
+    In the bound on the welfare, each copy of a bid pays `price` times what it counts in the constraint, and `price`
+    times the rule's limit is added.
+
+    Attributes:
+        rule: The rule's name.
+        bidder: The buyer whom the constraint is about.
+        item: Its item, if the rule has a constraint for each item. Otherwise null.
+        price: The money for one unit of the rule's measure, with the weights as stated. It is above 0.
+    """
+
+    rule: str
+    bidder: str
+    item: str | None = None
+    price: Amount
+
+
 class Evidence(Record):
     """What lets a result be checked without repeating the work that found it.
 
     Attributes:
         step_prices: SWLP's duals, which bound the welfare: the price of a step of each item and costed package.
+        rule_prices: Under caps, the rest of SWLP's duals. Those left out are 0. Null without caps.
         relaxed_bids: If SWP is below SWLP, a fractional solution worth `swlp`.
         supply_prices: With `lowest` or `highest` prices, step prices which prove that the seller can do no better. If
             null, try `step_prices`.
@@ -54,6 +74,7 @@ class Evidence(Record):
     """
 
     step_prices: list[Price] | None = None
+    rule_prices: list[RulePrice] | None = None
     relaxed_bids: list[Share] | None = None
     supply_prices: list[Price] | None = None
     core: CoreEvidence | None = None

@@ -1,5 +1,7 @@
 """Who gets what, and at which price: the parts that all documents are made of."""
 
+from pydantic import Field
+
 from pkdsl.results.base import Amount, Record, Units
 
 
@@ -122,15 +124,32 @@ class Share(Record):
     value: Amount
 
 
+class WeightedHolding(Record):
+    """All that a capped buyer holds in one outcome of a lottery. It obeys that buyer's caps.
+
+    Attributes:
+        buyer: The buyer's name.
+        weight: Its probability. A buyer's weights add up to at most 1, and the rest is the chance of holding nothing.
+        bids: The bids filled, in whole copies.
+    """
+
+    buyer: str
+    weight: Amount
+    bids: list[Award]
+
+
 class Lottery(Record):
     """Partitions drawn at random that beat the efficient allocation, which proves that no equilibrium exists.
 
     Attributes:
         welfare: The expected welfare, which exceeds SWP.
         partitions: The seller's partitions, with their probabilities.
-        bids: The shares of bids that the expected packages fill.
+        bids: The shares of all bids that the expected packages fill, those of capped buyers included.
+        holdings: For each buyer whom a rule caps, whole holdings whose weighted sum is exactly that buyer's part of
+            `bids`. Empty holdings are left out.
     """
 
     welfare: Amount
     partitions: list[WeightedPartition]
     bids: list[Share]
+    holdings: list[WeightedHolding] = Field(default_factory=list)
