@@ -1,10 +1,13 @@
 """A digest of what a market means, whatever its spelling. The form is in docs/verify.md and must never change."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from fractions import Fraction
 from hashlib import sha256
 
 from pkdsl.market.market import Market, bid_table
 from pkdsl.market.package import Package
+from pkdsl.market.tender import Tender
 
 
 def fingerprint(market: Market) -> str:
@@ -12,7 +15,7 @@ def fingerprint(market: Market) -> str:
 
     A feature that is not used adds no line, so a new kind of line leaves the fingerprints of older markets alone.
     """
-    text = "".join(sorted(_facts(market)))
+    text = "".join(sorted([*_facts(market), *_rule_facts(market), *_tender_facts(market.tender)]))
     return f"sha256:{sha256(text.encode('utf-8', 'surrogatepass')).hexdigest()}"
 
 
@@ -43,6 +46,36 @@ def _facts(market: Market) -> list[str]:
     if market.graph.complete:
         return [*facts, "complete\n"]
     return facts + [f"edge {_package(a)} {_package(b)}\n" for a, b in market.graph.edges if not b.is_item]
+
+
+def _rule_facts(market: Market) -> Iterator[str]:
+    for kind, lists in (("set", market.sets), ("group", market.groups), ("scenario", market.scenarios)):
+        for name, members in lists:
+            yield f"{kind} {_name(name)} {' '.join(map(_name, sorted(set(members))))}\n"
+    for rule in market.rules:
+        weights: defaultdict[str, Fraction] = defaultdict(Fraction)
+        for name, weight in rule.items:
+            weights[name] += weight
+        items = "+".join(f"{_amount(weight)}*{_name(name)}" for name, weight in sorted(weights.items())) or "all"
+        of = f"{'each' if rule.each_item else 'total'} {items}"
+        whom = f"{rule.each or 'total'} {'all' if rule.bidders is None else _name(rule.bidders)}"
+        limit = f"{'share' if rule.share else 'number'} {_amount(rule.limit)}"
+        yield f"rule {_name(rule.name)} {rule.measure} {of} {whom} {rule.relation} {limit}\n"
+
+
+def _tender_facts(tender: Tender | None) -> Iterator[str]:
+    if tender is None:
+        return
+    yield "tender\n"
+    yield from (f"exact {_name(item)}\n" for item in tender.exact)
+    yield from (f"ceiling {_name(item)} {_amount(price)}\n" for item, price in tender.ceilings.items())
+    yield from (f"fee {_name(supplier)} {_amount(fee)}\n" for supplier, fee in tender.fees.items() if fee)
+    for supplier, (tiers, by_units) in tender.discounts.items():
+        for threshold, rate in tiers:
+            yield f"discount {_name(supplier)} {'units' if by_units else 'amount'} {_amount(threshold)} {_amount(rate)}\n"
+    for (supplier, number), ranges in tender.ranges.items():
+        for item, low, high, fixed, rate in ranges:
+            yield f"range {_name(supplier)} {number} {_name(item)} {low}..{high} {_amount(fixed)} {_amount(rate)}\n"
 
 
 def _name(name: str) -> str:

@@ -1,6 +1,6 @@
 """Rules on the award, and the sets, groups and scenarios that go with them, as they were stated."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -59,17 +59,19 @@ class NamedList(NamedTuple):
     members: tuple[str, ...]
 
 
-def write_rule(rule: Rule, items: Container[str], bidder: str) -> str:
+def write_rule(
+    rule: Rule, items: Container[str], bidder: str, number: Callable[[Fraction], str] = format_amount
+) -> str:
     """What follows `rule NAME:`. A `bidder` is called buyer or supplier."""
 
     def word(name: str) -> str:
         return in_quotes(name) if name.lower() in _RULE_WORDS or is_run(name, items) else quote_name(name)
 
-    terms = " + ".join(word(name) if n == 1 else f"{format_amount(n)}*{word(name)}" for name, n in rule.items)
+    terms = " + ".join(word(name) if n == 1 else f"{number(n)}*{word(name)}" for name, n in rule.items)
     of = f" of each {terms or 'item'}" if rule.each_item else terms and f" of {terms}"
     whom = (
         word(rule.bidders) if rule.bidders is not None else {"bidder": bidder, "winner": "winner", None: ""}[rule.each]
     )
     subject = whom and f" for {'each ' if rule.each else ''}{whom}"
-    limit = f"{format_amount(100 * rule.limit)}%" if rule.share else format_amount(rule.limit)
+    limit = f"{number(100 * rule.limit)}%" if rule.share else number(rule.limit)
     return f"{rule.measure}{of}{subject} {rule.relation} {limit}"

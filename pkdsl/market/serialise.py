@@ -1,6 +1,6 @@
 """A market's parts as a file states them, such that reading them gives the same market."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from pkdsl.base.diagnostics import InputError
@@ -11,6 +11,8 @@ from pkdsl.market.construction.parse_numbers import NumberError, read_amount
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.market import Market
 from pkdsl.market.names import cite_name
+from pkdsl.market.package import Package
+from pkdsl.market.tender import Discount, QuantityRange
 
 
 def write_amount(amount: Fraction) -> str:
@@ -30,6 +32,18 @@ def write_amount(amount: Fraction) -> str:
     return written
 
 
+def write_range(market: Market, offer: QuantityRange, number: Callable[[Fraction], str] = write_amount) -> str:
+    """`100..599 * Bolts = 250 + 1.1 each`."""
+    fixed = f"{number(offer.fixed)} + " if offer.fixed else ""
+    return f"{offer.low}..{offer.high} * {market.label(Package.single(offer.item))} = {fixed}{number(offer.rate)} each"
+
+
+def write_discount(discount: Discount, number: Callable[[Fraction], str] = write_amount) -> str:
+    """`3% from 100, 5% from 180`."""
+    units = " units" if discount.by_units else ""
+    return ", ".join(f"{number(100 * rate)}% from {number(threshold)}{units}" for threshold, rate in discount.tiers)
+
+
 def stated_steps(schedule: CostSchedule) -> Iterator[tuple[int, int | None, str]]:
     """(first, last, amount) of each run, and `inf` for the steps past a cap."""
     for first, last, amount in schedule.runs:
@@ -42,7 +56,11 @@ def stated_steps(schedule: CostSchedule) -> Iterator[tuple[int, int | None, str]
 
 def check_names(market: Market) -> None:
     """A Python string can hold half of a surrogate pair, but no file can."""
-    for name in (*market.supply, *(buyer.name for buyer in market.buyers)):
+    lists = (*market.sets, *market.groups, *market.scenarios)
+    names = [*market.supply, *(buyer.name for buyer in market.buyers)]
+    names += [name for rule in market.rules for name in (rule.name, rule.bidders or "")]
+    names += [each for name, members in (*market.sets, *market.groups, *market.scenarios) for each in (name, *members)]
+    for name in names:
         try:
             name.encode()
         except UnicodeEncodeError:
