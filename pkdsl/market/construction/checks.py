@@ -27,6 +27,25 @@ def check_supply(offered: Mapping[Package, Place], supply: Mapping[str, int], lo
                 break
 
 
+def check_needs(market: Market, offered: Mapping[Package, Place], places: Mapping[str, Place], log: ErrorLog) -> None:
+    """Warn of each package that exceeds an exact need, and of each need that nobody offers."""
+    assert market.tender is not None
+    needs, exact = market.supply, market.tender.exact
+    for package, place in offered.items() if exact else ():
+        if over := [(item, units) for item, units in package if item in exact and units > needs[item]]:
+            item, units = over[0]
+            log.warn(
+                f"no bid of {cite_package(package, needs)} can win: "
+                f"it has {counted(units, 'unit')} of {cite_name(item)}, and the need is exactly {needs[item]:,}",
+                place,
+            )
+    met = {item for package in offered for item, _ in package}.union(market.tender.ceilings)
+    for item, quantity in market.items if market.buyers else ():
+        if quantity and item not in met:
+            hint = f"to buy it outside, give its price: `ceiling {cite_name(item)} = ...`"
+            log.warn(f"nobody offers {cite_name(item)}, so the need cannot be met", places[item], hint)
+
+
 def check_first_copies(market: Market, named: Mapping[Package, Place], doubtful: Set[Package], log: ErrorLog) -> None:
     """No discount may bring the cost of a package's first copy below 0."""
     discounted = {costs.package for costs in market.costs if costs.runs and costs.runs[0].amount < 0}
@@ -78,6 +97,27 @@ class Origins:
     def file(self) -> str:
         return self._files[-1]
 
+    @property
+    def first_file(self) -> str:
+        return self._files[1]
+
+    @property
+    def later_file(self) -> int | None:
+        """The number of the file that is being read, unless it may set the terms."""
+        return None if self.sets_terms else len(self._files) - 1
+
+    def file_of(self, buyer: str) -> int | None:
+        return self._buyers[buyer][0] if buyer in self._buyers else None
+
+    def check_own(self, buyer: str, file: int | None, what: str, place: Place, log: ErrorLog) -> None:
+        """A later file speaks only for the bidders whose bids it holds."""
+        if self.file_of(buyer) != file and buyer not in log.excused:
+            own = (name for name, (number, _) in self._buyers.items() if number == file)
+            guess = None if buyer in self._buyers else log.guess(buyer, own)
+            message = f"a later file may set {what} only for its own bidders, and {cite_name(buyer)} is not one"
+            hint = f"move it to {self.first_file}, or to the file with that bidder's bids"
+            log.error(message, place, f"did you mean {cite_name(guess)}?" if guess else hint)
+
     def begin(self, name: str, sets_terms: bool) -> None:
         self._files.append(clip(name, 200))
         self.sets_terms, self.has_bids = sets_terms, False
@@ -87,7 +127,8 @@ class Origins:
         if not self.sets_terms and (terms, place) not in self._refused:
             self._refused.add((terms, place))
             message = f"only the first file may set {terms}" + ("" if place else f", and {self.file} does")
-            hint = f"the seller's terms come from {self._files[1]}; if this is the seller's file, give it first"
+            owner = "purchaser" if self._log.item_keyword == "need" or terms in ("needs", "ceilings") else "seller"
+            hint = f"the {owner}'s terms come from {self.first_file}; if this is the {owner}'s file, give it first"
             self._log.error(message, place, hint)
         return self.sets_terms
 
@@ -105,6 +146,7 @@ class Origins:
         file, first = self._buyers.setdefault(buyer, (current, place))
         if file != current and buyer not in self._repeated:
             self._repeated.add(buyer)
-            message = f"buyer {cite_name(buyer)} is in two files, {self._files[file]} and {self.file}"
-            self._log.error(message, place, "keep all of a buyer's bids in one file", first, "the first is here")
+            bidder = self._log.bidder_keyword
+            message = f"{bidder} {cite_name(buyer)} is in two files, {self._files[file]} and {self.file}"
+            self._log.error(message, place, f"keep all of a {bidder}'s bids in one file", first, "the first is here")
         return file == current

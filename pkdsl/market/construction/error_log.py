@@ -1,5 +1,6 @@
 """The mistakes and doubts that come up while a market is read."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
@@ -29,7 +30,11 @@ class ErrorLog:
     items_lost: bool = False
     # The encoding of each file for which it is a guess.
     guessed: dict[str, str] = field(default_factory=dict)
+    # The keywords that declare an item and a bidder in this kind of market.
+    item_keyword: str = "item"
+    bidder_keyword: str = "buyer"
     _unkept_warnings: int = 0
+    _guessed_names: int = 0
     _guesses: dict[str, str | None] = field(default_factory=dict)
 
     def error(
@@ -71,9 +76,33 @@ class ErrorLog:
             self._guesses[name] = guess
             if guess is not None:
                 hint = f"did you mean {cite_name(guess)}?"
-            declare = f"declare it with `item {cite_name(name)}`" if place else None
+            declare = f"declare it with `{self.item_keyword} {cite_name(name)}`" if place else None
             self.error(f"unknown item {cite_name(name)}", place, hint or declare)
         return self._guesses[name]
+
+    def guess(self, name: str, known: Iterable[str]) -> str | None:
+        """The name that was probably meant."""
+        self._guessed_names += 1
+        return closest(name, list(known)) if self._guessed_names <= _GUESSES else None
+
+    def unknown(self, kind: str, name: str, known: Iterable[str], place: Place, hint: str) -> None:
+        """Report a name of this kind. The hint is for when none that is known is like it."""
+        if name not in self.excused:
+            guess = self.guess(name, known)
+            self.error(
+                f"unknown {kind} {cite_name(name)}", place, f"did you mean {cite_name(guess)}?" if guess else hint
+            )
+
+    def absent_bidder(self, name: str, known: Iterable[str], place: Place, effect: str) -> None:
+        """Terms may name a bidder who then sends no bids. But a near miss, other than in a number, is a misspelling."""
+        if name in self.excused:
+            return
+        guess = self.guess(name, known)
+        hint = f"did you mean {cite_name(guess)}?" if guess else "check the name, and that the bidder's file is given"
+        if guess and re.sub("[0-9]", "", guess) != re.sub("[0-9]", "", name):
+            self.error(f"unknown {self.bidder_keyword} {cite_name(name)}", place, hint)
+        else:
+            self.warn(f"{cite_name(name)} sent no bids, so {effect}", place, hint)
 
     def raise_errors(self) -> None:
         """Raise if anything is wrong. Warnings are left out: about half a market, they would mislead."""
