@@ -16,6 +16,7 @@ from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import (
     Alternative,
+    Award,
     Equilibrium,
     Evidence,
     Lottery,
@@ -23,6 +24,7 @@ from pkdsl.results import (
     SellerAccount,
     Share,
     Ties,
+    WeightedHolding,
     WeightedPartition,
 )
 
@@ -85,6 +87,12 @@ def _lottery(lottery: ImprovingLottery, decoder: Decoder) -> Lottery:
         welfare=decoder.money(lottery.welfare),
         partitions=[WeightedPartition(weight=w, packages=decoder.lots(drawn)) for w, drawn in lottery.partitions],
         bids=[Share(**decoder.bid(bid), quantity=share) for bid, share in lottery.bids.items()],
+        holdings=[
+            WeightedHolding(
+                buyer=buyer, weight=w, bids=[Award(**decoder.bid(bid), quantity=n) for bid, n in sorted(bids.items())]
+            )
+            for w, (buyer, bids) in lottery.holdings
+        ],
     )
 
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pkdsl.base.money import integer_scale
 from pkdsl.market import Package
 from pkdsl.report.sales import Sales, mismatch_error
-from pkdsl.results import Lot, Lottery, Result
+from pkdsl.results import Award, Lot, Lottery, Result
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
 
 # A package with the value bid for it, or None for going without.
@@ -20,7 +20,8 @@ _Holding = tuple[Package, Fraction] | None
 
 def conflict_of(result: Result, lottery: Lottery, sales: Sales) -> Argument:
     """Conditions on prices with whole weights, checked to add up to `0 <= total < 0`."""
-    conditions = [*_agent_conditions(result, lottery, sales), *_seller_conditions(lottery, sales)]
+    conditions = [*_agent_conditions(result, lottery, sales), *_holding_conditions(result, lottery, sales)]
+    conditions += _seller_conditions(lottery, sales)
     spare: defaultdict[Package, Fraction] = defaultdict(Fraction)
     for condition in conditions:
         for sign, lots in ((1, condition.left), (-1, condition.right)):
@@ -49,8 +50,9 @@ def _agent_conditions(result: Result, lottery: Lottery, sales: Sales) -> Iterato
         held[None, 1].append(((sales.package(result.kept.package), result.kept.value), 1))
     for share in lottery.bids:
         drawn[share.buyer, share.agent].append(((sales.package(share.package), share.value), share.quantity))
+    capped = {holding.buyer for holding in lottery.holdings}
     for agent in {**held, **drawn}:
-        if held[agent] == drawn[agent]:
+        if held[agent] == drawn[agent] or agent[0] in capped:
             continue
         gains: defaultdict[_Holding, Fraction] = defaultdict(Fraction)
         for holding, quantity in [*drawn[agent], *((holding, -copies) for holding, copies in held[agent])]:
@@ -79,6 +81,26 @@ def _switch(
         constant=(holds.value if holds else Fraction()) - (other.value if other else 0),
         choice=Choice(buyer=agent[0], agent=agent[1], holds=holds, other=other),
     )
+
+
+def _holding_conditions(result: Result, lottery: Lottery, sales: Sales) -> Iterator[Condition]:
+    """A capped buyer moves as a whole, since one agent's move alone might break a cap."""
+    drawn: defaultdict[str, list[tuple[Fraction, list[Award]]]] = defaultdict(list)
+    held: defaultdict[str, list[Award]] = defaultdict(list)
+    for holding in lottery.holdings:
+        drawn[holding.buyer].append((holding.weight, holding.bids))
+    for award in result.allocation:
+        held[award.buyer].append(award)
+    for buyer, holdings in drawn.items():
+        for weight, bids in [*holdings, (Fraction(1) - sum(weight for weight, _ in holdings), [])]:
+            change, loss = Counter[Package](), Fraction()
+            for sign, awards in ((1, held[buyer]), (-1, bids)):
+                for award in awards:
+                    change[sales.package(award.package)] += sign * award.quantity
+                    loss += sign * award.quantity * award.value
+            if weight and (loss or any(change.values())):
+                left, right = _lots(+change, sales), _lots(-change, sales)
+                yield Condition(kind="holding", weight=weight, left=left, right=right, constant=loss, buyer=buyer)
 
 
 def _seller_conditions(lottery: Lottery, sales: Sales) -> Iterator[Condition]:

@@ -3,9 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence
+from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence, RulePrice
 from pkdsl.results.result import Alternative, Equilibrium, Reason, Result, Ties
-from pkdsl.results.trade import Award, Kept, Lot, Lottery, Price, SellerAccount, Share, TenderAward, WeightedPartition
+from pkdsl.results.trade import (
+    Award,
+    Kept,
+    Lot,
+    Lottery,
+    Price,
+    SellerAccount,
+    Share,
+    TenderAward,
+    WeightedHolding,
+    WeightedPartition,
+)
 
 if TYPE_CHECKING:
     from pkdsl.results.auction import AuctionResult
@@ -49,6 +60,7 @@ __all__ = [
     "Quote",
     "Reason",
     "Result",
+    "RulePrice",
     "SellerAccount",
     "Share",
     "SupplierAccount",
@@ -57,5 +69,6 @@ __all__ = [
     "TenderTies",
     "Ties",
     "Verification",
+    "WeightedHolding",
     "WeightedPartition",
 ]

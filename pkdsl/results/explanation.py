@@ -40,20 +40,24 @@ class Condition(Record):
     """Equilibrium prices obey `price of left <= price of right + constant`.
 
     Attributes:
-        kind: Whose choice sets the condition, or `not_negative` for a price's bound of 0.
+        kind: Whose choice sets the condition, or `not_negative` for a price's bound of 0. `holding` is the choice of a
+            capped buyer, who must not gain by giving up `left` for `right`.
         weight: How many times it counts in the sum.
         left: The packages on the left. For the seller, what she could sell in place of `right`.
         right: The packages on the right.
-        constant: The amount on the right. For the seller, what the swap would add to her cost.
+        constant: The amount on the right. For the seller, what the swap would add to her cost. For a holding, what
+            it would take from the buyer's value.
         choice: For an agent, the choice behind the condition.
+        buyer: For a holding, the buyer's name.
     """
 
-    kind: Literal["agent", "seller", "not_negative"]
+    kind: Literal["agent", "holding", "seller", "not_negative"]
     weight: Amount
     left: list[Lot]
     right: list[Lot]
     constant: Amount
     choice: Choice | None = None
+    buyer: str | None = None
 
 
 class Argument(Record):

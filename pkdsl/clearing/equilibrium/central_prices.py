@@ -12,7 +12,7 @@ import numpy as np
 from pkdsl.base.job import current_job
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
 from pkdsl.clearing.equilibrium.price_lp import PriceFace, PriceLp
-from pkdsl.clearing.equilibrium.seller_separation import SellerCut, SellerSeparation
+from pkdsl.clearing.equilibrium.seller_separation import Cut, SellerSeparation
 from pkdsl.clearing.equilibrium.seller_walks import Change, SellerWalks
 from pkdsl.engine.arrays import Floats, Rationals, integers, rounded, scaled
 from pkdsl.engine.backends.glop import GrowingLp
@@ -24,14 +24,14 @@ _TOLERANCE, _WIDEST_MARGIN = 1e-7, 0.04
 _CUTS_A_ROUND, _FEW_CUTS, _SPARE_CUTS = 120, 30, 1200
 _LEAST_WORK, _MOST_WORK = 4_000_000, 64_000_000
 _FIRST_SEARCH = 0.05
-_BOX = 1
+_BOX, _FINE = 1, 1024
 # Where so few cuts keep the margin so narrow, their share of it falls, down to the least.
 _BOTTLENECK, _NARROW, _LEAST_SHARE = 8, 0.002, 0.01
 _MARGIN = -2  # the name of that column; the others are named by their packages
 
 
 class CentralPrices:
-    def __init__(self, switches: DemandConstraints, seller: SellerSeparation, cuts: list[SellerCut]) -> None:
+    def __init__(self, switches: DemandConstraints, seller: SellerSeparation, cuts: list[Cut]) -> None:
         self._switches, self._seller = switches, seller
         source, target = switches.source, switches.target
         # One spare place at the end stands for NOTHING.
@@ -53,7 +53,7 @@ class CentralPrices:
         self._shares: dict[Change, float] = {}
         self._restart(cuts)
 
-    def run(self) -> tuple[Rationals | None, list[SellerCut]]:
+    def run(self) -> tuple[Rationals | None, list[Cut]]:
         """Proven equilibrium prices, or None where the cuts seem to conflict, and the cuts that matter."""
         average: Floats | None = None
         work, search_work, spare = _LEAST_WORK, _FIRST_SEARCH, _SPARE_CUTS
@@ -68,13 +68,16 @@ class CentralPrices:
             prices = self._cheapened(solution.x)
             average = prices if average is None else 0.6 * average + 0.4 * prices
             nearest = sorted(self._cuts, key=lambda change: -self._ratio(self._cuts[change], prices))
-            origins = nearest[: len(self._sold) + _FEW_CUTS]
+            origins = [change for change in nearest if not self._cuts[change].holding][: len(self._sold) + _FEW_CUTS]
             fresh = self._walked(average, margin, origins, work) + self._walked(prices, margin, origins, work)
+            fresh += self._demanded(prices)
             if not any(self._ratio(cut, prices) > _TOLERANCE for cut in fresh):
                 trial = self._exact(prices, margin)
                 if trial is None:
                     break
-                found, proven = self._seller.cuts_within(trial, search_work)
+                found, proven = self._switches.capped.cuts(trial), False
+                if not found:
+                    found, proven = self._seller.cuts_within(trial, search_work)
                 if proven and not found:
                     return trial, [self._cuts[change] for change in origins]
                 fresh += found
@@ -99,9 +102,9 @@ class CentralPrices:
             self._lp.set_entry(self._rows[change], _MARGIN, -_size(self._cuts[change]) * share)
         return bool(eased)
 
-    def _restart(self, cuts: list[SellerCut]) -> None:
+    def _restart(self, cuts: list[Cut]) -> None:
         self._lp = GrowingLp()
-        self._cuts: dict[Change, SellerCut] = {}
+        self._cuts: dict[Change, Cut] = {}
         self._rows: dict[Change, int] = {}
         self._lp.add_column(_MARGIN, -_WIDEST_MARGIN, np.inf, -1.0)
         self._name(self._sold.tolist())
@@ -117,8 +120,10 @@ class CentralPrices:
             for switch in self._binding_into.get(package, ()):
                 self._lp.add_row({int(self._switches.source[switch]): 1, package: -1}, self._loss[switch])
 
-    def _add(self, cut: SellerCut) -> None:
-        if (change := tuple(sorted(cut.change.items()))) not in self._cuts:
+    def _add(self, cut: Cut) -> None:
+        # Capped buyers may make the same change as the seller or each other, at another cost.
+        change = tuple(sorted(cut.change.items()))
+        if change not in self._cuts or cut.extra_cost < self._cuts[change].extra_cost:
             self._name(list(cut.change))
             terms = {**cut.change, _MARGIN: -_size(cut) * self._shares.get(change, 1)}
             self._cuts[change], self._rows[change] = cut, self._lp.add_row(terms, cut.extra_cost / self._unit)
@@ -130,17 +135,25 @@ class CentralPrices:
         floors = np.zeros(len(prices))
         np.maximum.at(floors, self._switches.target, prices[self._switches.source] - self._loss)
         floors[self._sold] = prices[self._sold]
+        for package in np.flatnonzero(self._switches.coupled).tolist():
+            floors[package] = max(floors[package], x.get(package, 0.0))
         return floors[:-1]
 
-    def _ratio(self, cut: SellerCut, prices: Floats) -> float:
+    def _ratio(self, cut: Cut, prices: Floats) -> float:
         revenue = sum(copies * prices.item(package) for package, copies in cut.change.items())
         return (revenue - cut.extra_cost / self._unit) / _size(cut)
 
-    def _walked(self, prices: Floats, margin: float, origins: list[Change], work: int) -> list[SellerCut]:
+    def _walked(self, prices: Floats, margin: float, origins: list[Change], work: int) -> list[Cut]:
         changes = self._walks.changes(prices, margin, origins, work)
         best = sorted((change for change in changes if change not in self._cuts), key=lambda change: -changes[change])
         cuts = (self._seller.sparse_cut(dict(change)) for change in best[: _CUTS_A_ROUND // 2])
         return [cut for cut in cuts if cut is not None]
+
+    def _demanded(self, prices: Floats) -> list[Cut]:
+        if not self._switches.capped.coupled:
+            return []
+        cuts = self._switches.capped.cuts(Rationals(rounded(prices * self._unit * _FINE), _FINE))
+        return [cut for cut in cuts if self._ratio(cut, prices) > _TOLERANCE]
 
     def _exact(self, prices: Floats, margin: float) -> Rationals | None:
         """Nearby prices that meet every known constraint exactly, if there are some."""
@@ -167,5 +180,5 @@ class CentralPrices:
         return None if switches.attractive(trial).any() else trial
 
 
-def _size(cut: SellerCut) -> int:
+def _size(cut: Cut) -> int:
     return sum(map(abs, cut.change.values()))

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from pkdsl.clearing.equilibrium.capped_demand import CappedDemand
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, scaled, segment_sums, spans
 from pkdsl.formulation.welfare import WelfareModel
 
@@ -16,6 +17,9 @@ class DemandConstraints:
 
     Switch i is unattractive while `price[source[i]] - price[target[i]] <= loss[i]`. Only the tightest switch
     between two packages is kept. NOTHING stands for no bid and no package, with value and price 0.
+
+    A capped buyer has only the switches that keep the holding admissible. If the caps couple the buyer's agents, those
+    are necessary but not sufficient, and `capped` finds the rest.
     """
 
     def __init__(self, model: WelfareModel, won: Integers) -> None:
@@ -31,6 +35,13 @@ class DemandConstraints:
         to_bids = np.concatenate([to_bids, np.full(len(winning), NOTHING)])
         packages, values = np.append(model.bid_packages, NOTHING), np.append(model.values, 0)
         from_bids = self.holding_bids[holdings]
+        self.capped = CappedDemand(model, won)
+        if self.capped.buyers:
+            allowed = self.capped.allowed(from_bids, to_bids)
+            holdings, from_bids, to_bids = holdings[allowed], from_bids[allowed], to_bids[allowed]
+        # The packages whose floors may be too low to deter a coupled buyer.
+        self.coupled: Mask = np.zeros(len(model.supply.packages), dtype=bool)
+        self.coupled[model.bid_packages[self.capped.coupled_bids]] = True
         source, target, loss = packages[from_bids], packages[to_bids], values[from_bids] - values[to_bids]
         by_loss = np.argsort(loss, kind="stable")
         pairs = (source + 1) * (len(model.supply.packages) + 1) + target + 1
@@ -59,5 +70,6 @@ class DemandConstraints:
         return Fraction(max([0, *floors]))
 
     def cheapened(self, prices: Rationals, unsold: Mask) -> Rationals:
-        """The prices with these unsold packages as cheap as their bidders allow."""
-        return Rationals(integers(np.where(unsold, self.floors(prices), prices.numerators)), prices.denominator)
+        """The prices with these unsold packages as cheap as their bidders allow. A coupled one is never lowered."""
+        floors = np.maximum(self.floors(prices), prices.numerators * self.coupled)
+        return Rationals(integers(np.where(unsold, floors, prices.numerators)), prices.denominator)

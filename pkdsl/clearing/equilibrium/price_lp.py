@@ -9,7 +9,7 @@ import numpy as np
 
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
-from pkdsl.clearing.equilibrium.seller_separation import SellerCut
+from pkdsl.clearing.equilibrium.seller_separation import Cut
 from pkdsl.engine.arrays import Indices, Integers, Mask, Rationals, integers, largest, scaled
 from pkdsl.engine.exact.simplex import Optimum
 from pkdsl.engine.matrix import Matrix
@@ -37,7 +37,7 @@ class PriceLp:
         self,
         switches: DemandConstraints,
         active: Mask,
-        cuts: Sequence[SellerCut],
+        cuts: Sequence[Cut],
         face: PriceFace,
         free: Indices,
         ceilings: Integers,
@@ -57,6 +57,8 @@ class PriceLp:
         self.concerned: Mask = settled[target] & (is_free[source] | is_free[target])
         self._switches = np.flatnonzero(active & self.concerned)
         source, target = source[self._switches], target[self._switches]
+        # Switches that a coupled buyer cannot make together may conflict, though the allocation is efficient.
+        self._eased = np.flatnonzero(target != NOTHING).tolist() if switches.capped.coupled else []
         switch_limits = scaled(switches.loss[self._switches], self._over) - self._fixed[source] + self._fixed[target]
         rows = [cut.change for cut in cuts] + [{p: -weight for p, weight in face.terms.items()}]
         limits = [cut.extra_cost * self._over for cut in cuts] + [int(-face.level * self._over)]
@@ -72,11 +74,12 @@ class PriceLp:
         return replace(self.program, objective=integers([objective.get(package, 0) for package in self._free.tolist()]))
 
     def elastic(self, objective: Objective, penalty: int) -> Program:
-        """With one more column, which eases every constraint of the seller's at this penalty."""
+        """With one more column, which eases every constraint that can be in a conflict, at this penalty."""
         program, first = self.maximising(objective), len(self._switches)
         longest = max((sum(map(abs, cut.change.values())) for cut in self._cuts), default=0)
         most = largest(program.upper) * longest + largest(program.rhs) + 1
-        return program.with_column(-penalty, most, dict.fromkeys(range(first, first + len(self._cuts)), -1))
+        rows = [*self._eased, *range(first, first + len(self._cuts))]
+        return program.with_column(-penalty, most, dict.fromkeys(rows, -1))
 
     def prices(self, optimum: Optimum) -> Rationals:
         """Packages that are neither free nor fixed get 0."""

@@ -43,7 +43,7 @@ def lexicographic(
     for package in waiting:
         if not rising[package]:
             prices = _pushed(support, face, prices, package, direction)
-        elif ascent.sold <= face.fixed.keys():
+        elif ascent.sold <= face.fixed.keys() and not support.switches.capped.coupled:
             return ascent.finished(chain([package], waiting), face, prices)
         else:
             prices = ascent.raised(package, face, prices)
@@ -155,7 +155,8 @@ def whole_vectors(support: SupportingPrices, scale: int) -> Iterator[list[int]]:
 
 
 def _lattice(support: SupportingPrices) -> PriceLattice | None:
-    return PriceLattice(support) if support.seller.supply.single_units and current_job().method == "auto" else None
+    is_lattice = support.seller.supply.single_units and not support.switches.capped.coupled
+    return PriceLattice(support) if is_lattice and current_job().method == "auto" else None
 
 
 def _order(support: SupportingPrices) -> list[int]:

@@ -24,14 +24,25 @@ _STAPLES_AN_ITEM = 3
 _PLENTY = 8
 
 
-class SellerCut(NamedTuple):
-    """A feasible change to the partition sold. It does not pay while `change · prices <= extra_cost`."""
+class Holding(NamedTuple):
+    """The copies of each bid that a capped buyer holds."""
+
+    buyer: str
+    bids: dict[int, int]
+
+
+class Cut(NamedTuple):
+    """A feasible change to the partition sold. It does not pay while `change · prices <= extra_cost`.
+
+    With a `holding`, it is a capped buyer's move to that: `change` is what is given up, and `extra_cost` its value.
+    """
 
     change: dict[int, int]
     extra_cost: int
+    holding: Holding | None = None
 
     def gain(self, prices: Rationals) -> int:
-        """Her gain from it, over the prices' denominator."""
+        """The gain from it, over the prices' denominator."""
         revenue = sum(copies * int(prices.numerators[package]) for package, copies in self.change.items())
         return revenue - self.extra_cost * prices.denominator
 
@@ -43,7 +54,7 @@ class SellerSeparation:
         assert cost is not None
         self.cost = cost
 
-    def cuts(self, prices: Rationals) -> list[SellerCut]:
+    def cuts(self, prices: Rationals) -> list[Cut]:
         """Changes that pay at these prices. An empty list is a proof that none does."""
         program = self.supply.at_prices(prices)
         relaxation, present = Relaxation(program), program.completed(self.partition)
@@ -52,7 +63,7 @@ class SellerSeparation:
             best = maximise(relaxation, present)
         return self._paying_parts(best[: program.bid_columns] - self.partition, prices)
 
-    def cuts_within(self, prices: Rationals, work_limit: float) -> tuple[list[SellerCut], bool]:
+    def cuts_within(self, prices: Rationals, work_limit: float) -> tuple[list[Cut], bool]:
         """The changes that pay which a limited search meets, and whether that search was complete."""
         program, met = self.supply.at_prices(prices), list[Integers]()
         if mostly_conflicts(program):
@@ -65,7 +76,7 @@ class SellerSeparation:
         points = [part.postsolve(x)[: program.bid_columns] for x in (*met, best) if x is not None]
         return [cut for x in points for cut in self._paying_parts(x - self.partition, prices)], proven
 
-    def sparse_cut(self, change: dict[int, int]) -> SellerCut | None:
+    def sparse_cut(self, change: dict[int, int]) -> Cut | None:
         """The cut of this change, or None if it does not fit."""
         dense = np.zeros_like(self.partition)
         dense[list(change)] = list(change.values())
@@ -107,12 +118,12 @@ class SellerSeparation:
         duals, denominator = optimum.duals
         return self.supply.node_prices(Rationals(duals, denominator * prices.denominator))
 
-    def initial_cuts(self) -> list[SellerCut]:
+    def initial_cuts(self) -> list[Cut]:
         """Feasible changes that keep nearly the same units on sale. They hold whatever the prices."""
         changes = (self._cut(change) for change in lattice_changes(self.supply, self.partition))
         return [cut for cut in changes if cut is not None]
 
-    def _paying_parts(self, change: Integers, prices: Rationals) -> list[SellerCut]:
+    def _paying_parts(self, change: Integers, prices: Rationals) -> list[Cut]:
         """Parts of a change that share no item are deviations of their own, and say more than their sum."""
         moved, paying = np.flatnonzero(change), []
         for group in connected_components([rows for rows, _ in self.supply.matrix.take_columns(moved).each_column()]):
@@ -124,15 +135,13 @@ class SellerSeparation:
                 paying.append(cut)
         return paying
 
-    def _cut(self, change: Integers) -> SellerCut | None:
+    def _cut(self, change: Integers) -> Cut | None:
         partition = self.partition + change
         if not change.any() or (partition < 0).any() or (partition > self.supply.max_copies).any():
             return None
         if (cost := self.supply.cost(partition)) is None:
             return None
-        return SellerCut(
-            {package: int(change[package]) for package in np.flatnonzero(change).tolist()}, cost - self.cost
-        )
+        return Cut({package: int(change[package]) for package in np.flatnonzero(change).tolist()}, cost - self.cost)
 
 
 def lattice_changes(supply: Supply, partition: Integers) -> Iterator[Integers]:

@@ -1,6 +1,7 @@
 """Constraint generation for the equilibrium prices: those at which all are content with an efficient allocation.
 
-The seller has too many partitions to list, so her constraints are added as trial prices violate them.
+The seller has too many partitions to list, so her constraints are added as trial prices violate them. So are those of a
+capped buyer, who has too many holdings.
 """
 
 from collections.abc import Iterable
@@ -13,8 +14,8 @@ from pkdsl.base.errors import EngineError
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
 from pkdsl.clearing.equilibrium.price_lp import Objective, PriceFace, PriceLp
-from pkdsl.clearing.equilibrium.seller_separation import SellerCut, SellerSeparation
-from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest
+from pkdsl.clearing.equilibrium.seller_separation import Cut, SellerSeparation
+from pkdsl.engine.arrays import Integers, Rationals, dot, integers, largest, scaled
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.formulation.welfare import WelfareModel
 
@@ -31,7 +32,7 @@ class Extreme(NamedTuple):
 
     prices: Rationals
     switches: dict[int, Fraction]
-    cuts: list[tuple[SellerCut, Fraction]]
+    cuts: list[tuple[Cut, Fraction]]
 
 
 def value_at(objective: Objective, prices: Rationals) -> Fraction:
@@ -43,10 +44,11 @@ class SupportingPrices:
     def __init__(self, model: WelfareModel, won: Integers) -> None:
         self.switches = DemandConstraints(model, won)
         self.seller = SellerSeparation(model.supply, model.partition(won))
-        self.cuts: list[SellerCut] = []
+        self.cuts: list[Cut] = []
         partition = self.seller.partition
         self._sold = {package: int(partition[package]) for package in np.flatnonzero(partition).tolist()}
         self._above_bids = largest(model.values) + 1
+        self._values = model.values
         self._most_revenue = dot(model.values, won)
         self._penalty = 1 << 10
         amounts = (model.values, model.program.objective, model.supply.base_costs, model.supply.max_copies)
@@ -98,7 +100,7 @@ class SupportingPrices:
 
     def raised(self, package: int, face: PriceFace, known: Rationals | None) -> Rationals:
         """The point of the face at which this package is dearest."""
-        if known is None or not self._sold.keys() <= face.fixed.keys():
+        if known is None or self.switches.capped.coupled or not self._sold.keys() <= face.fixed.keys():
             return self.extreme({package: 1}, face, known).prices
         others = self._cheapened(known, face.fixed)
         return others.replacing(package, self.seller.indifferent_price(others, package))
@@ -126,10 +128,10 @@ class SupportingPrices:
         return bool(fresh.any())
 
     def _holds(self, trial: Rationals) -> bool:
-        """Whether these are equilibrium prices. If not, the seller's objections are kept."""
+        """Whether these are equilibrium prices. If not, the objections are kept."""
         if self.switches.attractive(trial).any():
             raise EngineError("trial prices failed their exact check")
-        paying = self.seller.cuts(trial)
+        paying = self.switches.capped.cuts(trial) or self.seller.cuts(trial)
         self.cuts += paying
         return not paying
 
@@ -151,7 +153,10 @@ class SupportingPrices:
     def _program(self, face: PriceFace, objective: Objective) -> PriceLp:
         named = {package for cut in self.cuts for package in cut.change}
         free = integers(sorted(named.union(self._sold, objective).difference(face.fixed)))
-        ceilings = [self._above_bids] * len(self.seller.partition)
+        # No ceiling may bind, so each is high enough for one price alone to deter any known holding.
+        holdings = (cut.holding.bids for cut in self.cuts if cut.holding)
+        dearest = max((sum(int(self._values[bid]) * n for bid, n in bids.items()) for bids in holdings), default=0)
+        ceilings = [self._above_bids + dearest] * len(self.seller.partition)
         for package, weight in objective.items():
             if weight > 0 and package not in self._sold:
                 ceilings[package] += self.seller.tempting_price(package, self._most_revenue)
@@ -167,7 +172,12 @@ def dual_prices(model: WelfareModel, node_prices: Rationals, switches: DemandCon
     """Proposition 2's nested sums. A package that cannot be supplied is made dear enough that nobody asks for it."""
     nested = Rationals(np.maximum(model.supply.steps.priced(node_prices.numerators), 0), node_prices.denominator)
     raised = np.maximum(nested.numerators, switches.floors(nested))
+    if (bids := switches.capped.coupled_bids).size:
+        # With no surplus in a bid, a coupled buyer loses nothing by dropping it from any holding.
+        raised = raised.astype(object)
+        np.maximum.at(raised, model.bid_packages[bids], scaled(model.values[bids], nested.denominator).astype(object))
+        raised = integers(raised)
     prices = Rationals(np.where(model.supply.max_copies > 0, nested.numerators, raised), nested.denominator)
-    if switches.attractive(prices).any():
+    if switches.attractive(prices).any() or switches.capped.cuts(prices):
         raise EngineError("the dual prices failed their exact check")
     return prices

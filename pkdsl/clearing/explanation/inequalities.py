@@ -9,7 +9,7 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.money import integer_scale
 from pkdsl.clearing.equilibrium.demand_constraints import NOTHING, DemandConstraints
 from pkdsl.clearing.equilibrium.nonexistence import FarkasCertificate
-from pkdsl.clearing.equilibrium.seller_separation import SellerCut
+from pkdsl.clearing.equilibrium.seller_separation import Cut
 from pkdsl.formulation.decode import Decoder
 from pkdsl.results import Lot
 from pkdsl.results.explanation import Argument, Choice, Condition, Option
@@ -18,11 +18,12 @@ from pkdsl.results.explanation import Argument, Choice, Condition, Option
 class _Row(NamedTuple):
     """`terms · prices <= limit`, in the model's units."""
 
-    kind: Literal["agent", "seller", "not_negative"]
+    kind: Literal["agent", "holding", "seller", "not_negative"]
     weight: Fraction
     terms: Mapping[int, int]
     limit: int
     choice: Choice | None = None
+    buyer: str | None = None
 
 
 def contradiction(conflict: FarkasCertificate, switches: DemandConstraints, decoder: Decoder) -> Argument:
@@ -39,7 +40,7 @@ def contradiction(conflict: FarkasCertificate, switches: DemandConstraints, deco
 def bounding(
     objective: Mapping[int, int],
     flows: Mapping[int, Fraction],
-    cuts: Sequence[tuple[SellerCut, Fraction]],
+    cuts: Sequence[tuple[Cut, Fraction]],
     switches: DemandConstraints,
     decoder: Decoder,
 ) -> Argument:
@@ -49,14 +50,15 @@ def bounding(
 
 def _rows(
     flows: Mapping[int, Fraction],
-    cuts: Sequence[tuple[SellerCut, Fraction]],
+    cuts: Sequence[tuple[Cut, Fraction]],
     objective: Mapping[int, int],
     switches: DemandConstraints,
     decoder: Decoder,
 ) -> list[_Row]:
     by_agent = sorted(flows, key=lambda switch: switches.holding_agents[switches.holdings[switch]])
     rows = [_switch_row(switch, flows[switch], switches, decoder) for switch in by_agent]
-    rows += [_Row("seller", weight, cut.change, cut.extra_cost) for cut, weight in cuts]
+    rows += [_Row("holding", w, cut.change, cut.extra_cost, buyer=cut.holding.buyer) for cut, w in cuts if cut.holding]
+    rows += [_Row("seller", weight, cut.change, cut.extra_cost) for cut, weight in cuts if not cut.holding]
     left_over = defaultdict(Fraction, {package: Fraction(-times) for package, times in objective.items()})
     for row in rows:
         for package, times in row.terms.items():
@@ -95,6 +97,7 @@ def _named(rows: list[_Row], decoder: Decoder) -> Argument:
             right=side(row, -1),
             constant=decoder.money(row.limit),
             choice=row.choice,
+            buyer=row.buyer,
         )
         for row in rows
     ]

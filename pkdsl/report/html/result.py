@@ -65,7 +65,11 @@ def _conflict(result: Result, lottery: Lottery, sales: Sales, style: Style) -> d
     shown = argument.conditions
     if sum(map(_length, shown)) > _MOST_TERMS:
         shortest = sorted(shown, key=_length)
-        shown = [c for kind in ("agent", "seller") for c in [c for c in shortest if c.kind == kind][:_SAMPLE_OF_A_KIND]]
+        shown = [
+            c
+            for kind in ("agent", "holding", "seller")
+            for c in [c for c in shortest if c.kind == kind][:_SAMPLE_OF_A_KIND]
+        ]
     rows = []
     for condition in shown:
         formula = formula_of(condition, style).replace(" <= ", " ≤ ").replace(" >= ", " ≥ ").replace(") - ", ") − ")
@@ -87,6 +91,7 @@ def _lottery(lottery: Lottery, welfare: Fraction, style: Style) -> dict[str, Any
     tables = {
         drawn.DRAWS: drawn.draws_table(lottery.partitions, style),
         drawn.SHARES: drawn.shares_table(lottery.bids, style),
+        **({drawn.HOLDINGS: drawn.holdings_table(lottery.holdings, style)} if lottery.holdings else {}),
     }
     small = len(lottery.bids) <= _MOST_LOTTERY_ROWS and lots <= 4 * _MOST_LOTTERY_ROWS
     return {

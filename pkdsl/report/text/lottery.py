@@ -6,10 +6,11 @@ from pkdsl.report.layout import figures, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import BUYER, PACKAGE
-from pkdsl.results import Lottery, Share, WeightedPartition
+from pkdsl.results import Lottery, Share, WeightedHolding, WeightedPartition
 
 DRAWS = "Suppose that the seller drew lots for which packages to sell:"
 SHARES = "On average, the packages drawn would fill these shares of bids:"
+HOLDINGS = "Each capped buyer's shares are the average of holdings within the caps:"
 
 
 def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
@@ -18,6 +19,7 @@ def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
         *_indented(table_lines(draws_table(lottery.partitions, style), style)),
         SHARES,
         *_indented(table_lines(shares_table(lottery.bids, style), style)),
+        *([HOLDINGS, *_indented(table_lines(holdings_table(lottery.holdings, style), style))] * bool(lottery.holdings)),
         *_indented(figures(lottery_account(lottery), style))[1:],
         *paragraph(lottery_conclusion(lottery, welfare, style)),
     ]
@@ -61,6 +63,14 @@ def shares_table(shares: list[Share], style: Style) -> Table:
     agent = numeric("Agent") if by_agent else []
     columns = [BUYER, *agent, PACKAGE, *numeric("Value", "Share")]
     return Table("Lottery", columns, shares, cells)
+
+
+def holdings_table(holdings: list[WeightedHolding], style: Style) -> Table:
+    def cells(holding: WeightedHolding) -> list[Cell]:
+        lots = ", ".join(style.lot(bid.package, bid.quantity) for bid in holding.bids)
+        return [style.name(holding.buyer), holding.weight, lots]
+
+    return Table("Lottery", [BUYER, *numeric("Chance"), Column("Holds", width=48)], holdings, cells)
 
 
 def _indented(lines: list[str]) -> list[str]:

@@ -111,6 +111,8 @@ def reason_for(condition: Condition, style: Style) -> str:
         return _agent_reason(condition.choice, style)
     if condition.kind == "not_negative":
         return "A price is never negative."
+    if condition.buyer is not None:
+        return _holding_reason(condition, condition.buyer, style)
     extra = condition.constant
     cost = f"which would cost her {style.amount(abs(extra))} {'more' if extra > 0 else 'less'}"
     if not condition.left:
@@ -120,6 +122,16 @@ def reason_for(condition: Condition, style: Style) -> str:
     else:
         act = f"selling {lots(condition.left, style)} in place of {lots(condition.right, style)}"
     return f"The seller must not gain by {act}, {cost if extra else 'at the same cost'}."
+
+
+def _holding_reason(condition: Condition, buyer: str, style: Style) -> str:
+    given, taken, loss = lots(condition.left, style), lots(condition.right, style), condition.constant
+    if not condition.right:
+        act = f"giving up {given}"
+    else:
+        act = f"taking {taken} in place of {given}" if condition.left else f"taking {taken}"
+    worth = f"worth {style.amount(abs(loss))} {'less' if loss > 0 else 'more'}" if loss else "worth the same"
+    return f"Buyer {style.name(buyer)} must not gain by {act}, for a holding that is within the caps and {worth}."
 
 
 def _agent_reason(choice: Choice, style: Style) -> str:
