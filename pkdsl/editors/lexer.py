@@ -14,7 +14,7 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 
 from pkdsl.base.currency import CURRENCY, SYMBOL
 
-_WORD = r"(?:\w|[^\s\0-\177“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥])++"
+_WORD = r"(?:\w|[^\s\0-\177“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥≤≥])++"
 _QUOTED = r'"(?:[^"\\\n]|\\.)*+"?|[“”„«»](?:[^"“”«»\\\n]|\\.)*+["“”«»]?'
 _DIGITS = "[0-9][0-9_]*+"
 _SIGN = "[-+−–—‐‑]?"

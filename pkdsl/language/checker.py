@@ -6,17 +6,18 @@ from fractions import Fraction
 
 from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language.amounts import AmountReader
-from pkdsl.language.lexical import read_name
+from pkdsl.language.lexemes import LexemeReader
 from pkdsl.language.packages import PackageReader
 from pkdsl.language.parsing import syntax
 from pkdsl.language.parsing.fast_path import BID, piece
-from pkdsl.language.parsing.syntax import Lexeme, Mistake
+from pkdsl.language.parsing.syntax import Lexeme
+from pkdsl.language.terms import check_terms
 from pkdsl.market import Bid, Package
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity, without_currency
+from pkdsl.market.construction.parse_numbers import without_currency
+from pkdsl.market.tender import QuantityRange
 
-_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 # `1,5` or `1.234,50`, or a list of such: `1,5, 2,5`.
 _DECIMAL_COMMA = re.compile(r"-?(?:[0-9'’\s]++|[0-9]{1,3}(?:\.[0-9]{3})++),[0-9]++(?:,\s.*)?")
@@ -31,7 +32,7 @@ class Checker:
         self._log = draft.log
         self._package_reader = packages
         self._amounts = amounts
-        self._start = 0
+        self._read = LexemeReader(source, draft.log, amounts)
         # What each spelling stands for. Only sound ones are kept, so a mistake is reported wherever it is made.
         self._packages: dict[str, Package] = {}
         self._offered: dict[str, Package] = {}
@@ -40,11 +41,11 @@ class Checker:
 
     def check(self, statement: syntax.Statement | syntax.PlainBuyer, start: int) -> None:
         """Take in the statement that begins at offset `start`."""
-        self._start = start
+        self._read.start = start
         match statement:
             case syntax.PlainBuyer():
                 self._plain_buyer(statement)
-            case syntax.Buyer():
+            case syntax.Buyer() | syntax.Supplier():
                 self._buyer(statement)
             case syntax.CostSteps():
                 self._cost_steps(statement)
@@ -58,46 +59,50 @@ class Checker:
                 self._draft.connect_all((self._source, start, len(self._source.text)))
             case syntax.Values(kind):
                 self._draft.complete_values(
-                    "monotone" if kind.type == "MONOTONE" else "superadditive", self._place(kind)
+                    "monotone" if kind.type == "MONOTONE" else "superadditive", self._read.place(kind)
                 )
             case syntax.Reserve(package, value):
                 if (bid := self._bid(package, value, "a reserve")) is not None:
-                    self._draft.add_reserve(bid, self._place(package))
+                    self._draft.add_reserve(bid, self._read.place(package))
+            case _:
+                check_terms(statement, self._draft, self._read)
 
     def _items(self, statement: syntax.Items) -> None:
-        supply = 1 if statement.supply is None else self._quantity(statement.supply, "a supply", least=0)
+        supply = 1 if statement.supply is None else self._read.quantity(statement.supply, "a supply", least=0)
         for written in statement.names:
-            if (name := self._name(written)) is not None:
-                self._draft.add_item(name, supply or 0, self._place(written))
+            if (name := self._read.name(written)) is not None:
+                self._draft.add_item(name, supply or 0, self._read.place(written))
 
     def _cost(self, statement: syntax.Cost) -> None:
         amounts = statement.amounts
         if len(amounts) == 1:
-            self._add_steps(statement.package, [(1, None, amounts[0], self._place(statement.package, amounts[0]))])
+            self._add_steps(statement.package, [(1, None, amounts[0], self._read.place(statement.package, amounts[0]))])
             return
-        listed = self._source.text[self._start + amounts[0].start_pos : self._start + amounts[-1].end_pos]
+        listed = self._source.text[self._read.start + amounts[0].start_pos : self._read.start + amounts[-1].end_pos]
         listed = without_currency(listed)
         if _THOUSANDS.fullmatch(listed):
             hint = f"write {listed.replace(',', '_')} for one amount, or put a space after each comma"
-            place, groups = self._place(amounts[0], amounts[-1]), [Decimal(group) for group in listed.split(",")]
+            place, groups = self._read.place(amounts[0], amounts[-1]), [Decimal(group) for group in listed.split(",")]
             if ",0" in listed or groups != sorted(groups):
                 self._log.error("an amount cannot hold commas", place, hint)
                 self._draft.doubt_costs(self._package(statement.package)[0])
                 return
             self._log.warn(f"{listed} is read as {len(amounts)} steps", place, hint)
         elif _DECIMAL_COMMA.fullmatch(listed):
-            self._amounts.doubt_list(listed, len(amounts), self._place(amounts[0], amounts[-1]))
-        self._add_steps(statement.package, [(n, n, amount, self._place(amount)) for n, amount in enumerate(amounts, 1)])
+            self._amounts.doubt_list(listed, len(amounts), self._read.place(amounts[0], amounts[-1]))
+        self._add_steps(
+            statement.package, [(n, n, amount, self._read.place(amount)) for n, amount in enumerate(amounts, 1)]
+        )
 
     def _cost_steps(self, statement: syntax.CostSteps) -> None:
-        first = self._quantity(statement.first, "a step")
+        first = self._read.quantity(statement.first, "a step")
         last = first if statement.through is None else None
         if statement.last is not None:
-            last = self._quantity(statement.last, "a step")
+            last = self._read.quantity(statement.last, "a step")
         if first is None or (statement.last is not None and last is None):
             self._draft.doubt_costs(self._package(statement.package)[0])
         else:
-            place = self._place(statement.package, statement.amount)
+            place = self._read.place(statement.package, statement.amount)
             self._add_steps(statement.package, [(first, last, statement.amount, place)])
 
     def _add_steps(self, written: Lexeme, listed: list[tuple[int, int | None, Lexeme, Place]]) -> None:
@@ -105,7 +110,7 @@ class Checker:
         for first, last, lexeme, place in listed:
             capped = lexeme.type == "INF"
             amount = self._costs.get(lexeme.value)
-            if amount is None and not capped and (amount := self._amount(lexeme)) is not None:
+            if amount is None and not capped and (amount := self._read.amount(lexeme)) is not None:
                 self._costs[lexeme.value] = amount
             if sound and (capped or amount is not None):
                 self._draft.add_steps(package, ListedSteps(first, last, amount, place))
@@ -117,10 +122,11 @@ class Checker:
         for written in statement.targets:
             target, sound_target = self._package(written)
             if sound_source and sound_target:
-                self._draft.add_edge(source, target, self._place(written))
+                self._draft.add_edge(source, target, self._read.place(written))
 
-    def _buyer(self, statement: syntax.Buyer) -> None:
-        name, place = self._name(statement.name), self._place(statement.name)
+    def _buyer(self, statement: syntax.Buyer | syntax.Supplier) -> None:
+        name, place = self._read.name(statement.name), self._read.place(statement.name)
+        self._mark(isinstance(statement, syntax.Supplier), place)
         if name is not None:
             self._draft.declare_buyer(name, place)
         pending = [(statement.bids, 1)]
@@ -129,12 +135,14 @@ class Checker:
             if isinstance(node, syntax.Or):
                 pending.extend((part, copies) for part in reversed(node.parts))
             elif isinstance(node, syntax.Copies):
-                pending.append((node.body, self._quantity(node.number, "a count", times=copies) or 1))
+                pending.append((node.body, self._read.quantity(node.number, "a count", times=copies) or 1))
             else:
-                self._draft.add_agent(name or "", self._alternatives(node), copies, place)
+                bids, ranges = self._alternatives(node)
+                self._draft.add_agent(name or "", bids, copies, place, ranges)
 
     def _plain_buyer(self, statement: syntax.PlainBuyer) -> None:
-        name, place = statement.name.value, self._place(statement.name)
+        name, place = statement.name.value, self._read.place(statement.name)
+        self._mark(statement.is_supplier, place)
         self._draft.declare_buyer(name, place)
         offered, values, bids = self._offered, self._values, []
         for match in BID.finditer(statement.text, statement.bids_start):
@@ -147,33 +155,51 @@ class Checker:
                 self._draft.add_agent(name, bids, statement.copies, place)
                 bids = []
 
-    def _alternatives(self, agent: syntax.Bids) -> list[Bid]:
-        """The bids of one unit-demand agent."""
-        bids = []
+    def _mark(self, is_supplier: bool, place: Place) -> None:
+        (self._draft.mark_suppliers if is_supplier else self._draft.mark_buyers)(place)
+
+    def _alternatives(self, agent: syntax.Bids) -> tuple[list[Bid], list[QuantityRange]]:
+        """The bids and ranges of one unit-demand agent."""
+        bids, ranges = [], []
         pending = [agent]
         while pending:
             node = pending.pop()
             if isinstance(node, syntax.Bid):
                 if (bid := self._bid(node.package, node.value, "a bid")) is not None:
                     bids.append(bid)
+            elif isinstance(node, syntax.Range):
+                if (offer := self._range(node)) is not None:
+                    ranges.append(offer)
             elif isinstance(node, syntax.Xor):
                 pending.extend(reversed(node.parts))
             elif isinstance(node, syntax.Or):
                 self._log.error(
                     "an `or` cannot stand inside an `xor`: an agent wins one package at most",
-                    self._place(node.keyword),
+                    self._read.place(node.keyword),
                     "bid on each combination instead: rewrite `(A = 1 or B = 2)` as `A = 1 xor B = 2 xor A + B = 3`",
                 )
                 pending.extend(reversed(node.parts))
             else:
-                if self._quantity(node.number, "a count") not in (1, None):
+                if self._read.quantity(node.number, "a count") not in (1, None):
                     self._log.error(
                         "a count cannot stand inside an `xor`: an agent wins one package at most",
-                        self._place(node.number),
+                        self._read.place(node.number),
                         "put it outside, as in `2 of (A = 3 xor B = 5)`, or bid on several units, as in `2*A = 6`",
                     )
                 pending.append(node.body)
-        return bids
+        return bids, ranges
+
+    def _range(self, node: syntax.Range) -> QuantityRange | None:
+        low, high = (self._read.quantity(end, "a quantity", least=0) for end in (node.low, node.high))
+        fixed, rate = Fraction(0) if node.fixed is None else self._read.amount(node.fixed), self._read.amount(node.rate)
+        package, sound = self._package(node.item)
+        if sound and not package.is_item:
+            hint = "for copies of a package, write `50 of (A + B = 9)`"
+            self._log.error("a range counts the units of one item", self._read.place(node.item), hint)
+        elif sound and low is not None and high is not None and fixed is not None and rate is not None:
+            offer = QuantityRange(package[0][0], low, high, fixed, rate)
+            return offer if self._draft.accepts_range(offer, self._read.place(node.low, node.rate)) else None
+        return None
 
     def _bid(self, written: Lexeme, amount: Lexeme, what: str) -> Bid | None:
         package, value = self._offered.get(written.value), self._values.get(amount.value)
@@ -181,10 +207,10 @@ class Checker:
             candidate, sound = self._package(written)
             if sound:
                 package = self._offered[written.value] = candidate
-                self._draft.offer(package, self._place(written))
+                self._draft.offer(package, self._read.place(written))
         if value is None:
-            value = self._amount(amount)
-            if value is None or not self._draft.accepts_value(value, self._place(amount), what):
+            value = self._read.amount(amount)
+            if value is None or not self._draft.accepts_value(value, self._read.place(amount), what):
                 return None
             self._values[amount.value] = value
         return None if package is None else Bid(package, value)
@@ -192,39 +218,7 @@ class Checker:
     def _package(self, written: Lexeme) -> tuple[Package, bool]:
         if (package := self._packages.get(written.value)) is not None:
             return package, True
-        package, sound = self._package_reader.read(written.value, self._source, self._start + written.start_pos)
+        package, sound = self._package_reader.read(written.value, self._source, self._read.start + written.start_pos)
         if sound:
             self._packages[written.value] = package
         return package, sound
-
-    def _name(self, written: Lexeme) -> str | None:
-        if _ODD_SPACE.search(written.value, 2, len(written.value) - 2):
-            hint = "it is not the same name as with a plain space; to keep it, write an escape such as \\u00a0"
-            self._log.warn("this name holds a no-break or thin space", self._place(written), hint)
-        try:
-            return read_name(written.value)
-        except Mistake as mistake:
-            start = self._start + written.start_pos
-            self._log.error(str(mistake), (self._source, start + mistake.start, start + mistake.end), mistake.hint)
-            return None
-
-    def _amount(self, written: Lexeme) -> Fraction | None:
-        try:
-            return self._amounts.read(written.value, self._place(written))
-        except NumberError as error:
-            self._log.error(str(error), self._place(written), error.hint)
-            return None
-
-    def _quantity(self, written: Lexeme, what: str, least: int = 1, times: int = 1) -> int | None:
-        text = written.value
-        try:
-            is_digits = len(text) < 10 and text.isdigit() and text.isascii()
-            number = int(text) if is_digits else self._amounts.read(text, self._place(written), money=False)
-            quantity = whole_quantity(number, what, least)
-            return quantity if times == 1 else whole_quantity(quantity * times, "the product of nested counts")
-        except NumberError as error:
-            self._log.error(str(error), self._place(written), error.hint)
-            return None
-
-    def _place(self, first: Lexeme, last: Lexeme | None = None) -> Place:
-        return self._source, self._start + first.start_pos, self._start + (last or first).end_pos

@@ -9,7 +9,7 @@ from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market.names import is_word_character
 
 # The grammar's terminals of the same names, for looking inside tokens and at text that does not parse.
-SIGNS = "“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥"
+SIGNS = "“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥≤≥"
 QUOTES = '"“”„«»'
 TIMES = "[*×∗·⋅]"
 WORD = rf"(?:\w|[^\s\0-\177{SIGNS}])++"
@@ -19,6 +19,9 @@ NAME = f"(?:{WORD}|{QUOTED})"
 _OPAQUE = re.compile(rf"({QUOTED})|#.*|[{QUOTES}].*")
 _PIECE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)|[^\\]+")
 _ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "t": "\t", "“": '"', "”": '"'}
+# Matching a keyword in any case lets these letters in.
+_KEYWORD_LETTERS = str.maketrans("ıİſ", "iis")
+_RELATIONS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">=", "==": "="}
 _LOOKALIKES = {"‘’'`": '"'}
 
 
@@ -32,6 +35,11 @@ def blank_out(text: str) -> str:
         return " " * size if match[0][0] == "#" else '"'.ljust(size, "_")
 
     return _OPAQUE.sub(blank, text)
+
+
+def plain_keyword(written: str) -> str:
+    """The usual spelling of a keyword or a relation."""
+    return _RELATIONS.get(written) or written.translate(_KEYWORD_LETTERS).lower()
 
 
 def read_name(written: str) -> str:
@@ -51,7 +59,7 @@ def read_name(written: str) -> str:
 def stray_character(character: str, offset: int) -> Mistake:
     """The mistake of a symbol that has no meaning outside quotes."""
     plain = next((plain for group, plain in _LOOKALIKES.items() if character in group), None)
-    if plain is None and (folded := unicodedata.normalize("NFKC", character)) != character and folded in ":=,+*()":
+    if plain is None and (folded := unicodedata.normalize("NFKC", character)) != character and folded in ":=,+*()<>%":
         plain = folded
     if plain is not None:
         hint = f"did you mean `{plain}`?"

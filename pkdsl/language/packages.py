@@ -1,7 +1,7 @@
 """From a package as it is written to the items that it holds."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from pkdsl.base.diagnostics import Place, Source
 from pkdsl.language.lexical import NAME, QUOTES, TIMES, blank_out, read_name
@@ -13,6 +13,11 @@ from pkdsl.market.names import cite_name, in_quotes, is_run
 
 _PART = re.compile(rf"(?:([+-]?[0-9.][0-9_.]*+(?:[eE][+-]?[0-9]++)?)\s*{TIMES}\s*)?({NAME})\s*\+?")
 _UNITS = "a number of units"
+
+
+def parts_of(written: str) -> Iterator[re.Match[str]]:
+    """Where the number, if any, and the name of each part stand."""
+    return _PART.finditer(blank_out(written) if "#" in written else written)
 
 
 class PackageReader:
@@ -28,7 +33,7 @@ class PackageReader:
         """The package at offset `start`, and whether it is sound. If it is not, this is the best guess at it."""
         units: dict[str, int] = {}
         sound = True
-        for part in _PART.finditer(blank_out(written) if "#" in written else written):
+        for part in parts_of(written):
             first, last = part.span(2)
             place = (source, start + first, start + last)
             try:

@@ -22,7 +22,9 @@ from pkdsl.market.construction.error_log import ErrorLog
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"
-_ITEM_KEYWORDS = ("item", "items")
+_ITEM_KEYWORDS = ("item", "items", "need", "needs")
+# Other statements refer to these by name.
+_NAMING_KEYWORDS = ("set", "group", "rule", "buyer", "supplier")
 _PATH = re.compile(r"[^=\n]*(?:\.[a-z][a-z0-9]{1,4}|[/\\][^=\n]*)", re.IGNORECASE)
 # So many lines without one keyword are a file of another kind, not so many mistakes.
 _FOREIGN_LINES = 3
@@ -85,6 +87,8 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
             draft.log.error(str(mistake), (source, start + mistake.start, start + mistake.end), mistake.hint)
             if keyword in _ITEM_KEYWORDS or (not keyword and "=" not in text):
                 draft.log.excused.update(_possible_names(text[:_SALVAGED]))
+            elif keyword in _NAMING_KEYWORDS:
+                draft.log.excused.update(_possible_names(re.split("[:=]", text[:_SALVAGED], maxsplit=1)[0])[1:])
             else:
                 unread.append((keyword, text[:_SALVAGED]))
         else:
@@ -95,10 +99,10 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
 
 
 def _items_first(text: str) -> Iterator[Extent]:
-    """A package can be resolved only when all the items are known, so whatever may declare one goes first."""
+    """A package can be resolved only when all the items are known, so whatever may declare one, or a set, goes first."""
     later = array("q")
     for extent in with_checkpoints(split_statements(text), 4096):
-        if extent.keyword in (*_ITEM_KEYWORDS, ""):
+        if extent.keyword in (*_ITEM_KEYWORDS, "set", ""):
             yield extent
         else:
             later.extend((_KEYWORD_NUMBERS.get(extent.keyword, 0), extent.start, extent.end))
@@ -132,7 +136,7 @@ def _possible_names(text: str) -> list[str]:
     for written in re.findall(NAME, text):
         with suppress(Mistake):
             names.append(read_name(written))
-    return names + [part.strip() for part in re.split(r'[,"]|\bsupply\b', text)]
+    return names + [part.strip() for part in re.split(r'[,"]|\b(?:supply|quantity|exactly)\b', text)]
 
 
 def _doubt_costs(keyword: str, text: str, draft: Draft) -> None:

@@ -12,7 +12,7 @@ syntax sync minlines=20
 let s:spaces = '\u0085\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000'
 let s:blank = '[ \t\x0b\x0c' . s:spaces . ']'
 let s:gap = '\%(' . s:blank . '\|\n\|#.*\n\)'
-let s:word = '\%(\w\|[^\x01-\x7f' . s:spaces . '“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥]\)\+'
+let s:word = '\%(\w\|[^\x01-\x7f' . s:spaces . '“”„«»−–—‐‑→⇒⟶➔\uf0e0×∗·⋅…‥≤≥]\)\+'
 let s:quoted = '"\%([^"\\]\|\\.\)*"\=\|[“”„«»]\%([^"“”«»\\]\|\\.\)*["“”«»]\='
 let s:digits = '\d[0-9_]*'
 let s:sign = '[-+−–—‐‑]\='

@@ -10,7 +10,7 @@ from pkdsl.language.parsing.statements import KEYWORDS
 WIDTH = 100
 
 _INDENT = 4
-_NO_SPACE_BEFORE = (",", ":", ")", "*", "..", "glue")
+_NO_SPACE_BEFORE = (",", ":", ")", "*", "..", "%", "glue")
 _NO_SPACE_AFTER = ("(", "*", "glue")
 # A line that ends in one of these goes on in the next.
 _CONTINUED = (",", "+")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 from pkdsl.base.currency import CURRENCY
-from pkdsl.language.lexical import NAME, QUOTES, TIMES, read_name
+from pkdsl.language.lexical import NAME, QUOTES, TIMES, plain_keyword, read_name
 from pkdsl.language.parsing.syntax import Cost, Lexeme, Mistake, Statement
 from pkdsl.market.construction.parse_numbers import MINUSES
 from pkdsl.market.names import in_quotes
@@ -20,14 +20,12 @@ _TIGHT_LIST = re.compile(
     rf"(?:(?<![0-9.])|(?<=[rR]\.))[0-9][0-9.]*+(?:,[0-9][0-9.]*+)*+(?=[-{MINUSES}]*+(?:\s?{CURRENCY})?(?:,\s|$))"
 )
 _ONE_AMOUNT = re.compile(r"[0-9.]+,[0-9.]+|[0-9]{1,3}(?:,[0-9]{2,3})+,[0-9]{3}(?:\.[0-9]*)?")
-_KEYWORD_TYPES = ("OR", "INF", "MONOTONE", "SUPERADDITIVE", "THROUGH")
+_AMOUNT_TYPES = ("AMOUNT", "LISTED", "THRESHOLD", "LOW", "NUMBER", "COUNT")
 _PLAIN = str.maketrans(
     dict.fromkeys(MINUSES, "-")
     | dict.fromkeys("→⇒⟶➔\uf0e0", "->")
     | dict.fromkeys("×∗·⋅", "*")
     | dict.fromkeys("…‥", "..")
-    # Matching a keyword in any case lets these in.
-    | {"ı": "i", "İ": "i", "ſ": "s"}
 )
 
 
@@ -89,7 +87,9 @@ def _pieces(text: str, statement: Statement) -> Iterator[tuple[str, str]]:
         if leaf.start_pos - done == 1 and done in doubtful:
             yield "glue", ","
         else:
-            yield from _between(text[done : leaf.start_pos])
+            # Outside a package, `*` follows a range, and has spaces around it.
+            between = _between(text[done : leaf.start_pos])
+            yield from (("times" if kind == "*" else kind, piece) for kind, piece in between)
         yield from _leaf(leaf)
         done = leaf.end_pos
     yield from _between(text[done:])
@@ -111,13 +111,13 @@ def _leaves(node: object) -> Iterator[Lexeme]:
 
 def _between(text: str) -> Iterator[tuple[str, str]]:
     for match in _BETWEEN.finditer(text):
-        plain = match[0].translate(_PLAIN).lower().replace("-->", "->")
+        plain = plain_keyword(match[0].translate(_PLAIN)).replace("-->", "->")
         yield (match.lastgroup, match[0]) if match.lastgroup else (plain, plain)
 
 
 def _leaf(leaf: Lexeme) -> Iterator[tuple[str, str]]:
-    if leaf.type in _KEYWORD_TYPES:
-        yield from _between(leaf.value)
+    if leaf.type in _AMOUNT_TYPES:
+        yield "", leaf.value.translate(_PLAIN)
     elif leaf.type == "NAME":
         yield "", _name(leaf.value, leaf.start_pos)
     elif leaf.type == "PACKAGE":
@@ -129,7 +129,8 @@ def _leaf(leaf: Lexeme) -> Iterator[tuple[str, str]]:
             else:
                 yield from _between(match[0])
     else:
-        yield "", leaf.value.translate(_PLAIN)
+        plain = plain_keyword(leaf.value.translate(_PLAIN))
+        yield plain, plain
 
 
 def _name(written: str, start: int) -> str:

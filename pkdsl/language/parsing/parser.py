@@ -10,7 +10,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 from pkdsl.base.limits import MAX_NESTING, MAX_STATEMENT
 from pkdsl.language.lexical import blank_out
 from pkdsl.language.parsing import syntax
-from pkdsl.language.parsing.fast_path import plain_buyer, plain_cost, plain_item
+from pkdsl.language.parsing.fast_path import plain_buyer, plain_cost, plain_item, plain_need
 from pkdsl.language.parsing.parser_cache import load_parser
 
 
@@ -27,7 +27,7 @@ def parse_plain(text: str) -> syntax.PlainBuyer | syntax.Statement | None:
     """The statement, if the grammar takes it as one token."""
     if len(text) > MAX_STATEMENT or _plain().fullmatch(text) is None:
         return None
-    return plain_buyer(text) or plain_cost(text) or plain_item(text)
+    return plain_buyer(text) or plain_cost(text) or plain_item(text) or plain_need(text)
 
 
 def parse_lone_package(text: str) -> syntax.Lexeme:
@@ -45,11 +45,28 @@ _TREE_BUILDER = SimpleNamespace(
     buyer=lambda children: syntax.Buyer(*children),
     reserve=lambda children: syntax.Reserve(*children),
     values=lambda children: syntax.Values(*children),
+    needs=lambda children: syntax.Needs(*children),
+    need_names=list,
+    supplier=lambda children: syntax.Supplier(*children),
+    charge=lambda children: syntax.Charge(*children),
+    discount=lambda children: syntax.Discount(children[0], children[1:]),
+    tier=lambda children: syntax.Tier(children[0], children[2], children[3]),
+    rule=lambda children: syntax.Rule(*children),
+    scope=lambda children: syntax.Scope(*children),
+    named_list=lambda children: syntax.NamedList(*children),
+    members=list,
+    quantity_range=lambda children: _range(*children),
     or_bids=lambda children: syntax.Or(children[::2], children[1]),
     xor_bids=syntax.Xor,
     bid=lambda children: syntax.Bid(*children),
     copies=lambda children: syntax.Copies(*children),
 )
+
+
+def _range(
+    low: syntax.Lexeme, high: syntax.Lexeme, item: syntax.Lexeme, first: syntax.Lexeme, second: syntax.Lexeme | None
+) -> syntax.Range:
+    return syntax.Range(low, high, item, *((None, first) if second is None else (first, second)))
 
 
 @cache
@@ -79,7 +96,7 @@ def _expected(error: UnexpectedCharacters | UnexpectedToken) -> set[str]:
     """The terminals that the parser could have taken, and `$END` if the statement could have ended."""
     state = cast(Any, error).state
     names = {name.lstrip("_") for name in state.parse_conf.states[state.position] if name.isupper()}
-    return names | {"NUMBER"} if names & {"AMOUNT", "LISTED"} else names
+    return names | {"NUMBER"} if names & {"AMOUNT", "LISTED", "THRESHOLD"} else names
 
 
 def _check_nesting(text: str) -> None:

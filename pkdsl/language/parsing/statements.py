@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pkdsl.base.diagnostics import lines_of
-from pkdsl.language.lexical import NAME, blank_out
+from pkdsl.language.lexical import NAME, blank_out, plain_keyword
 
-KEYWORDS = ("item", "items", "cost", "edge", "graph", "buyer", "reserve", "values")
+KEYWORDS = (
+    "item", "items", "cost", "edge", "graph", "buyer", "reserve", "values",
+    "need", "needs", "supplier", "ceiling", "fee", "discount", "rule", "set", "group", "scenario",
+)  # fmt: skip
 
 _KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)})\b", re.IGNORECASE)
 # No statement goes on with a keyword and a name, or with two names and a colon, so an open one ends before them.
-_FRESH = re.compile(rf"{_KEYWORD.pattern}\s+{NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
+# The exception is an item that is named as a keyword, before a word that can follow an item: `set supply 2`.
+_AFTER_ITEM = r"(?:supply|steps?|quantity|exactly|for)\b"
+_FRESH = re.compile(rf"{_KEYWORD.pattern}\s+(?!{_AFTER_ITEM}){NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
+_OPEN_ENDS = {"rule": ",+:", "scenario": ",:", "set": ",=", "group": ",=", "discount": ",="}
 _LEADING_JOIN = re.compile(r"\s*x?or\b", re.IGNORECASE)
 _TRAILING_JOIN = re.compile(r"(?::|\bx?or)$", re.IGNORECASE)
 
@@ -40,11 +46,15 @@ def split_statements(text: str) -> Iterator[Extent]:
             if start >= 0:
                 yield Extent(keyword, start, end)
             match = _KEYWORD.match(code)
-            keyword, start, depth = match[1].lower() if match else "", offset, 0
+            keyword, start, depth = plain_keyword(match[1]) if match else "", offset, 0
             # A line with no keyword may be a misspelt buyer, whose further lines are not further mistakes.
-            takes_bids = keyword in ("buyer", "")
+            takes_bids = keyword in ("buyer", "supplier", "")
         end = offset + len(code)
         depth += code.count("(") - code.count(")")
-        unfinished = depth > 0 or code[-1] in ",+" or (takes_bids and _TRAILING_JOIN.search(code[-4:]) is not None)
+        unfinished = (
+            depth > 0
+            or code[-1] in _OPEN_ENDS.get(keyword, ",+")
+            or (takes_bids and _TRAILING_JOIN.search(code[-4:]) is not None)
+        )
     if start >= 0:
         yield Extent(keyword, start, end)

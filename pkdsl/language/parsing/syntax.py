@@ -18,6 +18,16 @@ class Bid(NamedTuple):
     value: Lexeme
 
 
+class Range(NamedTuple):
+    """`100..599 * A = 250 + 1.10 each`."""
+
+    low: Lexeme
+    high: Lexeme
+    item: Lexeme
+    fixed: Lexeme | None
+    rate: Lexeme
+
+
 class Xor(NamedTuple):
     parts: Sequence["Bids"]
 
@@ -34,7 +44,7 @@ class Copies(NamedTuple):
     body: "Bids"
 
 
-Bids = Bid | Xor | Or | Copies
+Bids = Bid | Range | Xor | Or | Copies
 
 
 class Items(NamedTuple):
@@ -73,13 +83,19 @@ class Buyer(NamedTuple):
     bids: Bids
 
 
+class Supplier(NamedTuple):
+    name: Lexeme
+    bids: Bids
+
+
 class PlainBuyer(NamedTuple):
-    """A buyer's statement that is one token. Its bids start at offset `bids_start` of the text."""
+    """A buyer's or supplier's statement that is one token. Its bids start at offset `bids_start` of the text."""
 
     name: Lexeme
     text: str
     bids_start: int
     copies: int
+    is_supplier: bool
 
 
 class Reserve(NamedTuple):
@@ -93,7 +109,62 @@ class Values(NamedTuple):
     kind: Lexeme
 
 
-Statement = Items | Cost | CostSteps | Edge | CompleteGraph | Buyer | Reserve | Values
+class Needs(NamedTuple):
+    """The `relation` is the word `quantity` or `exactly`."""
+
+    names: Sequence[Lexeme]
+    relation: Lexeme | None
+    quantity: Lexeme | None
+
+
+class Charge(NamedTuple):
+    """`ceiling A = 12` or `fee mill = 400`."""
+
+    keyword: Lexeme
+    name: Lexeme
+    amount: Lexeme
+
+
+class Tier(NamedTuple):
+    """`3% from 100 units`."""
+
+    rate: Lexeme
+    threshold: Lexeme
+    units: Lexeme | None
+
+
+class Discount(NamedTuple):
+    supplier: Lexeme
+    tiers: Sequence[Tier]
+
+
+class Scope(NamedTuple):
+    """What follows a rule's `of` or `for`."""
+
+    each: Lexeme | None
+    subject: Lexeme
+
+
+class Rule(NamedTuple):
+    name: Lexeme
+    measure: Lexeme
+    items: Scope | None
+    bidders: Scope | None
+    relation: Lexeme
+    limit: Lexeme
+    percent: Lexeme | None
+
+
+class NamedList(NamedTuple):
+    """A set, a group or a scenario."""
+
+    keyword: Lexeme
+    name: Lexeme
+    members: Sequence[Lexeme]
+
+
+Terms = Needs | Charge | Discount | Rule | NamedList
+Statement = Items | Cost | CostSteps | Edge | CompleteGraph | Buyer | Supplier | Reserve | Values | Terms
 
 
 class Mistake(Exception):

@@ -43,9 +43,10 @@ def make_schedule(
         _extend(runs, CostRun(end + 1, None, tail))
         if (reach := min(supply[item] // units for item, units in package)) > end:
             place, assumed = ordered[-1].place, format_amount(tail)
+            cause = "the need can take" if log.item_keyword == "need" else "the supply allows"
             log.warn(
-                f"{'the need can take' if log.item_keyword == 'need' else 'the supply allows'} {reach} steps of {label}, "
-                f"but its costs end at step {end}: each later step is taken to cost {assumed}",
+                f"{cause} {reach} steps of {label}, but its costs end at step {end}: "
+                f"each later step is taken to cost {assumed}",
                 place,
                 place and f"say so with `cost {label} steps {end + 1}.. = {assumed}`, or forbid them with `inf`",
             )
