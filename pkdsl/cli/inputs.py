@@ -49,6 +49,7 @@ def read_silently(inputs: Inputs, job: Job) -> "Market":
             decimal=inputs.decimal,
             encoding=inputs.encoding,
             sheet=inputs.sheet,
+            read_as=inputs.read_as,
         )
 
 

@@ -62,6 +62,7 @@ _READING_FLAGS = [
     _flag("decimal", "The decimal mark, which settles what 1,234 means.", **one_of("point", "comma")),
     _flag("encoding", "The encoding of files that are not Unicode, such as cp1252 or shift_jis.", metavar="NAME"),
     _flag("sheet", "The sheet of a workbook that holds the bids.", metavar="NAME"),
+    _flag("read_as", "Whether a table or a benchmark file sells dearest or buys cheapest.", **one_of("sale", "tender")),
 ]
 
 
@@ -74,6 +75,7 @@ class Inputs(NamedTuple):
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    read_as: str | None = None
 
 
 def reads_market(

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pkdsl.base import limits
 from pkdsl.base.diagnostics import InputError, Source
@@ -18,6 +19,9 @@ from pkdsl.language.reader import read_source
 from pkdsl.market import Market
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.error_log import TooManyErrors
+
+if TYPE_CHECKING:
+    from pkdsl.formats.matrices import Matrix
 
 # A path, or a name with its content.
 File = str | os.PathLike[str] | tuple[str, bytes]
@@ -33,6 +37,7 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    read_as: str | None = None,
 ) -> Market:
     """The market in .pkd, CSV, TSV, .xlsx, JSON or CATS files.
 
@@ -44,6 +49,8 @@ def load(
         decimal: "point" or "comma": the decimal mark, which settles what 1,234 means.
         encoding: The encoding of files that are not Unicode, such as "cp1252".
         sheet: The sheet of a workbook that holds the bids.
+        read_as: "sale" if the highest prices win, or "tender" if the lowest do. It settles a table or a benchmark file
+            that can be either.
 
     Raises:
         InputError: It holds the mistakes of all the files.
@@ -51,7 +58,9 @@ def load(
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"load takes paths, not a {type(path).__name__}; give several as load(*paths)")
-    return read_files(paths, columns=columns, combine=combine, decimal=decimal, encoding=encoding, sheet=sheet)
+    return read_files(
+        paths, columns=columns, combine=combine, decimal=decimal, encoding=encoding, sheet=sheet, read_as=read_as
+    )
 
 
 def read_bytes(data: bytes, name: str) -> Market:
@@ -68,25 +77,27 @@ def read_files(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    read_as: str | None = None,
 ) -> Market:
     """As `load`, but a file can also be a (name, content) pair."""
     if not files:
         raise InputError.about("no file is given")
-    options, draft = tables.TableOptions.of(columns, combine, decimal, sheet), Draft()
+    options, draft = tables.TableOptions.of(columns, combine, decimal, sheet, read_as), Draft()
     check_encoding(encoding)
-    opened = [(name, content, _format(content)) for name, content in _open(files, encoding, draft)]
-    kinds = {kind for _, _, kind in opened}
-    for number, (name, content, kind) in enumerate(opened):
+    opened = [(name, content, *_format(content, options.read_as)) for name, content in _open(files, encoding, draft)]
+    kinds = {kind for _, _, kind, _ in opened}
+    for number, (name, content, kind, matrix) in enumerate(opened):
         # With no seller's file, what the tables or SATS exports bid on is what is on sale.
         first = number == 0 or kinds <= {"table", "sats", "unread"}
         draft.begin_file(name, sets_terms=first)
         with _collected(draft):
-            _read(name, content, kind, draft, options, first)
+            _read(name, content, kind, matrix, draft, options, first)
         draft.end_file()
     if "table" not in kinds:
         for flag, given in (("columns", columns), ("combine", combine), ("sheet", sheet)):
             if given:
                 draft.log.warn(f"--{flag} has no effect, as none of the files is a table", None)
+    options.check_reading(draft)
     return draft.build()
 
 
@@ -127,29 +138,36 @@ def _text(data: bytes, name: str, encoding: str | None, draft: Draft) -> Source:
     return source
 
 
-def _format(content: Source | bytes | None) -> str:
+def _format(content: Source | bytes | None, read_as: str | None) -> tuple[str, "Matrix | None"]:
+    """The format, and the matrix if it had to be read to tell."""
     if not isinstance(content, Source):
-        return "unread" if content is None else "table"
+        return "unread" if content is None else "table", None
     text = content.text
     if is_json_market(text):
         from pkdsl.formats.json.sats import is_sats
 
-        return "sats" if is_sats(text) else "json"
-    if _BENCHMARK.match(text) and (layout := _benchmark_layout(content)):
-        return layout
-    return "table" if tables.looks_like_table(text, content.name) else "pkd"
+        return "sats" if is_sats(text) else "json", None
+    if _BENCHMARK.match(text):
+        from pkdsl.formats.lau_goh import fits_lau_goh
+        from pkdsl.formats.matrices import find_matrix
+
+        if matrix := find_matrix(content, read_as):
+            either = matrix.layout == "rows" and read_as != "tender" and fits_lau_goh(text)
+            if read_as != "sale" or matrix.layout == "rows" or not fits_lau_goh(text):
+                return "lau-goh or packing" if either else "matrix", matrix
+        if layout := _benchmark_layout(content):
+            return layout, None
+    return "table" if tables.looks_like_table(text, content.name) else "pkd", None
 
 
 def _benchmark_layout(content: Source) -> str | None:
     from pkdsl.formats.cats import has_cats_bid, is_cats
-    from pkdsl.formats.lau_goh import fits_lau_goh, is_lau_goh
-    from pkdsl.formats.matrices import is_knapsack, is_set_packing, opens_as_set_packing
+    from pkdsl.formats.lau_goh import is_lau_goh
+    from pkdsl.formats.matrices import is_knapsack, opens_as_matrix
 
     text = content.text
-    if is_set_packing(content):
-        return "lau-goh or packing" if fits_lau_goh(text) else "packing"
-    if opens_as_set_packing(text):
-        return "packing"
+    if opens_as_matrix(text):
+        return "matrix"
     if is_knapsack(text):
         return "knapsack"
     if is_lau_goh(text):
@@ -161,7 +179,13 @@ def _benchmark_layout(content: Source) -> str | None:
 
 
 def _read(
-    name: str, content: Source | bytes | None, kind: str, draft: Draft, options: tables.TableOptions, first: bool
+    name: str,
+    content: Source | bytes | None,
+    kind: str,
+    matrix: "Matrix | None",
+    draft: Draft,
+    options: tables.TableOptions,
+    first: bool,
 ) -> None:
     if content is None:
         return
@@ -181,10 +205,10 @@ def _read(
         from pkdsl.formats.json.sats import read_sats
 
         read_sats(content, draft, first=first)
-    elif kind == "packing":
-        from pkdsl.formats.matrices import read_set_packing
+    elif kind == "matrix":
+        from pkdsl.formats.matrices import read_matrix
 
-        read_set_packing(content, draft)
+        read_matrix(content, matrix, draft, options.read_as)
     elif kind == "knapsack":
         from pkdsl.formats.matrices import read_knapsack
 

@@ -26,6 +26,7 @@ _ADVICE = {
     r"`--columns ('[^`]*'|\"[^`]*\")`": r"`columns=\1`",
     r"`--columns ([^`]*)`": r'`columns="\1"`',
     r"--(combine|decimal) (or|point|comma)\b": r'\1="\2"',
+    r"--read-as (sale|tender)\b": r'read_as="\1"',
     r"--(columns|combine|decimal)\b": r"`\1`",
     r"in a seller's file": "in `seller`",
     r"keep all of a buyer's bids in one file": "give replace_bids=True to drop the bids that `seller` holds",
@@ -41,19 +42,21 @@ def from_frame(
     columns: str | Mapping[str, str] | None = None,
     combine: str | None = None,
     decimal: str | None = None,
+    read_as: str | None = None,
 ) -> Market:
     """The market of a pandas frame's bids, read as a table is.
 
     Args:
         frame: One bid a row. A named index counts as a column, and NaN, None and `pd.NA` as empty cells. A float counts
             as the shortest decimal that gives it.
-        seller: .pkd text, a Path or a Market that gives the items, costs and reserves. Without it, one unit of each
-            item is on sale.
+        seller: .pkd text, a Path or a Market that gives the items, costs and reserves, or a tender's needs. Without it,
+            one unit of each item is on sale, or is needed.
         replace_bids: Drop the buyers that `seller` has.
         columns: Which columns of a table are which: a mapping of roles to headers, or text such as
             "buyer=bidder,value=pb".
         combine: "xor" if only one of a buyer's rows can win, or "or" if any number can.
         decimal: "point" or "comma": the decimal mark, which settles what 1,234 means.
+        read_as: "sale" if the highest prices win, or "tender" if the lowest do, where the headings do not say.
 
     Raises:
         InputError: It holds every mistake, with its row's label and its column.
@@ -72,7 +75,9 @@ def from_frame(
         _read_seller(seller, replace_bids, draft)
     try:
         draft.begin_file(_FRAME, sets_terms=seller is None)
-        read_grid(grid, draft, TableOptions.of(columns, combine, decimal), first=seller is None)
+        options = TableOptions.of(columns, combine, decimal, read_as=read_as)
+        read_grid(grid, draft, options, first=seller is None)
+        options.check_reading(draft)
         market = draft.build()
     except InputError as error:
         raise type(error)(map(_reworded, error.diagnostics)) from None

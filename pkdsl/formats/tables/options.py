@@ -6,12 +6,15 @@ from typing import Literal, cast
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, closest
+from pkdsl.market.construction.draft import Draft
 from pkdsl.market.names import split_list
 
 Combine = Literal["xor", "or"]
+ReadAs = Literal["sale", "tender"]
 DecimalMark = Literal["point", "comma"]
 
-ROLES = ("buyer", "value", "package", "quantity", "group", "total", "bid", "sum", "ignore")
+TENDER_ROLES = ("min", "max", "fixed", "fee")
+ROLES = ("buyer", "supplier", "value", "package", "quantity", "group", "total", "bid", "sum", *TENDER_ROLES, "ignore")
 _FORM = "write it like `--columns buyer=bidder,value=pb,quantity=qb`"
 
 
@@ -26,10 +29,19 @@ class TableOptions:
     combine: Combine | None = None
     decimal: DecimalMark | None = None
     sheet: str | None = None
+    read_as: ReadAs | None = None
 
     def heading(self, role: str) -> str | None:
-        """The heading given for a role. A `total` column takes the place of the value column."""
-        return self.columns.get(role, self.columns.get("total") if role == "value" else None)
+        """The heading given for a role. A `total` stands for the value column, and a `supplier` for the buyer's."""
+        return self.columns.get(role, self.columns.get({"value": "total", "buyer": "supplier"}.get(role, role)))
+
+    def check_reading(self, draft: Draft) -> None:
+        """Some files say for themselves whether they are a tender, and `read_as` cannot overrule them."""
+        if self.read_as and draft.supply and draft.is_tender != (self.read_as == "tender"):
+            message = (
+                f"--read-as {self.read_as} is given, but the first file is a {'tender' if draft.is_tender else 'sale'}"
+            )
+            draft.log.error(message, None, "a file with `need` is a tender, and one with `item` is a sale")
 
     @classmethod
     def of(
@@ -38,6 +50,7 @@ class TableOptions:
         combine: str | None = None,
         decimal: str | None = None,
         sheet: str | None = None,
+        read_as: str | None = None,
     ) -> "TableOptions":
         """The options as a user gave them. Raises InputError."""
         mark = {".": "point", ",": "comma"}.get(decimal or "", decimal)
@@ -46,6 +59,7 @@ class TableOptions:
             cast(Combine | None, _choice("combine", combine, ("xor", "or"))),
             cast(DecimalMark | None, _choice("decimal", mark, ("point", "comma"))),
             None if sheet is None else str(sheet),
+            cast(ReadAs | None, _choice("read-as", read_as, ("sale", "tender"))),
         )
 
 
@@ -62,6 +76,7 @@ def _columns(given: str | Mapping[str, str] | None) -> dict[str, str]:
     columns: dict[str, str] = {}
     for name, heading in pairs:
         role = str(name).strip().lower()
+        role = {"price": "value", "vendor": "supplier"}.get(role, role)
         if role not in ROLES:
             meant = closest(role, ROLES)
             hint = f"did you mean {meant}?" if meant else f"the roles are {', '.join(ROLES)}; {_FORM}"
@@ -71,9 +86,9 @@ def _columns(given: str | Mapping[str, str] | None) -> dict[str, str]:
         if role in columns:
             raise InputError.about(f"--columns gives the {role} column twice")
         columns[role] = str(heading).strip()
-        if not columns[role] and role in ("buyer", "value", "total"):
+        if not columns[role] and role in ("buyer", "supplier", "value", "total"):
             raise InputError.about(f"--columns gives no heading for the {role} column", _FORM)
-    for one, other in (("value", "total"), ("bid", "sum")):
+    for one, other in (("value", "total"), ("bid", "sum"), ("buyer", "supplier")):
         if one in columns and other in columns:
             raise InputError.about(f"--columns gives both a {one} and a {other} column", "give one of them")
     return columns
