@@ -2,17 +2,18 @@
 
 import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, KeysView, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Self, get_args
+from typing import Any, Self, cast, get_args
 
-from pkdsl.market import Bid, Market, Package
+from pkdsl.market import Bid, Discount, Market, Package, QuantityRange, Rule
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.market import CompletionKind
 from pkdsl.market.names import cite_name, cite_package
+from pkdsl.market.rules import Each, Measure, Relation
 
 PackageLike = Package | str | Mapping[str, int] | Iterable[str]
 
@@ -117,17 +118,8 @@ class MarketBuilder:
             bids: Pairs of a package and its value.
             count: The number of identical agents.
         """
-        bidder = cite_name(_name(buyer))
-        pairs = list(bids)
-        # A string of two characters would unpack as a pair.
-        if isinstance(bids, Mapping) or any(isinstance(pair, str) for pair in pairs):
-            raise TypeError('bids must be (package, value) pairs, such as [("A", 3)] or the items() of a mapping')
-        read = [self._bid(package, value, f"the bid of {bidder}") for package, value in pairs]
-        if not read:
-            self._draft.log.error(f"an agent of {bidder} has no bids", None)
-        copies = self._quantity(count, f"a count of {bidder}")
-        self._draft.add_agent(buyer, [bid for bid in read if bid is not None], copies or 1)
-        return self
+        self._draft.mark_buyers()
+        return self._add_agent(buyer, bids, [], count)
 
     def reserve(self, package: PackageLike, value: Amount) -> Self:
         """Say what keeping the package is worth to the seller. Her reserves together are one XOR bid.
@@ -152,6 +144,154 @@ class MarketBuilder:
             self._draft.log.error('values can be "monotone" or "superadditive"', None)
         return self
 
+    def need(self, name: str, quantity: int = 1, *, exact: bool = False) -> Self:
+        """Buy at least `quantity` units of an item. A market with needs is a tender.
+
+        Args:
+            name: The item's name.
+            quantity: The number of units.
+            exact: Buy no more than that.
+        """
+        units = self._quantity(quantity, f"the quantity of {cite_name(_name(name))}", least=0)
+        self._draft.add_need(name, units or 0, exact=exact)
+        return self
+
+    def ceiling(self, item: str, price: Amount) -> Self:
+        """Buy outside the tender what no supplier is awarded.
+
+        Args:
+            item: The name of a need.
+            price: The price of each unit.
+        """
+        if (amount := self._amount(price, f"the ceiling of {cite_name(_name(item))}")) is not None:
+            self._draft.add_ceiling(item, amount)
+        return self
+
+    def supplier(
+        self,
+        name: str,
+        bids: Iterable[tuple[PackageLike, Amount]] = (),
+        *,
+        ranges: Iterable[tuple[str, int, int, Amount, Amount]] = (),
+        count: int = 1,
+    ) -> Self:
+        """Add an `or` clause to a tender. Each of its agents wins at most one of the bids and ranges.
+
+        Args:
+            name: The supplier's name.
+            bids: Pairs of a package and the price asked.
+            ranges: Each is (item, low, high, fixed, rate): any quantity from low to high, at fixed plus rate a unit.
+            count: The number of identical agents.
+        """
+        self._draft.mark_suppliers()
+        return self._add_agent(name, bids, [self._range(offer, _name(name)) for offer in ranges], count)
+
+    def fee(self, supplier: str, amount: Amount) -> Self:
+        """Add a charge that is paid once if the supplier wins anything.
+
+        Args:
+            supplier: The supplier's name.
+            amount: The fee.
+        """
+        if (fee := self._amount(amount, f"the fee of {cite_name(_name(supplier))}")) is not None:
+            self._draft.add_fee(supplier, fee)
+        return self
+
+    def discount(self, supplier: str, tiers: Mapping[Any, Amount], *, by_units: bool = False) -> Self:
+        """Take a rate off all of the supplier's winning amounts, at the highest tier that their total reaches.
+
+        Args:
+            supplier: The supplier's name.
+            tiers: The rate from each threshold, in rising order: `{100: "3%", 180: "5%"}`. A rate of 0.03 is 3% too.
+            by_units: Whether the thresholds count units, and not amounts as bid.
+        """
+        if not isinstance(tiers, Mapping):
+            raise TypeError(f'tiers must map thresholds to rates, as in {{100: "3%"}}, not be a {type(tiers).__name__}')
+        what = f"the discount of {cite_name(_name(supplier))}"
+        read = [(self._amount(threshold, what), self._share(rate, what)[0]) for threshold, rate in tiers.items()]
+        sound = tuple((threshold, rate) for threshold, rate in read if threshold is not None and rate is not None)
+        if len(sound) == len(read):
+            self._draft.add_discount(supplier, Discount(sound, bool(by_units)))
+        return self
+
+    def rule(
+        self,
+        name: str,
+        measure: str,
+        relation: Relation | None = None,
+        limit: Amount | None = None,
+        *,
+        items: str | Iterable[str] | Mapping[str, Amount] = (),
+        each_item: bool = False,
+        bidders: str | None = None,
+        each: Each | None = None,
+    ) -> Self:
+        """Restrict the award, by a rule's parts or by its text: `rule("few", "winners <= 4")`.
+
+        Args:
+            name: The rule's name.
+            measure: "units", "packages", "amount" or "winners". With no later argument, all that follows `rule NAME:`
+                in the language.
+            relation: "<=", ">=" or "=".
+            limit: A number, or a share such as "40%".
+            items: The name of an item or a set, a list of such names, or a mapping of them to weights. By default,
+                every item.
+            each_item: Make one constraint for each of those items.
+            bidders: The name of a bidder or a group. By default, all bidders.
+            each: "bidder" makes one constraint for each of those bidders, and "winner" one for each who wins anything.
+        """
+        what = f"rule {cite_name(_name(name))}"
+        if relation is None or limit is None:
+            if each_item or items or (relation, limit, bidders, each) != (None,) * 4 or not isinstance(measure, str):
+                raise TypeError("give a rule's text alone, or its measure, relation and limit")
+            from pkdsl.language.reader import read_rule
+
+            read_rule(name, measure, self._draft)
+            return self
+        named = items if isinstance(items, Mapping) else dict.fromkeys(_names(items), 1)
+        weights = {_name(item): self._amount(weight, f"a weight in {what}") for item, weight in named.items()}
+        number, share = self._share(limit, f"the limit of {what}")
+        words = ("measure", measure, get_args(Measure)), ("relation", relation, get_args(Relation))
+        for part, word, known in (*words, ("`each`", each or "bidder", get_args(Each))):
+            if word not in known:
+                self._draft.log.error(f"the {part} of {what} must be one of {', '.join(known)}", None)
+        # After a mistake it is added all the same, so that the scenarios that name it are not blamed.
+        terms = tuple((item, weight) for item, weight in weights.items() if weight is not None)
+        whom = None if bidders is None else _name(bidders)
+        parts = (number or Fraction(0), share, terms, bool(each_item), whom, each or None)
+        self._draft.add_rule(Rule(name, cast(Measure, measure), relation, *parts))
+        return self
+
+    def set(self, name: str, items: Iterable[str]) -> Self:
+        """Name a set of items, for rules.
+
+        Args:
+            name: The set's name.
+            items: The names of its items.
+        """
+        self._draft.add_set(_name(name), _names(items))
+        return self
+
+    def group(self, name: str, bidders: Iterable[str]) -> Self:
+        """Name a group of bidders, for rules.
+
+        Args:
+            name: The group's name.
+            bidders: The names of its members.
+        """
+        self._draft.add_group(_name(name), _names(bidders))
+        return self
+
+    def scenario(self, name: str, rules: Iterable[str]) -> Self:
+        """Name some rules, which are then in force only in the scenarios that name them.
+
+        Args:
+            name: The scenario's name.
+            rules: The names of its rules.
+        """
+        self._draft.add_scenario(_name(name), _names(rules))
+        return self
+
     def build(self) -> Market:
         """The market so far.
 
@@ -159,6 +299,38 @@ class MarketBuilder:
             InputError: It holds every mistake of the earlier calls.
         """
         return self._draft.build()
+
+    def _add_agent(
+        self, name: str, bids: Iterable[tuple[PackageLike, Amount]], ranges: list[QuantityRange | None], count: int
+    ) -> Self:
+        bidder = cite_name(_name(name))
+        pairs = list(bids)
+        # A string of two characters would unpack as a pair.
+        if isinstance(bids, Mapping) or any(isinstance(pair, str) for pair in pairs):
+            raise TypeError('bids must be (package, value) pairs, such as [("A", 3)] or the items() of a mapping')
+        read = [self._bid(package, value, f"the bid of {bidder}") for package, value in pairs]
+        if not read and not ranges:
+            self._draft.log.error(f"an agent of {bidder} has no bids", None)
+        copies = self._quantity(count, f"a count of {bidder}")
+        self._draft.add_agent(name, list(filter(None, read)), copies or 1, ranges=list(filter(None, ranges)))
+        return self
+
+    def _range(self, offer: tuple[str, int, int, Amount, Amount], supplier: str) -> QuantityRange | None:
+        if isinstance(offer, str) or not isinstance(offer, Sequence) or len(offer) != len(QuantityRange._fields):
+            raise TypeError('ranges must be (item, low, high, fixed, rate) tuples, such as [("A", 1, 99, 0, "1.10")]')
+        what = f"the range of {cite_name(supplier)} on {cite_name(_name(offer[0]))}"
+        low, high = (self._quantity(end, f"an end of {what}", least=0) for end in offer[1:3])
+        fixed, rate = (self._amount(amount, what) for amount in offer[3:])
+        if low is None or high is None or fixed is None or rate is None:
+            return None
+        return QuantityRange(offer[0], low, high, fixed, rate)
+
+    def _share(self, amount: Amount, what: str) -> tuple[Fraction | None, bool]:
+        """The amount, and whether it is written as a percentage."""
+        if isinstance(amount, str) and (text := amount.strip()).endswith("%"):
+            percent = self._amount(text[:-1], what)
+            return None if percent is None else percent / 100, True
+        return self._amount(amount, what), False
 
     def _add_steps(self, package: Package | None, first: int, last: int | None, amount: Amount) -> None:
         capped = isinstance(amount, str | float | Decimal) and str(amount).lower() in ("inf", "infinity")
@@ -213,6 +385,12 @@ class MarketBuilder:
 
     def _cite(self, package: Package | None) -> str:
         return "a package" if package is None else cite_package(package, self._draft.supply)
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    """A string is one name. A set has no order of its own, and is sorted."""
+    listed = [names] if isinstance(names, str) else list(map(_name, names))
+    return sorted(listed) if isinstance(names, Set) and not isinstance(names, KeysView) else listed
 
 
 def _name(name: object) -> str:

@@ -71,8 +71,9 @@ def _tender_facts(tender: Tender | None) -> Iterator[str]:
     yield from (f"ceiling {_name(item)} {_amount(price)}\n" for item, price in tender.ceilings.items())
     yield from (f"fee {_name(supplier)} {_amount(fee)}\n" for supplier, fee in tender.fees.items() if fee)
     for supplier, (tiers, by_units) in tender.discounts.items():
+        by = "units" if by_units else "amount"
         for threshold, rate in tiers:
-            yield f"discount {_name(supplier)} {'units' if by_units else 'amount'} {_amount(threshold)} {_amount(rate)}\n"
+            yield f"discount {_name(supplier)} {by} {_amount(threshold)} {_amount(rate)}\n"
     for (supplier, number), ranges in tender.ranges.items():
         for item, low, high, fixed, rate in ranges:
             yield f"range {_name(supplier)} {number} {_name(item)} {low}..{high} {_amount(fixed)} {_amount(rate)}\n"

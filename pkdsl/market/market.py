@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from pkdsl.base import display
 from pkdsl.base.diagnostics import Diagnostic, InputError
 from pkdsl.base.gc import collector_paused
+from pkdsl.base.text import counted
 from pkdsl.market.bid_table import BidTable
 from pkdsl.market.costs import CostSchedule
 from pkdsl.market.graph import CostGraph
@@ -128,7 +129,7 @@ class Market:
 
     @cached_property
     def rules_without_equilibrium(self) -> tuple[Rule, ...]:
-        """The rules in force under which prices have no agreed meaning: all but upper limits on one bidder at a time."""
+        """The rules in force that leave prices no agreed meaning: all but upper limits on one bidder at a time."""
         groups = dict(self.groups)
         return tuple(
             rule
@@ -250,8 +251,9 @@ class Market:
         """One table as a pandas frame. `pkdsl.from_frame` reads the bids back.
 
         Args:
-            table: `bids`, `items`, `costs`, `edges` or `reserves`. Under a `values` statement, bids and reserves are
-                the stated ones.
+            table: `bids`, `costs`, `edges`, `rules`, `sets`, `groups` or `scenarios`; of a sale also `items` or
+                `reserves`; of a tender also `needs`, `ranges`, `fees` or `discounts`. Under a `values` statement, bids
+                and reserves are the stated ones.
             floats: Round amounts for plotting. Otherwise they are Fractions.
         """
         frame: pd.DataFrame = display.load().frame_of(self, table, floats)
@@ -288,7 +290,12 @@ class Market:
 
     def __repr__(self) -> str:
         bids = sum(len(agent.bids) for buyer in self.buyers for agent in buyer.agents)
-        return f"<Market of {len(self.items)} items, {len(self.buyers)} buyers and {bids} bids>"
+        bids += sum(map(len, self.tender.ranges.values())) if self.tender else 0
+        kind, items, bidders = (": tender", "needs", "suppliers") if self.tender else ("", "items", "buyers")
+        rules = f", with {counted(len(self.rules), 'rule')}" if self.rules else ""
+        chosen = "" if self.scenario is None else f", in scenario {cite_name(self.scenario)}"
+        sizes = f"{len(self.items)} {items}, {len(self.buyers)} {bidders} and {bids} bids"
+        return f"<Market{kind} of {sizes}{rules}{chosen}>"
 
 
 def bid_table(market: Market) -> BidTable:

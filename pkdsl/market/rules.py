@@ -9,6 +9,7 @@ from pkdsl.market.names import in_quotes, is_run, quote_name
 
 Measure = Literal["units", "packages", "amount", "winners"]
 Relation = Literal["<=", ">=", "="]
+Each = Literal["bidder", "winner"]
 
 # After `of`, `for` or `each`, these words have a meaning of their own.
 _RULE_WORDS = ("each", "for", "item", "buyer", "supplier", "winner")
@@ -39,7 +40,7 @@ class Rule(NamedTuple):
     items: tuple[tuple[str, Fraction], ...] = ()
     each_item: bool = False
     bidders: str | None = None
-    each: Literal["bidder", "winner"] | None = None
+    each: Each | None = None
 
     @property
     def is_upper_limit(self) -> bool:

@@ -56,8 +56,8 @@ def stated_steps(schedule: CostSchedule) -> Iterator[tuple[int, int | None, str]
 
 def check_names(market: Market) -> None:
     """A Python string can hold half of a surrogate pair, but no file can."""
-    lists = (*market.sets, *market.groups, *market.scenarios)
     names = [*market.supply, *(buyer.name for buyer in market.buyers)]
+    names += [*market.tender.fees, *market.tender.discounts] if market.tender else []
     names += [name for rule in market.rules for name in (rule.name, rule.bidders or "")]
     names += [each for name, members in (*market.sets, *market.groups, *market.scenarios) for each in (name, *members)]
     for name in names:

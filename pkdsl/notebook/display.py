@@ -9,10 +9,12 @@ from pkdsl.base.text import clip
 from pkdsl.market import Market
 from pkdsl.market.names import write_package
 from pkdsl.notebook.frames import choose, table_frame
-from pkdsl.notebook.markets import MARKET_TABLES, market_table, market_view
+from pkdsl.notebook.markets import market_table, market_tables, market_view
 from pkdsl.notebook.view import SHOWN_ROWS, Report, View, remarks
 from pkdsl.report.accounts import (
     Outcome,
+    Solved,
+    total_of,
     copies_sold,
     items_of,
 )
@@ -22,6 +24,7 @@ from pkdsl.report.table import Cell, Column, Table, columns_of
 from pkdsl.report.text.auction import conclusion
 from pkdsl.report.text.explanation import render_explanation
 from pkdsl.report.text.prices import RANGES_NOTE, ranges_heading, render_quote
+from pkdsl.report.text.rules import conflict_note
 from pkdsl.report.text.verdict import stop_cause, verdict
 from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result
@@ -29,12 +32,18 @@ from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Document, TabularDocument, units_key
 from pkdsl.results.explanation import Explanation
 from pkdsl.results.prices import PriceRanges, Quote
+from pkdsl.results.tender import TenderResult
 from pkdsl.results.verification import Verification
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FIGURES = {
+    "total_cost": "Total cost",
+    "cost_bound": "Lower bound on the cost",
+    "payments_total": "Paid to suppliers",
+    "own_cost": "Own costs",
+    "outside_cost": "Bought outside",
     "welfare": "Welfare",
     "welfare_bound": "Upper bound on SWP",
     "swlp": "Relaxation (SWLP)",
@@ -45,15 +54,18 @@ _FIGURES = {
     "rule": "Rule",
     "price_rule": "Prices",
     "payment_rule": "Payments",
+    "scenario": "Scenario",
     "tie_break": "Ties broken by",
 }
+_OPTIONAL_COSTS = ("own_cost", "outside_cost")
+_NOT_SHOWN = ("Needs", "Warnings")
 _MORE_VECTORS = {True: "The list of vectors is complete.", False: "There are more vectors.", None: "There may be more."}
 
 
 @collector_paused()
 def frame_of(answer: Market | Document, table: str | None, floats: bool) -> "pd.DataFrame":
     if isinstance(answer, Market):
-        return table_frame(market_table(answer, choose(str(table), MARKET_TABLES)), floats)
+        return table_frame(market_table(answer, choose(str(table), market_tables(answer))), floats)
     tables = {each.name.lower(): each for each in all_tables(answer)}
     names = [*tables, "rounds"] if isinstance(answer, AuctionResult) else [*tables]
     name = names[1] if table is None else choose(table, names)
@@ -67,6 +79,8 @@ def view_of(answer: Market | Document) -> View | Report:
     match answer:
         case Market():
             return market_view(answer)
+        case Result() | TenderResult() if isinstance(answer, TenderResult) or total_of(answer) is None:
+            return _plain(answer)
         case Result():
             return _trade(answer, verdict(answer, Style()), _ties(answer))
         case AuctionResult():
@@ -96,10 +110,23 @@ def _trade(result: Outcome, headline: str, notes: list[str]) -> View:
     return View(headline, shown, [*notes, *remarks(result.notes, result.warnings, len(result.warnings))], titles)
 
 
+def _plain(result: Solved) -> View:
+    """A tender, or a sale with no award."""
+    summary, *others = tables_of(result)
+    stopped = result.status == "stopped"
+    figures = {name: cell for name, cell in summary.first_row().items() if cell or name not in _OPTIONAL_COSTS}
+    shown = [each for each in (_figures(figures, stopped), *others) if each.rows and each.name not in _NOT_SHOWN]
+    notes = [conflict_note(result)] if result.status == "infeasible" else _ties(result)
+    notes += remarks(result.notes, result.warnings, len(result.warnings))
+    return View(verdict(result, Style()), shown, notes, {"Winners": "Winners so far (unproven)"} if stopped else {})
+
+
 def _figures(figures: Mapping[str, Cell], stopped: bool) -> Table:
     labels = dict(_FIGURES)
     if stopped:
-        labels["welfare"] = "Best welfare found"
+        labels["welfare"], labels["total_cost"] = "Best welfare found", "Least cost found"
+    elif "cost_bound" in figures:
+        del labels["cost_bound"]
     elif "welfare_bound" in figures:
         labels["welfare"] = "Welfare (SWP)"
         del labels["welfare_bound"]
@@ -107,12 +134,13 @@ def _figures(figures: Mapping[str, Cell], stopped: bool) -> Table:
     return Table("Summary", [Column(), Column()], rows)
 
 
-def _ties(result: Result) -> list[str]:
+def _ties(result: Solved) -> list[str]:
     if result.ties is None:
         return []
     if result.ties.unique is None:
         return [f"{stop_cause(result.stopped_by)}: whether the allocation is unique is undecided."]
-    return ["No other allocation is efficient." if result.ties.unique else "Other allocations tie with it; see .ties."]
+    unique = "No other allocation is efficient." if isinstance(result, Result) else "No other award is as cheap."
+    return [unique if result.ties.unique else "Other allocations tie with it; see .ties."]
 
 
 def _ranges(answer: PriceRanges) -> View:

@@ -6,6 +6,9 @@ characteristic functions refuse once they have tried 262,144 matches, partitions
 A package is text as the language writes it, a Package, a mapping of items to units, or a tuple or set of names. An
 amount is an int, a Fraction, a Decimal, text such as "2.5" or "49/3", or a float, read as it prints. Bad arguments
 raise `pkdsl.InputError`.
+
+The paper is about sales with no rules on the award. `value`, `demand` and `supply` refuse a tender. `demand` also
+refuses any rule in force, and `supply` a rule under which an equilibrium is not defined.
 """
 
 from pkdsl.theory.characteristic import phi, phi_complete, psi, psi_complete, step_counts

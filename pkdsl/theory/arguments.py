@@ -11,7 +11,7 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.limits import MAX_ENUMERATION
 from pkdsl.base.text import closest
 from pkdsl.language.python_values import PackageLike, as_package
-from pkdsl.market import Agent, Market, Package
+from pkdsl.market import Agent, Market, Package, Rule
 from pkdsl.market.construction.parse_numbers import Amount, NumberError, exact_amount, whole_quantity
 from pkdsl.market.names import cite_name, cite_package, is_run
 
@@ -37,6 +37,16 @@ class Budget:
 def require_market(market: Market) -> None:
     if not isinstance(market, Market):
         raise TypeError(f"expected a Market, from pkdsl.parse or pkdsl.load, not {type(market).__name__}")
+
+
+def require_sale(market: Market, what: str, rules: Iterable[Rule] = ()) -> None:
+    """The paper defines `what` for a sale, and not under these rules."""
+    if market.tender:
+        message = f"{what} is defined for a sale, and this market is a tender"
+        raise InputError.about(message, "`pkdsl.solve` finds a tender's cheapest award")
+    for rule in rules:
+        message = f"{what} is defined without rules on the award, and rule {cite_name(rule.name)} is in force"
+        raise InputError.about(message, "`pkdsl.solve` takes rules into account")
 
 
 def agents_of(market: Market, buyer: str | None) -> tuple[Agent, ...]:

@@ -24,7 +24,9 @@ from pkdsl.theory.masks import Masks, as_array, sum_over_subsets, superadditivit
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-Condition = Literal["unit_supply", "superadditive_values", "one_agent", "subadditive_costs", "nonnegative_costs"]
+Condition = Literal[
+    "sale", "no_rules", "unit_supply", "superadditive_values", "one_agent", "subadditive_costs", "nonnegative_costs"
+]
 
 # Up to here, a buyer's bids are compared pair by pair, whatever the number of items.
 _FEW_BIDS = 128
@@ -36,10 +38,10 @@ class Breach(NamedTuple):
     """A condition of Theorem 1 that fails.
 
     Attributes:
-        condition: `unit_supply` requires one unit of each item. `superadditive_values` requires superadditive bids and
-            reserves, where a package with no bid is worth 0. `one_agent` forbids `or` and counts. `subadditive_costs`
-            is about first copies, where a hard cap is an infinite cost. `nonnegative_costs` forbids any package that
-            costs less than 0.
+        condition: `sale` fails in a tender, and `no_rules` where a rule is in force. `unit_supply` requires one unit of
+            each item. `superadditive_values` requires superadditive bids and reserves, where a package with no bid is
+            worth 0. `one_agent` forbids `or` and counts. `subadditive_costs` is about first copies, where a hard cap is
+            an infinite cost. `nonnegative_costs` forbids any package that costs less than 0.
         message: What is wrong.
         hint: How to mend it, or None.
         buyer: The buyer at fault, or None.
@@ -130,6 +132,10 @@ class _Survey:
         self._completion = market.completion and market.completion.kind
 
     def breaches(self) -> Iterator[Breach]:
+        if self.market.tender:
+            yield Breach("sale", "the market must be a sale, and this is a tender")
+        for rule in self.market.rules_in_force:
+            yield Breach("no_rules", f"the award must be free of rules, and rule {cite_name(rule.name)} is in force")
         for item, supply in self.market.items:
             if supply != 1:
                 message = f"there must be one unit of each item, and {cite_name(item)} has {supply:,}"

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Agent, Market, Package
-from pkdsl.theory.arguments import Amounts, Budget, Multiset, agents_of, cite, read_amounts, read_multiset
+from pkdsl.theory.arguments import (
+    Amounts,
+    Budget,
+    Multiset,
+    agents_of,
+    cite,
+    read_amounts,
+    read_multiset,
+    require_market,
+    require_sale,
+)
 
 Counts = dict[Package, int]
 Match = tuple[int, Package]
@@ -47,6 +57,8 @@ def value(market: Market, buyer: str | None, packages: Multiset) -> Fraction:
         buyer: A buyer's name, or None for the seller's reserves.
         packages: A list of packages, or a mapping of packages to copies.
     """
+    require_market(market)
+    require_sale(market, "a buyer's value")
     return _best_matching(agents_of(market, buyer), read_multiset(packages, market))
 
 
@@ -69,6 +81,8 @@ def demand(market: Market, buyer: str | None, prices: Amounts) -> list[Demand]:
         buyer: A buyer's name, or None for the seller's reserves.
         prices: A mapping of packages to amounts. Every package that the buyer bids on needs one.
     """
+    require_market(market)
+    require_sale(market, "the demand of an `or` clause", market.rules_in_force)
     agents, price = agents_of(market, buyer), read_amounts(prices, market)
     demands = []
     for bids, copies in agents:
@@ -87,6 +101,8 @@ def supply(market: Market, prices: Amounts) -> Supply:
         market: A Market, from `pkdsl.parse` or `pkdsl.load`.
         prices: A mapping of packages to amounts.
     """
+    require_market(market)
+    require_sale(market, "the seller's supply", market.rules_without_equilibrium)
     best = Fraction(0)
     partitions: list[Counts] = []
     for partition, profit in _promising_partitions(market, read_amounts(prices, market)):

@@ -35,7 +35,7 @@ WIDE = f"items {', '.join(MANY)}\n"
 def test_each_breach_is_named(text, condition, words):
     market = pkdsl.parse(text)
     assert guarantee(market).breach.condition == condition
-    assert words in " ".join(render_guarantee(guarantee(market)).split())
+    assert words in " ".join(render_guarantee(market).split())
     with pytest.raises(pkdsl.InputError) as refusal:
         auction_tables(market)
     assert words in str(refusal.value)
@@ -44,8 +44,8 @@ def test_each_breach_is_named(text, condition, words):
 def test_a_large_market_is_judged_where_it_can_be():
     assert guarantee(pkdsl.parse(WIDE + f"buyer x: {' + '.join(MANY)} = 1")).holds is True
     assert guarantee(pkdsl.parse(WIDE + "buyer x: i3 = 1")).holds is False
-    undecided = guarantee(pkdsl.parse(WIDE + "cost i1 + i2 = 0"))
-    assert undecided.holds is None
+    undecided = pkdsl.parse(WIDE + "cost i1 + i2 = 0")
+    assert guarantee(undecided).holds is None
     assert "cannot be told" in render_guarantee(undecided)
     with pytest.raises(pkdsl.InputError, match="at most 14 items"):
         auction_tables(pkdsl.parse(WIDE))

@@ -32,8 +32,8 @@ def check(
 ) -> Status:
     """Validate a market without solving it.
 
-    Reports every mistake, or else shows the supplies, cost steps and connections in force, and whether
-    Theorem 1 guarantees an equilibrium.
+    Reports every mistake, or else shows the supplies or needs, cost steps, connections, rules and scenarios, and
+    whether Theorem 1 guarantees an equilibrium.
 
     \b
     Examples:
@@ -45,14 +45,13 @@ def check(
     if form == "short":
         return _check_for_editors(inputs)
     from pkdsl.report.text.market import render_guarantee, render_market
-    from pkdsl.theory import guarantee
 
     market = read_market(inputs, Job(), every_warning)
     first, *others = inputs.files
     name = "The market" if others or first == STANDARD_STREAM else printable(first)
     doubts = f", with {counted(len(market.warnings), 'warning')}" if market.warnings else ""
     heading = Style(stdout_has_color()).paint(f"{name} is valid{doubts}.", "doubt" if doubts else "good")
-    show(f"{heading}\n\n{render_market(market)}\n\n{render_guarantee(guarantee(market))}")
+    show(f"{heading}\n\n{render_market(market)}\n\n{render_guarantee(market)}")
     return Status.ANSWERED
 
 

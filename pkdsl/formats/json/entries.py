@@ -7,12 +7,12 @@ from pkdsl.base.diagnostics import Place
 from pkdsl.base.job import SETUP_GRACE, current_job
 from pkdsl.base.text import clip, closest
 from pkdsl.formats.json.scanner import JsonText, Path, Value, describe
-from pkdsl.market import Bid, Package
+from pkdsl.market import Bid, Package, QuantityRange
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.parse_numbers import NumberError, read_amount, whole_quantity
 
-_BID_KEYS = frozenset({"package", "value"})
+_BID_KEYS = {key: frozenset({"package", key}) for key in ("value", "amount")}
 
 
 class ShapeError(Exception):
@@ -64,6 +64,7 @@ class Entries:
     def buyer(self, entry: Value, start: int) -> None:
         fields = fields_at(entry, (), {"name", "agents"})
         name, place = name_at(fields["name"], ("name",)), self._text.place(start)
+        self._draft.mark_buyers(place)
         self._draft.declare_buyer(name, place)
         for number, listed in enumerate(list_at(fields["agents"], ("agents",))):
             agent = fields_at(listed, ("agents", number), {"bids"}, ("count",))
@@ -72,12 +73,35 @@ class Entries:
             bids = [self._bid(bid, (*path, n), start, place) for n, bid in enumerate(list_at(agent["bids"], path))]
             self._draft.add_agent(name, bids, copies, place)
 
-    def _bid(self, bid: Value, path: Path, start: int, place: Place) -> Bid:
+    def supplier(self, entry: Value, start: int) -> None:
+        fields = fields_at(entry, (), {"name", "agents"})
+        name, place = name_at(fields["name"], ("name",)), self._text.place(start)
+        self._draft.mark_suppliers(place)
+        self._draft.declare_buyer(name, place)
+        for number, listed in enumerate(list_at(fields["agents"], ("agents",))):
+            path = ("agents", number)
+            agent = fields_at(listed, path, set(), ("count", "bids", "ranges"))
+            copies = quantity_at(agent.get("count", b"1"), (*path, "count"), "a count")
+            stated, spans = (list_at(agent[key], (*path, key)) if key in agent else [] for key in ("bids", "ranges"))
+            if not stated and not spans:
+                raise ShapeError('"bids" or "ranges" is missing', path)
+            bids = [self._bid(bid, (*path, "bids", n), start, place, "amount") for n, bid in enumerate(stated)]
+            ranges = [self._range(span, (*path, "ranges", n), start) for n, span in enumerate(spans)]
+            self._draft.add_agent(name, bids, copies, place, [offer for offer in ranges if offer is not None])
+
+    def _range(self, entry: Value, path: Path, start: int) -> QuantityRange | None:
+        fields = fields_at(entry, path, {"item", "low", "high", "rate"}, ("fixed",))
+        low, high = (quantity_at(fields[key], (*path, key), "a quantity", least=0) for key in ("low", "high"))
+        fixed, rate = (amount_at(fields.get(key, b"0"), (*path, key)) for key in ("fixed", "rate"))
+        offer = QuantityRange(name_at(fields["item"], (*path, "item")), low, high, fixed, rate)
+        return offer if self._draft.accepts_range(offer, self._text.place(start, path)) else None
+
+    def _bid(self, bid: Value, path: Path, start: int, place: Place, key: str = "value") -> Bid:
         if self._bids_read % 1024 == 0:
             self._job.checkpoint(SETUP_GRACE)
         self._bids_read += 1
-        fields = fields_at(bid, path, _BID_KEYS)
-        units, amount = fields["package"], fields["value"]
+        fields = fields_at(bid, path, _BID_KEYS[key])
+        units, amount = fields["package"], fields[key]
         try:
             package, value = self._offered.get(units), self._values.get(amount)
         except TypeError:  # It holds a list, which is reported below.
@@ -88,9 +112,9 @@ class Entries:
             doubtful = any(count > self._draft.supply.get(item, 0) for item, count in package)
             self._draft.offer(package, self._text.place(start, (*path, "package")) if doubtful else place)
         if value is None:
-            value = amount_at(amount, (*path, "value"))
+            value = amount_at(amount, (*path, key))
             if value.numerator < 0:
-                raise ShapeError("a value cannot be negative", (*path, "value"))
+                raise ShapeError(f"{'a value' if key == 'value' else 'an amount'} cannot be negative", (*path, key))
             self._values[amount] = value
         return Bid(package, value)
 

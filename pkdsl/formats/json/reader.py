@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from pkdsl.base.diagnostics import Diagnostic, InputError, Place, Source, locate
 from pkdsl.base.text import clip
+from pkdsl.formats.json.award_entries import AwardEntries
 from pkdsl.formats.json.entries import Entries, ShapeError, unknown_key
 from pkdsl.formats.json.scanner import JsonText, Path, Value, describe, write_path
 from pkdsl.market.construction.draft import Draft
@@ -31,13 +32,21 @@ class _Document:
         self._name = source.name
         self._text = JsonText(source)
         self._draft = draft
-        entries = Entries(self._text, draft)
+        entries, award = Entries(self._text, draft), AwardEntries(self._text, draft)
         self._lists: dict[str, Callable[[Value, int], None]] = {
             "items": entries.item,
             "costs": entries.cost,
             "edges": entries.edge,
             "reserves": entries.reserve,
             "buyers": entries.buyer,
+            "needs": award.need,
+            "suppliers": entries.supplier,
+            "fees": award.fee,
+            "discounts": award.discount,
+            "sets": award.set,
+            "groups": award.group,
+            "rules": award.rule,
+            "scenarios": award.scenario,
         }
         self._offsets: dict[str, int] = {}
         self._mistakes: list[Diagnostic] = []
