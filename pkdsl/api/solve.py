@@ -1,6 +1,7 @@
 """Clearing a market."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.base.choices import Method, PaymentRule, PriceRule, TieRule
@@ -10,6 +11,9 @@ from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import result_of
 from pkdsl.language.python_values import PackageLike
 from pkdsl.results import Result
+
+if TYPE_CHECKING:
+    from pkdsl.results import TenderResult
 
 
 def solve(
@@ -21,13 +25,16 @@ def solve(
     payments: PaymentRule | None = None,
     tie_break: str | Sequence[TieRule] = (),
     alternatives: int | None = None,
+    scenario: str | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
     method: Method = "auto",
     progress: ProgressListener | None = None,
-) -> Result:
+) -> "Result | TenderResult":
     """Determine the winners, and find equilibrium prices or the proof that none exist.
+
+    A tender gives a `TenderResult`, and a sale a `Result`.
 
     Args:
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
@@ -42,6 +49,7 @@ def solve(
         tie_break: Rules that choose in turn among efficient allocations: "most-winners", "most-units" or "lottery". The
             lottery settles every tie. Give a list, or text with commas between.
         alternatives: Say whether the efficient allocation is unique, and list up to this many others.
+        scenario: The name of the scenario whose rules are in force, beside those that no scenario names.
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search and of the tie-break lottery.
@@ -55,8 +63,15 @@ def solve(
         EngineError: A solver failed an exact check.
     """
     with Job(time_limit, workers, seed, progress, method).running():
-        market = as_market(market)
+        market = as_market(market).in_scenario(scenario)
         options = SolveOptions.of(market, locals())
+        if market.tender:
+            from pkdsl.clearing.tender import TenderClearing
+
+            tender = TenderClearing(market)
+            with tender.until_stopped():
+                tender.run(options)
+            return delivered(tender.result(options))
         clearing = Clearing(market)
         with clearing.until_stopped():
             clearing.run(options)

@@ -9,7 +9,7 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip
 from pkdsl.language.python_values import as_nonempty_package
 from pkdsl.market import Market, Package
-from pkdsl.market.names import split_list
+from pkdsl.market.names import cite_name, split_list
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,9 @@ class SolveOptions:
             raise InputError.about(message, "`quote` prices such a package")
         given["price_order"] = tuple(dict.fromkeys(order))
         given["tie_break"] = tuple(dict.fromkeys(_listed(given.get("tie_break", ()))))
-        return cls(**given)
+        options = cls(**given)
+        options._check_meaning(market)
+        return options
 
     def __post_init__(self) -> None:
         require_choice(self.prices, get_args(PriceRule), "price rule")
@@ -48,6 +50,22 @@ class SolveOptions:
             raise InputError.about(f"{asked} need the verdict, which an allocation alone leaves out")
         if self.alternatives is not None and self.alternatives < 0:
             raise InputError.about(f"the number of alternatives must be 0 or more, not {self.alternatives}")
+
+    def _check_meaning(self, market: Market) -> None:
+        if self.prices != "dual" or self.payments == "equilibrium":
+            asked = "equilibrium payments" if self.prices == "dual" else f"the {self.prices} prices"
+            hint = "pay by `vcg`, `core` or `bid`"
+            if market.tender:
+                raise InputError.about(f"{asked} have no meaning in a tender, which has no equilibrium verdict", hint)
+            if rules := market.rules_without_equilibrium:
+                message = f"{asked} have no meaning under rule {cite_name(rules[0].name)}"
+                raise InputError.about(f"{message}, which is not an upper limit on one buyer at a time", hint)
+        if market.tender and self.payments in ("vcg", "core"):
+            for rule in market.rules_in_force:
+                alone = rule.each == "bidder" or (rule.bidders is not None and rule.bidders not in dict(market.groups))
+                if alone and rule.relation != "<=" and rule.limit > 0:
+                    message = f"rule {cite_name(rule.name)} forces business on suppliers"
+                    raise InputError.about(f"{message}, so VCG and core payments cannot remove one", "pay as bid")
 
 
 def _listed(entries: str | Iterable[Any]) -> Iterable[Any]:

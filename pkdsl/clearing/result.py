@@ -10,9 +10,9 @@ from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import current_job
 from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
 from pkdsl.clearing.pipeline import Clearing
-from pkdsl.engine.arrays import Integers, Rationals
+from pkdsl.clearing.winner_determination import WinnerDetermination
+from pkdsl.engine.arrays import Rationals
 from pkdsl.formulation.decode import Decoder
-from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import (
     Alternative,
@@ -36,8 +36,7 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
     model, allocation, market = clearing.model, clearing.allocation, clearing.model.market
     decoder, won = Decoder(model), allocation.won
     awards, kept = clearing.awards or decoder.awards(won)
-    welfare = decoder.money(allocation.welfare)
-    cost = _checked_cost(model, won, welfare)
+    welfare, cost = _checked_welfare(allocation) if allocation.found else (None, Fraction(0))
     sold = model.sold_to_buyers(won)
     revenue = None if clearing.prices is None else decoder.money(clearing.prices.weighted(sold))
     # After a stop, the prices may stand in for a payment rule that was not reached.
@@ -47,10 +46,10 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
     units_sold = model.supply.steps.times(sold).tolist()
     left = {item.name: item.supply - units for item, units in zip(market.items, units_sold, strict=False)}
     return Result(
-        status="optimal" if allocation.proven else "stopped",
+        status=allocation.status,
         stopped_by=clearing.stopped_by,
         welfare=welfare,
-        welfare_bound=decoder.money(allocation.bound),
+        welfare_bound=None if allocation.status == "infeasible" else decoder.money(allocation.bound),
         swlp=decoder.money(clearing.swlp.value) if clearing.swlp else None,
         equilibrium=equilibrium_of(clearing),
         allocation=awards,
@@ -69,17 +68,22 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         payment_rule=clearing.payment_rule,
         tie_break=list(clearing.tie_break),
         seed=current_job().seed,
-        ties=None if alternatives is None else _ties(clearing, decoder, alternatives),
+        ties=None if alternatives is None or clearing.rule_conflict else _ties(clearing, decoder, alternatives),
         warnings=headlines(market.warnings),
         notes=list(market.notes),
         fingerprint=fingerprint(market),
         evidence=_evidence(clearing, decoder),
+        conflict=clearing.rule_conflict.rules if clearing.rule_conflict else None,
+        rules={rule.name: market.wording(rule) for rule in market.rules_in_force},
+        scenario=market.scenario,
     )
 
 
 def equilibrium_of(clearing: Clearing) -> Equilibrium:
     lottery = _lottery(clearing.lottery, Decoder(clearing.model)) if clearing.lottery else None
-    return Equilibrium(exists=_EXISTS.get(clearing.reason), reason=clearing.reason, lottery=lottery)
+    causes = clearing.model.market.rules_without_equilibrium if clearing.reason == "not_defined" else ()
+    rules = [rule.name for rule in causes]
+    return Equilibrium(exists=_EXISTS.get(clearing.reason), reason=clearing.reason, lottery=lottery, rules=rules)
 
 
 def _lottery(lottery: ImprovingLottery, decoder: Decoder) -> Lottery:
@@ -97,13 +101,8 @@ def _lottery(lottery: ImprovingLottery, decoder: Decoder) -> Lottery:
 
 
 def _ties(clearing: Clearing, decoder: Decoder, most: int) -> Ties:
-    found, known = clearing.other_optima, clearing.listed_optima
-    others = [decoder.awards(clearing.model.won(x)) for x in found[:most]]
-    return Ties(
-        unique=not found if found or known else None,
-        others=[Alternative(allocation=awards, kept=kept) for awards, kept in others],
-        complete=len(found) <= most if known else None,
-    )
+    others = [decoder.awards(clearing.model.won(x)) for x in clearing.other_optima[:most]]
+    return Ties(others=[Alternative(allocation=awards, kept=kept) for awards, kept in others], **clearing.ties(most))
 
 
 def _evidence(clearing: Clearing, decoder: Decoder) -> Evidence:
@@ -120,10 +119,12 @@ def _evidence(clearing: Clearing, decoder: Decoder) -> Evidence:
     )
 
 
-def _checked_cost(model: WelfareModel, won: Integers, welfare: Fraction) -> Fraction:
-    """The seller's cost by Definition 7, which must agree with the welfare that the program gave."""
-    partition = model.partition(won)
+def _checked_welfare(allocation: WinnerDetermination) -> tuple[Fraction, Fraction]:
+    """The welfare and the cost by Definition 7. Only a point short of the optimum may pay for steps it does not use."""
+    model, won = allocation.model, allocation.won
+    partition, modelled = model.partition(won), allocation.money(allocation.welfare)
     cost = model.market.cost({model.supply.packages[p]: int(partition[p]) for p in np.flatnonzero(partition)})
-    if cost is None or Rationals(model.values, model.scale).weighted(won) - cost != welfare:
+    welfare = Rationals(model.values, model.scale).weighted(won) - (cost or 0)
+    if cost is None or welfare < modelled or (allocation.proven and welfare > modelled):
         raise EngineError("the allocation's welfare failed its exact check")
-    return cost
+    return welfare, cost

@@ -11,7 +11,7 @@ from pkdsl.engine.arrays import Integers
 from pkdsl.engine.program import Program, Subproblem
 from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.search import branch_and_cut
-from pkdsl.engine.search.branch_and_cut import _with_binding_cuts, simplex
+from pkdsl.engine.search.branch_and_cut import simplex, with_binding_cuts
 from pkdsl.engine.search.branch_and_cut.separation import cutting_planes
 from pkdsl.engine.search.branch_and_cut.solver import Solver
 from pkdsl.engine.search.cutoff_search import maximise
@@ -63,9 +63,9 @@ class WarmSearch:
         for _ in range(_ROUNDS):
             if solver.cutoff > program.value_range[0] or (cuts := cutting_planes(solver)) is None:
                 break
-            solver = _solved(_with_binding_cuts(solver, cuts))
+            solver = _solved(with_binding_cuts(solver, cuts))
         if uncut - solver.value > _LEAST_CLOSED * (uncut - best):
-            solver = _with_binding_cuts(solver, None)
+            solver = with_binding_cuts(solver, None)
             self._start = _Start(solver.program, solver.lp.status)
         else:
             self._start, self._renewal = self._uncut, 2 * self._renewal

@@ -22,7 +22,7 @@ class Supply:
         self.packages = packages
         bundles = [schedule.package for schedule in market.costs if not schedule.package.is_item]
         self.nodes = [Package.single(item.name) for item in market.items] + bundles
-        self.steps = _steps(market, packages, bundles)
+        self.steps = step_matrix(market, packages, bundles)
         first_costs, limits, capacities = [], [], []
         rows: list[int] = []
         run_rows: list[int] = []
@@ -111,7 +111,7 @@ class Supply:
         return Rationals(integers(prices), duals.denominator)
 
 
-def _steps(market: Market, packages: tuple[Package, ...], bundles: list[Package]) -> Matrix:
+def step_matrix(market: Market, packages: tuple[Package, ...], bundles: list[Package]) -> Matrix:
     item_numbers = {item.name: number for number, item in enumerate(market.items)}
     # Few (item, units) pairs are distinct, so each is looked up once.
     parts: defaultdict[tuple[str, int], int] = defaultdict(count().__next__)

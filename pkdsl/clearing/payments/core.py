@@ -4,6 +4,7 @@ In terms of surplus: no set of winners may keep more than the welfare that would
 that, the winners' total is greatest, and then the Euclidean distance to their VCG surpluses is least.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from itertools import count
@@ -53,7 +54,8 @@ class _Settlement(NamedTuple):
     level: Fraction
 
 
-def core_point(winners: Winners, vcg: list[int], pool: SolutionPool) -> CorePoint:
+def core_point(vcg: list[int], separate: Callable[[Rationals], list[PoolSolution]]) -> CorePoint:
+    """`separate` gives solutions that block these surpluses, or proves that there are none."""
     job = current_job()
     imposed: dict[tuple[int, ...], PoolSolution] = {}
     settled: dict[_Limits, _Settlement] = {}
@@ -62,11 +64,14 @@ def core_point(winners: Winners, vcg: list[int], pool: SolutionPool) -> CorePoin
         job.enter(f"core, round {next(rounds)}")
         job.checkpoint()
         point = _best_under(list(imposed.values()), vcg, settled)
-        surpluses = Rationals.of(point.surpluses)
-        blocking = _known_to_block(pool, surpluses) or _found_to_block(winners, pool, surpluses)
+        blocking = separate(Rationals.of(point.surpluses))
         if not blocking:
             return point
         imposed.update((solution.outsiders, solution) for solution in blocking)
+
+
+def blocking_solutions(winners: Winners, pool: SolutionPool, surpluses: Rationals) -> list[PoolSolution]:
+    return _known_to_block(pool, surpluses) or _found_to_block(winners, pool, surpluses)
 
 
 def _known_to_block(pool: SolutionPool, surpluses: Rationals) -> list[PoolSolution]:

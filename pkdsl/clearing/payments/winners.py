@@ -2,13 +2,22 @@
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Indices, Integers, integers
+from pkdsl.results import CoreEvidence
 
 NOBODY = -1
+
+
+class Payments(NamedTuple):
+    """What each winner pays or is paid, in the market's order of bidders."""
+
+    amounts: dict[str, Fraction]
+    core: CoreEvidence | None = None
 
 
 class Winners:
@@ -16,7 +25,7 @@ class Winners:
 
     def __init__(self, allocation: WinnerDetermination) -> None:
         model = self.model = allocation.model
-        self.program = model.program
+        self.program = model.packing
         self.x, self.welfare, self._won = allocation.x, allocation.welfare, allocation.won
         buyers = [buyer for buyer, _, _ in model.agents]
         winning = model.bid_agents[np.flatnonzero(self._won)].tolist()

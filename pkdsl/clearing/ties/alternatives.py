@@ -7,10 +7,11 @@ import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
-from pkdsl.clearing.winner_determination import WinnerDetermination
+from pkdsl.clearing.winner_determination import BestAward
 from pkdsl.engine.arrays import Integers, dot
 from pkdsl.engine.program import Program
 from pkdsl.engine.search import search
+from pkdsl.formulation.offers import AwardModel
 
 
 class _Box(NamedTuple):
@@ -21,7 +22,7 @@ class _Box(NamedTuple):
     known: Integers
 
 
-def other_optima(allocation: WinnerDetermination) -> Iterator[Integers]:
+def other_optima(allocation: BestAward[AwardModel]) -> Iterator[Integers]:
     """Every efficient point whose winning bids differ from the allocation's, each once, found as it is asked for."""
     current_job().enter("looking for ties")
     face = optimal_face(allocation)

@@ -6,39 +6,45 @@ from typing import NamedTuple
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.clearing.winner_determination import WinnerDetermination
-from pkdsl.engine.arrays import Integers
+from pkdsl.clearing.winner_determination import BestAward
+from pkdsl.engine.arrays import Indices, Integers
 from pkdsl.engine.program import Program, Subproblem
+from pkdsl.formulation.offers import AwardModel
 
 
 class OptimalFace(NamedTuple):
     """The points of `part.program` that are worth as much as `start` are the efficient allocations."""
 
-    allocation: WinnerDetermination
+    allocation: BestAward[AwardModel]
     part: Subproblem
     start: Integers
 
     @property
     def bid_columns(self) -> int:
         """How many of the columns, which come first, are bids."""
-        return int(np.searchsorted(self.part.columns, self.allocation.model.program.bid_columns))
+        return int(np.searchsorted(self.part.columns, len(self.allocation.model.offers.bidders)))
+
+    @property
+    def offers(self) -> Indices:
+        """The offers that those columns are."""
+        return self.part.columns[: self.bid_columns]
 
     def postsolve(self, x: Integers) -> Integers:
         """The point of the market's program, checked to be efficient. Columns added to the face are dropped."""
         program = self.allocation.model.program
-        whole = program.completed(self.part.postsolve(x[: len(self.start)])[: program.bid_columns])
+        whole = program.tightened(self.part.postsolve(x[: len(self.start)]))
         if not program.is_feasible(whole) or program.value(whole) != self.allocation.welfare:
             raise EngineError("a tied allocation failed its exact check")
         return whole
 
 
-def optimal_face(allocation: WinnerDetermination) -> OptimalFace:
+def optimal_face(allocation: BestAward[AwardModel]) -> OptimalFace:
     """Fix every column that the duals show no efficient allocation can move. The allocation must be proven."""
     assert allocation.proven
     relaxation, welfare = allocation.relaxation, allocation.welfare
     program: Program = allocation.model.program
     bound = relaxation.bound
-    if bound.value - welfare <= bound.value >> 20:
+    if bound.value - welfare <= abs(bound.value) >> 20:
         bound = relaxation.exact_bound
         if bound.gap(welfare) == 0:
             # With no gap, a point in the box is efficient just if it fills every priced row. Money then drops out.

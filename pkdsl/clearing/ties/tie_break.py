@@ -12,18 +12,18 @@ from pkdsl.base.choices import TieRule
 from pkdsl.base.job import current_job
 from pkdsl.clearing.ties.alternatives import is_unique
 from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
-from pkdsl.clearing.winner_determination import WinnerDetermination
+from pkdsl.clearing.winner_determination import BestAward
 from pkdsl.engine.arrays import Integers, dot, integers, scaled
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.search import search
-from pkdsl.formulation.welfare import WelfareModel
+from pkdsl.formulation.offers import SELLER, AwardModel
 from pkdsl.market import Agent, Buyer, Market
 
 _TICKET_BYTES = 4
 
 
-def break_ties(allocation: WinnerDetermination, rules: Sequence[TieRule], seed: int) -> Integers:
+def break_ties(allocation: BestAward[AwardModel], rules: Sequence[TieRule], seed: int) -> Integers:
     """The efficient point that is best by the first rule, then by the next, and so on."""
     if not rules:
         return allocation.x
@@ -60,13 +60,13 @@ def _best(program: Program, scores: Integers, x: Integers) -> Integers:
 
 
 def _with_winner_columns(face: OptimalFace, program: Program, x: Integers) -> tuple[Program, Integers]:
-    """Add a 0-1 column for each buyer whose winning is open. It can be 1 only if one of his bids wins."""
-    model = face.allocation.model
-    settled = {None, *(_buyer(model, bid) for bid in np.flatnonzero(model.won(face.part.lower)).tolist())}
+    """Add a 0-1 column for each bidder whose winning is open. It can be 1 only if one of their bids wins."""
+    bidders = face.allocation.model.offers.bidders
+    settled = {SELLER, *bidders[face.part.lower[: len(bidders)] > 0].tolist()}
     columns_of = defaultdict(list)
-    for column, bid in enumerate(_open_bids(face)):
-        if (buyer := _buyer(model, bid)) not in settled:
-            columns_of[buyer].append(column)
+    for column, bidder in enumerate(bidders[face.offers].tolist()):
+        if bidder not in settled:
+            columns_of[bidder].append(column)
     width, added = len(x), len(columns_of)
     rows = [dict.fromkeys(columns, -1) | {width + number: 1} for number, columns in enumerate(columns_of.values())]
     zeros = np.zeros(added, dtype=np.int64)
@@ -81,28 +81,23 @@ def _with_winner_columns(face: OptimalFace, program: Program, x: Integers) -> tu
 
 def _units(face: OptimalFace) -> list[int]:
     """The units that each open bid sells. What the seller keeps is not sold."""
-    model = face.allocation.model
-    packages = model.supply.packages
-    return [0 if _buyer(model, bid) is None else packages[model.bid_packages[bid]].size for bid in _open_bids(face)]
+    offers = face.allocation.model.offers
+    sizes = offers.units.take_columns(face.offers).priced(np.ones(offers.units.height, dtype=np.int64))
+    return list(np.where(offers.bidders[face.offers] == SELLER, 0, sizes).tolist())
 
 
 def _tickets(face: OptimalFace, seed: int) -> list[int]:
-    model, bids = face.allocation.model, _open_bids(face)
-    tickets = draw_tickets(model.market, seed, {_buyer(model, bid) for bid in bids})
-    owners = model.bid_agents[bids].tolist()
+    """A range's ticket counts once for each unit."""
+    market, offers = face.allocation.model.market, face.allocation.model.offers
+    agents = list(market.agents())
+    owners = [agents[agent] for agent in offers.agents[face.offers].tolist()]
+    tickets = draw_tickets(market, seed, {name for name, _, _ in owners})
     return [
-        tickets[model.agents[owner][:2]][bid - model.agent_starts[owner]]
-        for bid, owner in zip(bids, owners, strict=True)
+        tickets[name, number][bid] * (1 if bid < len(agent.bids) else size)
+        for (name, number, agent), bid, size in zip(
+            owners, offers.bids[face.offers].tolist(), _units(face), strict=True
+        )
     ]
-
-
-def _open_bids(face: OptimalFace) -> list[int]:
-    bids: list[int] = face.allocation.model.column_bids[face.part.columns[: face.bid_columns]].tolist()
-    return bids
-
-
-def _buyer(model: WelfareModel, bid: int) -> str | None:
-    return model.agents[int(model.bid_agents[bid])][0]
 
 
 def draw_tickets(market: Market, seed: int, buyers: set[str | None]) -> dict[tuple[str | None, int], list[int]]:
@@ -117,17 +112,23 @@ def draw_tickets(market: Market, seed: int, buyers: set[str | None]) -> dict[tup
             continue
         seen: Counter[bytes] = Counter()
         for number, agent in enumerate(agents, 1):
-            content = _line([agent.copies, sorted((package, str(value)) for package, value in agent.bids)])
+            ranges = market.tender.ranges.get((buyer or "", number), ()) if market.tender else ()
+            spans = [[item, low, high, str(fixed), str(rate)] for item, low, high, fixed, rate in ranges]
+            content = _line(
+                [agent.copies, sorted((package, str(value)) for package, value in agent.bids), *sorted(spans)]
+            )
             seen[content] += 1
-            tickets[buyer, number] = list(_hashed(_line([seed, buyer, seen[content]]) + content, agent))
+            tickets[buyer, number] = list(
+                _hashed(_line([seed, buyer, seen[content]]) + content, [*dict(agent.bids), *spans])
+            )
     return tickets
 
 
-def _hashed(heading: bytes, agent: Agent) -> Iterator[int]:
+def _hashed(heading: bytes, bids: list[object]) -> Iterator[int]:
     shared = hashlib.sha256(heading)
-    for bid in agent.bids:
+    for bid in bids:
         digest = shared.copy()
-        digest.update(_line(bid.package))
+        digest.update(_line(bid))
         # Odd, and symmetric about 0: an allocation gains nothing by having more winning bids.
         yield 2 * int.from_bytes(digest.digest()[:_TICKET_BYTES], "big") + 1 - 256**_TICKET_BYTES
 

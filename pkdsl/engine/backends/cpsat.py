@@ -114,13 +114,15 @@ def _model(program: Program, cutoff: int) -> Any:
     rows = program.matrix.transposed.each_column()
     slacks = [-1] * program.matrix.height if program.max_slack is None else program.max_slack.tolist()
     for (columns, entries), limit, slack in zip(rows, program.rhs.tolist(), slacks, strict=True):
-        constraint = model.constraints.add()
+        constraint, limit = model.constraints.add(), min(max(limit, -(2**62)), 2**62)
         if limit == 1 and all(entry == upper[column] == 1 for column, entry in zip(columns, entries, strict=True)):
             (constraint.exactly_one if slack == 0 else constraint.at_most_one).literals.extend(columns)
         else:
             constraint.linear.vars.extend(columns)
             constraint.linear.coeffs.extend(entries)
-            constraint.linear.domain.extend((limit - slack if 0 <= slack < _LARGEST_SLACK else -(2**63), limit))
+            constraint.linear.domain.extend(
+                (limit - slack if 0 <= slack < _LARGEST_SLACK > abs(limit) else -(2**63), limit)
+            )
     lowest, ceiling = program.value_range
     paying = np.flatnonzero(program.objective)
     model.objective.vars.extend(paying.tolist())

@@ -97,12 +97,12 @@ class _Search:
             if (cuts := cutting_planes(solver)) is None:
                 break
             before = solver.value
-            solver = _with_binding_cuts(solver, cuts)
+            solver = with_binding_cuts(solver, cuts)
             self._solved_root(solver, offset, postsolve)
             if before - solver.value < _LEAST_PROGRESS * (before - solver.cutoff):
                 break
         closed = (first - solver.value) / max(first - solver.cutoff, 1)
-        solver = _with_binding_cuts(solver, None)
+        solver = with_binding_cuts(solver, None)
         if closed <= min(len(solver.program.matrix.rows) / (entries + 1) - 1, 1) / 4:
             return root
         root = self._solved_root(solver, offset, postsolve)
@@ -177,7 +177,7 @@ class _Search:
             raise _Finished(proven=False)
 
 
-def _with_binding_cuts(solver: Solver, cuts: tuple[Matrix, Integers] | None) -> Solver:
+def with_binding_cuts(solver: Solver, cuts: tuple[Matrix, Integers] | None) -> Solver:
     """A solver without the cuts that are slack, and with these new ones."""
     lp, old, model_rows = solver.lp, solver.program, solver.tree.model_rows
     kept = np.flatnonzero((np.arange(lp.m) < model_rows) | (lp.status[lp.n :] != simplex.BASIC))
