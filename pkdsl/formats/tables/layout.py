@@ -1,5 +1,6 @@
 """A table with what each of its columns holds."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +12,33 @@ from pkdsl.formats.tables.grid import Grid, Row, tidy
 # What people put in an item's column instead of a number.
 TICKS = {"": 0, "-": 0, "–": 0, "no": 0, "false": 0, "x": 1, "✓": 1, "✔": 1, "yes": 1, "true": 1}
 # What people put in a price grid where they do not bid.
-NO_BID = ("", "-", "–", "—", "n/a", "na", "no bid", "none", "nil")
+NO_BID = (
+    "",
+    "-",
+    "–",
+    "—",
+    "n/a",
+    "na",
+    "no bid",
+    "none",
+    "nil",
+    "no quote",
+    "not quoted",
+    "n/b",
+    "nb",
+    "n/q",
+    "n.a.",
+    "declined",
+    "no offer",
+    "no-bid",
+    "--",
+)
+# The label of a row that sums up the bids above it.
+SUMMARY = re.compile(
+    r"(?:grand |sub-?)?totals?:?|sum|average|max(?:imum)?|min(?:imum)?|supply"
+    r"|(?:highest|lowest|best|reserve|guide|asking|total)(?: (?:bid|offer|price|quote|cost)s?)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -26,6 +53,16 @@ class Layout:
     # Whether the value is for the whole quantity.
     total: bool = False
     ignored: list[int] = field(default_factory=list)
+    # Whether the bidders are suppliers, so that the lowest prices win.
+    tender: bool = False
+    # Whether a price with no quantity holds for all the units that are needed.
+    any_quantity: bool = False
+    # Whether the package column names lanes or parts, whose names may hold commas and dashes.
+    literal: bool = False
+    # The column of a lane's destination, if the package column is its origin.
+    destination: int | None = None
+    # The table as it was written, if it had a column for each bidder. Its `prices` name the bidders.
+    transposed: "Layout | None" = None
 
     def body(self) -> Iterator[Row]:
         """The rows below the header, less empty ones and the header of each further page."""
@@ -46,6 +83,13 @@ class Layout:
     def amounts(self) -> list[int]:
         """The columns that hold money."""
         return list(self.prices) or [self.roles["value"]]
+
+    @property
+    def has_tiers(self) -> bool:
+        return not self.roles.keys().isdisjoint(("min", "max", "fixed"))
+
+    def role_name(self, role: str) -> str:
+        return "supplier" if self.tender and role == "buyer" else role
 
     def heading(self, column: int) -> str:
         return clip(tidy(self.header[column]))

@@ -1,55 +1,50 @@
-"""From rows of cells to bids. Every kind of table comes through `read_grid`."""
+"""From rows of cells to a market's items and bids. Every kind of table comes through `read_grid`."""
 
-import re
-from collections.abc import Sequence
-from fractions import Fraction
-from operator import itemgetter
-from weakref import WeakKeyDictionary
+from collections import Counter
+from collections.abc import Collection
+from itertools import islice
 
-from pkdsl.base.currency import currency_code
-from pkdsl.base.diagnostics import Place
-from pkdsl.base.text import clip, counted
-from pkdsl.formats.tables.columns import find_layout, headings
-from pkdsl.formats.tables.grid import CellErrors, Grid, Unusable, tidy
+from pkdsl.formats.tables.columns import find_layout
+from pkdsl.formats.tables.derived import with_whole_names
+from pkdsl.formats.tables.grid import CellErrors, Grid, tidy
 from pkdsl.formats.tables.items.implied import DECLARE, implied_items
 from pkdsl.formats.tables.items.packages import PackageCells
-from pkdsl.formats.tables.layout import NO_BID, TICKS, Layout, listing
+from pkdsl.formats.tables.layout import Layout
 from pkdsl.formats.tables.numbers import NumberReader
-from pkdsl.formats.tables.options import TableOptions
-from pkdsl.formats.tables.xor_groups import XorGroups, scaled
-from pkdsl.market import Bid, Package
+from pkdsl.formats.tables.options import TENDER_ROLES, TableOptions
+from pkdsl.formats.tables.rows import Rows, wholes
+from pkdsl.formats.tables.tender_rows import TenderRows
 from pkdsl.market.construction.draft import Draft
-from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
 from pkdsl.market.names import cite_name
-
-_TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
-_SUMMARY = re.compile(
-    r"(?:grand |sub-?)?totals?:?|sum|average|max(?:imum)?|min(?:imum)?|supply"
-    r"|(?:highest|lowest|best|reserve|guide|asking)(?: (?:bid|offer|price)s?)?",
-    re.IGNORECASE,
-)
-_CACHED = 100_000
-# The tables of one market must agree on the currency too.
-_currencies: WeakKeyDictionary[Draft, tuple[str, Place] | None] = WeakKeyDictionary()
-# Where an earlier table bid on `All`, after which no table can imply another item.
-_wholes: WeakKeyDictionary[Draft, Place] = WeakKeyDictionary()
 
 
 def read_grid(grid: Grid, draft: Draft, options: TableOptions, *, first: bool) -> None:
     """Add the table's bids to the draft, and a note of how they were read. With `first`, it implies its items."""
     errors = CellErrors(draft.log)
-    layout = find_layout(grid, draft.supply, options, first, errors)
+    layout = find_layout(grid, draft.supply, options, first, draft.is_tender if draft.supply else None, errors)
     if errors.failed:
         draft.log.raise_errors()
-    implied = _imply_items(layout, draft, errors) if first else []
+    if layout.literal:
+        layout = with_whole_names(layout, draft.supply, first)
     if not draft.supply and not first:
         errors.error("no items are on sale", layout.place(0), "declare them in the first file, as in `item A`")
         return
-    _Rows(layout, draft, options, errors).read(implied)
+    numbers = _number_reader(layout, options, errors)
+    implied = _imply_items(layout, draft, numbers, errors) if first else []
+    (TenderRows if layout.tender else Rows)(layout, draft, options, numbers, errors).read(implied)
     errors.close()
 
 
-def _imply_items(layout: Layout, draft: Draft, errors: CellErrors) -> list[str]:
+def _number_reader(layout: Layout, options: TableOptions, errors: CellErrors) -> NumberReader:
+    numeric = [
+        *layout.items,
+        *layout.amounts(),
+        *(n for role, n in layout.roles.items() if role in ("quantity", *TENDER_ROLES)),
+    ]
+    return NumberReader(options.decimal, layout.grid.comma_separated, lambda: layout.cells(numeric), errors)
+
+
+def _imply_items(layout: Layout, draft: Draft, numbers: NumberReader, errors: CellErrors) -> list[str]:
     if "package" in layout.roles:
         names = implied_items(layout.cells([layout.roles["package"]]), draft.supply, errors)
     elif layout.prices:
@@ -58,226 +53,26 @@ def _imply_items(layout: Layout, draft: Draft, errors: CellErrors) -> list[str]:
         names = {item: layout.place(column) for column, item in layout.items.items() if item not in draft.supply}
         if not names and not draft.supply:
             names = {"item": layout.place(0)}
+    units = _row_quantities(layout, names, numbers, errors) if layout.transposed and "quantity" in layout.roles else {}
     for name, place in names.items():
-        if whole := _wholes.pop(draft, None):
+        if whole := wholes.pop(draft, None):
             errors.error(f"an earlier bid on all items lacks {cite_name(name)}", place, DECLARE, whole, "it is here")
-        draft.add_item(name, 1, place)
+        (draft.add_need if layout.tender else draft.add_item)(name, units.get(name, 1), place)
     if errors.failed:
         draft.log.raise_errors()
     return list(names)
 
 
-class _Rows:
-    def __init__(self, layout: Layout, draft: Draft, options: TableOptions, errors: CellErrors) -> None:
-        self._layout, self._grid, self._roles = layout, layout.grid, layout.roles
-        self._draft, self._errors = draft, errors
-        self._amounts = layout.amounts()
-        numeric = [*layout.items, *self._amounts, *(n for role, n in layout.roles.items() if role == "quantity")]
-        self._numbers = NumberReader(options.decimal, self._grid.comma_separated, lambda: layout.cells(numeric), errors)
-        self._numbers.currency = _currencies.get(draft)
-        self._agents = XorGroups(layout, options.combine, errors)
-        self._package_cells = PackageCells(draft.supply)
-        self._currency = next((n for n, cell in enumerate(layout.header) if headings.stem(cell) == "currency"), None)
-        columns = [layout.roles["package"]] if "package" in layout.roles else list(layout.items)
-        self._wanted = itemgetter(*columns) if columns else lambda cells: ""
-        self._package_column = min(columns, default=0)
-        self._packages: dict[object, Package] = {}
-        self._values: dict[str, Fraction] = {}
-        self._counts: dict[str, int] = {}
-        self._split_numbers: list[tuple[int, Place]] = []
-
-    def read(self, implied: list[str]) -> None:
-        layout = self._layout
-        for column in self._amounts:
-            self._numbers.use_currency(headings.currency(layout.header[column]), layout.place(column))
-        read_row = self._read_prices if layout.prices else self._read_row
-        width, narrowest = len(layout.header), 1 << 30
-        for key, cells in layout.body():
-            if len(cells) < narrowest and sum(map(bool, cells)) > 1:
-                narrowest = len(cells)
-            if len(cells) == width or (cells := self._fit(key, cells)):
-                read_row(key, cells)
-        for length, place in self._split_numbers:
-            if length > narrowest:
-                self._too_wide(place)
-        self._agents.join_parts(self._draft)
-        if not self._agents.count and not self._errors.failed:
-            self._errors.warn("empty", "the table has no bids", layout.place(0))
-        self._agents.add_to(self._draft)
-        _currencies[self._draft] = self._numbers.currency
-        _wholes[self._draft] = _wholes.get(self._draft) or self._package_cells.whole
-        self._draft.note(self._describe(implied))
-
-    def _fit(self, key: int, cells: Sequence[str]) -> Sequence[str]:
-        """The row at the header's width, or nothing if it spills over."""
-        width, value = len(self._layout.header), self._amounts[-1]
-        if len(cells) < width:
-            if len(cells) <= max(self._layout.items, default=-1) and sum(map(bool, cells)) > 1:
-                message = "this row is shorter than the header; the missing cells are read as empty"
-                self._errors.warn("short", message, (self._grid, key, len(cells)))
-            return [*cells, *[""] * (width - len(cells))]
-        if any(map(tidy, cells[width:])) and not cells[0].startswith("#"):
-            self._too_wide((self._grid, key, next(n for n in range(width, len(cells)) if tidy(cells[n]))))
-            return ()
-        if self._grid.comma_separated and cells[value][-1:].isdigit() and cells[value + 1][:1].isdigit():
-            self._split_numbers.append((len(cells), (self._grid, key, value)))
-        return cells[:width]
-
-    def _too_wide(self, place: Place) -> None:
-        hint = 'put a cell that holds a comma in quotes, as in "1,250"' if self._grid.comma_separated else None
-        self._errors.error("this row has more cells than the header", place, hint)
-
-    def _read_row(self, key: int, cells: Sequence[str]) -> None:
-        grid, roles = self._grid, self._roles
-        buyer, written = tidy(cells[roles["buyer"]]), cells[roles["value"]]
-        if not (buyer and written) and self._is_filler(key, cells):
-            return
-        for role, column in roles.items():
-            if type(cells[column]) is Unusable:
-                self._errors.error(f"expected a {role}, found {cells[column]}", (grid, key, column))
-                return
-        if not written and "bid" in roles and self._agents.has_parts(buyer, cells):
-            value: Fraction | None = Fraction(0)
-        elif (value := self._values.get(written) if type(written) is str else None) is None:
-            value = self._value(written, (grid, key, roles["value"]))
-        if (not buyer or _TOTAL.fullmatch(buyer)) and self._is_total(key, cells, buyer, value):
-            return
-        self._check_row(key, cells, buyer)
-        package = self._packages.get(wanted := self._wanted(cells))
-        if package is None and (package := self._package(key, cells)) is not None:
-            self._packages[wanted] = package
-        copies = self._quantity(key, cells) if "quantity" in roles else 1
-        if not buyer or value is None or package is None or copies is None:
-            return
-        if package and copies:
-            self._agents.add(key, buyer, cells, Bid(package, value), copies)
-            if self._layout.total and copies > 1:
-                self._draft.offer(scaled(package, copies), (grid, key, roles["quantity"]))
-        else:
-            self._agents.pass_over(value)
-            place = (grid, key, roles["quantity"] if package else self._package_column)
-            self._errors.warn("nothing", f"{cite_name(buyer)} bids on nothing; the row is left out", place)
-
-    def _read_prices(self, key: int, cells: Sequence[str]) -> None:
-        """A row of a price grid. A price of 0 is no bid."""
-        grid, buyer = self._grid, tidy(cells[self._roles["buyer"]])
-        if self._is_filler(key, cells):
-            return
-        if _SUMMARY.fullmatch(buyer):
-            message = f"the row {cite_name(buyer)} is no buyer's, and is left out"
-            self._errors.warn("summary", message, (grid, key, self._roles["buyer"]))
-            return
-        self._check_row(key, cells, buyer)
-        copies = self._quantity(key, cells) if "quantity" in self._roles else 1
-        for column, name in self._layout.prices.items():
-            if tidy(cells[column]).casefold() in NO_BID:
-                continue
-            if name not in self._packages and (
-                package := self._package_cells.read(name, self._layout.place(column), self._errors)
-            ):
-                self._packages[name] = package
-                self._draft.offer(package, self._layout.place(column))
-            if (value := self._value(cells[column], (grid, key, column))) and copies and name in self._packages:
-                self._agents.add(key, buyer, cells, Bid(self._packages[name], value), copies)
-
-    def _check_row(self, key: int, cells: Sequence[str], buyer: str) -> None:
-        if not buyer or type(cells[self._roles["buyer"]]) is Unusable:
-            place = (self._grid, key, self._roles["buyer"])
-            self._errors.error("this bid has no buyer", place, "name the buyer in every row")
-        if self._currency is not None and (code := tidy(cells[self._currency])):
-            self._numbers.use_currency(currency_code(code) or code.upper(), (self._grid, key, self._currency))
-
-    def _is_filler(self, key: int, cells: Sequence[str]) -> bool:
-        """Whether it is a row of spaces or a line of text, such as a footnote."""
-        filled = [column for column, cell in enumerate(cells) if tidy(cell)]
-        if len(filled) == 1 and filled[0] not in self._amounts and type(cells[filled[0]]) is not Unusable:
-            self._errors.warn("filler", "this row holds no bid and is left out", (self._grid, key, filled[0]))
-            return True
-        return not filled
-
-    def _is_total(self, key: int, cells: Sequence[str], buyer: str, value: Fraction | None) -> bool:
-        """A buyer may be called Total, so the label alone is not enough."""
-        place = (self._grid, key, self._roles["buyer"])
-        if "package" in self._roles:
-            is_total = not tidy(cells[self._roles["package"]]) and bool(buyer or self._agents.add_up_to(value))
-        else:
-            label = _TOTAL.fullmatch(buyer)
-            is_total = self._agents.add_up_to(value) or bool(label and label[1] in self._agents.buyers)
-            if label and not is_total:
-                message = f"{cite_name(buyer)} is read as a buyer, as the value is not the sum of those above"
-                self._errors.warn("not total", message, place, "if this row is a total, delete it")
-        if is_total:
-            self._errors.warn("total", "this row is read as a total and left out", place)
-        return is_total
-
-    def _value(self, cell: str, place: Place) -> Fraction | None:
-        if not cell:
-            self._errors.error("this bid has no value", place)
-        elif (value := self._numbers.read(cell, place, money=True)) is not None:
-            if value.numerator >= 0:
-                if type(cell) is str and len(self._values) < _CACHED:
-                    self._values[cell] = value
-                return value
-            self._errors.error("a bid cannot be negative", place)
-        return None
-
-    def _package(self, key: int, cells: Sequence[str]) -> Package | None:
-        place = (self._grid, key, self._package_column)
-        if "package" in self._roles:
-            package = self._package_cells.read(cells[self._package_column], place, self._errors)
-        elif self._layout.items:
-            units = {item: self._units(key, cells, n) for n, item in self._layout.items.items() if cells[n] != "0"}
-            package = None if None in units.values() else Package(sorted((i, n) for i, n in units.items() if n))
-        else:
-            package = Package.single(next(iter(self._draft.supply)))
-        if package:
-            self._draft.offer(package, place)
-        return package
-
-    def _units(self, key: int, cells: Sequence[str], column: int) -> int | None:
-        if cells[column] == "1":
-            return 1
-        ticked = TICKS.get(tidy(cells[column]).casefold())
-        return self._count(cells[column], (self._grid, key, column), "a number of units") if ticked is None else ticked
-
-    def _quantity(self, key: int, cells: Sequence[str]) -> int | None:
-        column = self._roles["quantity"]
-        if tidy(cells[column]):
-            return self._count(cells[column], (self._grid, key, column), "a quantity")
-        self._errors.warn("quantity", "an empty quantity is read as 1", (self._grid, key, column))
-        return 1
-
-    def _count(self, cell: str, place: Place, what: str) -> int | None:
-        if type(cell) is str and cell in self._counts:
-            return self._counts[cell]
-        if (number := self._numbers.read(cell, place, money=False)) is None:
-            return None
-        try:
-            count = whole_quantity(number, what, least=0)
-        except NumberError as error:
-            self._errors.error(str(error), place, error.hint)
-            return None
-        if type(cell) is str and len(self._counts) < _CACHED:
-            self._counts[cell] = count
-        return count
-
-    def _describe(self, implied: list[str]) -> str:
-        layout = self._layout
-        columns = ", ".join(f"{role}={layout.heading(column)}" for role, column in self._roles.items())
-        parts = [f"{counted(self._agents.count, 'bid')} from the columns {columns}"]
-        if layout.total:
-            parts[0] = parts[0].replace(" value=", " total=", 1)
-        if layout.prices:
-            parts[0] += f" and a column of prices for each of {listing(map(layout.heading, layout.prices))}"
-        elif layout.items:
-            parts[0] += f" and a column of units for each of {counted(len(layout.items), 'item')}"
-        elif "package" not in self._roles:
-            parts[0] += f", all for {cite_name(next(iter(self._draft.supply)))}"
-        parts += filter(None, [self._agents.reading])
-        if implied:
-            parts.append(f"on sale is one unit each of {listing(clip(cite_name(name), 30) for name in implied)}")
-        if self._numbers.mark or self._numbers.assumed_point:
-            parts.append(f"decimal {self._numbers.mark or 'point'}")
-        if layout.ignored:
-            parts.append(f"ignored columns: {listing(map(layout.heading, sorted(layout.ignored)))}")
-        return f"{self._grid.title}: {'; '.join(parts)}"
+def _row_quantities(
+    layout: Layout, items: Collection[str], numbers: NumberReader, errors: CellErrors
+) -> dict[str, int]:
+    """Where an item has a row of its own, the quantity in that row is what is needed or on sale."""
+    cells_of, units = PackageCells(dict.fromkeys(items, 1)), Counter[str]()
+    package, quantity = layout.roles["package"], layout.roles["quantity"]
+    bidders = len(layout.transposed.prices) if layout.transposed else 1
+    for key, cells in islice(layout.body(), 0, None, bidders):
+        found = cells_of.read(cells[package], (layout.grid, key, package), errors)
+        if found and found.size == 1 and tidy(cells[quantity]):
+            count = numbers.read(cells[quantity], (layout.grid, key, quantity), money=False)
+            units[next(iter(found))[0]] += int(max(count or 0, 0))
+    return units

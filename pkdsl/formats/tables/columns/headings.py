@@ -51,39 +51,51 @@ _UNIT = re.compile(r" ?[(\[]([^()\[\]]*)[)\]]$| (?:in )?([$€£¥]|usd|eur|gbp|
 _PER = re.compile(r"(?:\b(?:per|pro|je)\b|(?:(?<=[$€£¥])|price|eur|usd|gbp|chf) ?/)\W*(\w+)|\b(unit(?= \w)|each$)")
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-PRICE = _set("price premium rent preis prix precio prezzo prijs pris")
-AMOUNT = _set("amount sum consideration betrag montant importe")
-BID = _set("bid offer offered tender tendered gebot angebot offre oferta offerta")
-_MONEY = PRICE | AMOUNT | _set("value valuation payment pay wtp")
-ID = _set("id no nr num number ref reference code #")
-_FILLER = _set("the of for on in to s name requested wanted applied sought required desired included selected") | BID
-_LOTS = _set(f"{LOT_WORDS} bundle good combination property product asset security isin slot route pitch") - {"unit"}
+PRICE = word_set("price premium rent preis prix precio prezzo prijs pris")
+AMOUNT = word_set("amount sum consideration betrag montant importe")
+COST = word_set("cost quote quoted quotation rate charge tariff kosten coût")
+SUPPLIER = word_set(
+    "supplier vendor carrier contractor subcontractor haulier hauler forwarder provider lieferant spediteur fournisseur"
+    " transporteur proveedor fornitore leverancier"
+)
+BID = word_set("bid offer offered tender tendered gebot angebot offre oferta offerta")
+MONEY = PRICE | AMOUNT | word_set("value valuation payment pay wtp")
+ID = word_set("id no nr num number ref reference code #")
+_FILLER = (
+    word_set("the of for on in to s name requested wanted applied sought required desired included selected") | BID
+)
+_LOTS = word_set(f"{LOT_WORDS} bundle good combination property product asset security isin slot route pitch") - {
+    "unit"
+}
 # The first kind that has one of a heading's words is the heading's. Only some kinds are roles.
 _KINDS = {
-    "remark": _set(
+    "remark": word_set(
         "date time timestamp email mail phone tel telephone mobile address postcode zip note comment remark deposit fee"
         " status type rank condition solicitor contact currency signature signed received submitted country city vat"
         " description category account page"
     ),
-    "limit": _set("reserve guide asking budget minimum min cap estimate estimated appraised floor starting"),
-    "outcome": _set("allotted allocated awarded accepted won clearing paid"),
-    "rate": _set("yield rate spread discount margin interest bp rendite taux"),
-    "side": _set("side direction"),
-    "quantity": _set("quantity qty copy volume count nominal face par notional many menge anzahl quantité cantidad"),
-    "value": _MONEY,
-    "buyer": _set(
+    "limit": word_set("reserve guide asking budget minimum min cap estimate estimated appraised floor starting"),
+    "outcome": word_set("allotted allocated awarded accepted won clearing paid"),
+    "rate": word_set("yield rate spread discount margin interest bp rendite taux"),
+    "side": word_set("side direction"),
+    "quantity": word_set(
+        "quantity qty copy volume count nominal face par notional many menge anzahl quantité cantidad"
+    ),
+    "value": MONEY,
+    "supplier": SUPPLIER,
+    "buyer": word_set(
         "buyer bidder tenderer purchaser applicant participant dealer investor bank company firm organisation offeror"
         " organization customer client counterparty institution operator entity party business trader member"
         " bieter käufer acheteur soumissionnaire enchérisseur licitador comprador offerente"
     ),
-    "group": _set("xor exclusive"),
-    "auction": _set("auction sale round session event auktion"),
+    "group": word_set("xor exclusive"),
+    "auction": word_set("auction sale round session event auktion"),
 }
-_COUNTED = _set(
+_COUNTED = word_set(
     "unit permit allowance share tonne ton kg mw mwh kwh litre liter bushel barrel certificate credit ticket seat piece"
     " pc quota bond bill contract head demand size"
 )
@@ -110,7 +122,7 @@ def words(heading: str) -> list[str]:
     """The words in the singular, without a currency or what follows `per`."""
     text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:300])).replace("(s)", "")
     if (match := _PER.search(text)) and match[1]:
-        text = text[: match.start()] + (" price" if not _MONEY & {*text.split()} or "price" in match[0] else "")
+        text = text[: match.start()] + (" price" if not MONEY & {*text.split()} or "price" in match[0] else "")
     return [_singular(word) for word in re.findall(r"\w+|#", text) if not currency_code(word)]
 
 
@@ -136,10 +148,12 @@ def meaning(heading: str) -> str | None:
     outer = set(words(stem(heading)))
     if per(heading) and "rate" in has and "annum" not in heading.casefold():
         return "value"
-    if re.search(r"%|\bp\.a\b", heading) and has & BID and not has & (_MONEY | _KINDS["quantity"]):
+    if re.search(r"%|\bp\.a\b", heading) and has & BID and not has & (MONEY | _KINDS["quantity"]):
         return "rate"
     if has & {"max", "maximum"} and has & (_LOTS | {"spend", "win"}):
         return "limit"
+    if has & SUPPLIER and has & {"incumbent", "current", "previous", "preferred", "best", "lowest", "winning"}:
+        return "remark"
     for part in (outer, has):
         if kind := next((kind for kind, known in _KINDS.items() if part & known), None):
             return "quantity" if kind == "value" and "amount" in has and has & _COUNTED and not per(heading) else kind
@@ -156,13 +170,14 @@ def meaning(heading: str) -> str | None:
     return "buyer" if "name" in has and rest <= {"full", "trading", "legal"} else None
 
 
-def subject(heading: str) -> str:
+def subject(heading: str, tender: bool = False) -> str:
     """`Lot 1` for `Bid for Lot 1 (£)`: what a column of prices is for."""
     text = re.sub(r"(?i)\bper\b[^()]*|(?<=[$€£¥])/\w+", "", tidy(heading[:300]))
+    unsaid = MONEY | BID | {"for", "on", "in"} | (COST if tender else set())
     kept = [
         word
         for word in re.findall(r"[^\s_()\[\]:]+", text)
-        if not currency_code(word) and _singular(word.casefold()) not in _MONEY | BID | {"for", "on", "in"}
+        if not currency_code(word) and _singular(word.casefold()) not in unsaid
     ]
     return " ".join(kept).strip(" -–,")
 
@@ -191,7 +206,9 @@ def suggested(role: str, cells: Sequence[str], options: TableOptions) -> list[in
     if options.heading(role) is not None:
         return found
     taken = {fold(name) for heading in options.columns.values() for name in (heading, *heading.split("|"))}
-    return sorted({*found, *(n for n, c in enumerate(cells) if c and meaning(c) == role and fold(c) not in taken)})
+    kinds = {n: meaning(cell) for n, cell in enumerate(cells) if cell and fold(cell) not in taken}
+    found = sorted({*found, *(n for n, kind in kinds.items() if kind == role)})
+    return found or [n for n, kind in kinds.items() if (role, kind) == ("buyer", "supplier")]
 
 
 def find_header(rows: Iterable[Row], options: TableOptions) -> Row | None:

@@ -4,7 +4,7 @@ import re
 from operator import itemgetter
 
 from pkdsl.base.text import clip, closest
-from pkdsl.formats.tables.columns import headings
+from pkdsl.formats.tables.columns import headings, tender
 from pkdsl.formats.tables.columns.roles import is_price
 from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.items.names import Names
@@ -58,9 +58,11 @@ def _bears_on_award(survey: Survey, column: int) -> bool:
         survey.warn(f"bids that `{shown}` marks as {min(marks)} are read like the others", column, skip)
     elif not sample:
         return kind is not None
+    elif layout.tender and tender.question_column(survey, column):
+        return True
     elif survey.is_ticks(column) and not headings.is_remark(name) and "package" not in layout.roles:
         return False
-    elif kind == "rate" and any(c.isdigit() for text in sample for c in text):
+    elif kind == "rate" and not layout.tender and any(c.isdigit() for text in sample for c in text):
         value = survey.names[layout.amounts()[0]]
         sole = "package" not in layout.roles or survey.several_units or {"yield", "spread"} & {*headings.words(name)}
         if sole and not layout.prices and not is_price(value) and not survey.options.heading("value"):

@@ -19,17 +19,21 @@ def assign_prices(survey: Survey, values: list[int]) -> bool:
     layout, names = survey.layout, survey.names
     if "package" in layout.roles or survey.options.heading("value"):
         return False
-    subjects = {n: headings.subject(names[n]) for n in values}
+    subjects = {n: headings.subject(names[n], layout.tender) for n in values}
     totals = [n for n in values if subjects[n].casefold() == "total"]
     priced = {n: name for n, name in subjects.items() if n not in totals}
     parts = [name for name in priced.values() if survey.several_units or whole(name) is None]
     if len(parts) == 1 or any(map(_KIND_OF_PRICE.fullmatch, priced.values())):
         return False
+    # What a tender buys can have any name, such as Security or Telephones.
+    kinds = (None, "package", "remark", "buyer", "auction") if layout.tender else (None,)
     for n in survey.free():
         is_item = survey.item(n) or (not survey.first and survey.packages.knows(headings.subject(names[n])))
-        plain = names[n] and not headings.is_remark(names[n]) and not headings.meaning(names[n])
-        if n not in values and (is_item or (plain and not parts)):
-            if survey.is_numeric(n) or (survey.sample(n) <= {*NO_BID} and (is_item or spelling(names[n])[0])):
+        plain = names[n] and not headings.is_remark(names[n]) and headings.meaning(names[n]) in kinds
+        if n not in values and (is_item or (plain and (layout.tender or not parts))):
+            if survey.is_numeric(n) or (
+                survey.sample(n) <= {*NO_BID} and (is_item or layout.tender or spelling(names[n])[0])
+            ):
                 priced[n] = survey.item(n) or headings.subject(names[n]) or names[n]
             elif survey.is_ticks(n):
                 return False
@@ -49,7 +53,8 @@ def assign_prices(survey: Survey, values: list[int]) -> bool:
         message = (
             f"the table has no value column, so {listing(map(layout.heading, priced))} are read as prices of items"
         )
-        survey.warn(message, min(priced), advice="if one of them is the bid, give `--columns value=HEADING`")
+        if not layout.tender:
+            survey.warn(message, min(priced), advice="if one of them is the bid, give `--columns value=HEADING`")
     layout.prices = dict(sorted(priced.items()))
     for n in totals:
         layout.ignored.append(n)

@@ -3,18 +3,25 @@
 import re
 
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.columns import headings
+from pkdsl.formats.tables.columns import headings, tender
 from pkdsl.formats.tables.columns.prices import assign_prices
 from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.layout import listing
+from pkdsl.formats.tables.options import TENDER_ROLES
 
-_ROLES = ("buyer", "package", "quantity", "group", "bid", "sum", "value")
+_ROLES = ("buyer", "package", "quantity", "group", "bid", "sum", *TENDER_ROLES, "value")
 _AREAS = ("acre", "ac", "hectare", "ha", "sq", "m2", "square")
 
 
 def assign_roles(survey: Survey) -> None:
     layout = survey.layout
+    if layout.tender:
+        tender.assign_tender_roles(survey)
+    elif role := next((role for role in TENDER_ROLES if survey.options.heading(role)), None):
+        survey.errors.error(f"only a tender's table can have a {role} column", layout.place(0), "give --read-as tender")
     for role in _ROLES:
+        if role in layout.roles:
+            continue
         found = _candidates(survey, role)
         if role == "value" and assign_prices(survey, found):
             break
@@ -33,14 +40,18 @@ def assign_roles(survey: Survey) -> None:
     if "value" in layout.roles:
         _find_quantity(survey)
         _check_value(survey)
+    if layout.tender and "buyer" in layout.roles and (layout.prices or "value" in layout.roles):
+        tender.check_quotes(survey)
     layout.roles = {role: layout.roles[role] for role in ("buyer", "value", *_ROLES) if role in layout.roles}
 
 
 def _candidates(survey: Survey, role: str) -> list[int]:
     layout, options = survey.layout, survey.options
     named = headings.candidates(role, layout.header, options)
-    if options.heading(role) is not None or role in ("bid", "sum"):
+    if options.heading(role) is not None or role in ("bid", "sum", *TENDER_ROLES):
         return named
+    if layout.tender and role in ("package", "value"):
+        return tender.money_columns(survey) if role == "value" else []
     named = [n for n in named if survey.names[n] not in survey.supply] or (named if role in ("buyer", "value") else [])
     free = survey.free()
     worded = [n for n in headings.suggested(role, layout.header, options) if n in free and n not in named]
@@ -69,6 +80,8 @@ def _best(survey: Survey, role: str, found: list[int]) -> list[int]:
     names = survey.names
     if len(found) < 2 or survey.options.heading(role):
         return found
+    if role == "value" and survey.layout.tender:
+        return tender.best_quote(survey, found)
     best = [n for n in found if headings.stem(names[n]) == role]
     best = best or [n for n in found if headings.stem(names[n]) != "name"]
     if role == "value" and len(best) > 1:
@@ -123,10 +136,13 @@ def _assign(survey: Survey, role: str, best: list[int], found: list[int]) -> Non
         survey.ask(f"{shown} could each be the {role} column", max(best), choices)
         layout.ignored += [n for n in best if n not in layout.roles.values()]
         return
-    for other in (n for n in found if n != column and headings.meaning(survey.names[n]) != "rate"):
+    for other in (n for n in found if n != column and (layout.tender or headings.meaning(survey.names[n]) != "rate")):
         if role == "value" and survey.several_units and other == _amount(survey) and survey.is_whole(other):
             continue  # It may be the quantity.
-        if is_price(survey.names[column]) and "quantity" in layout.roles and not is_price(survey.names[other]):
+        extended = layout.tender and {"total", "extended"} & {*headings.words(survey.names[other])}
+        if "quantity" in layout.roles and (
+            extended or (is_price(survey.names[column]) and not is_price(survey.names[other]))
+        ):
             layout.ignored.append(other)  # It is the price times the quantity.
         elif (
             survey.agree(column, other)
@@ -178,14 +194,14 @@ def _ask_for(survey: Survey, role: str) -> None:
             (f"if `{layout.heading(b)}` is the quantity", {role: a, "quantity": b}) for a, b in orders
         ] or choices
     advice = f"the headings seem to be {listing(clip(name, 30) for name in survey.names[:1000] if name)}"
-    if role == "value" and rates and not choices:
+    if role == "value" and rates and not choices and not layout.tender:
         advice = "if the lowest rate wins, turn each rate into a price"
         choices = [("if the highest wins", {role: rates[0]})]
     elif not choices or len(fitting) > 4:
-        advice, choices = f"{advice}; say which is meant with `--columns {role}=HEADING`", []
+        advice, choices = f"{advice}; say which is meant with `--columns {layout.role_name(role)}=HEADING`", []
     if choices:
         layout.roles.update({name: n for name, n in choices[0][1].items() if n is not None})
-    survey.ask(f"the table has no {role} column", 0, choices, advice)
+    survey.ask(f"the table has no {layout.role_name(role)} column", 0, choices, advice)
 
 
 def _counts(survey: Survey, value: int) -> list[int]:
@@ -211,7 +227,7 @@ def _counts(survey: Survey, value: int) -> list[int]:
 
 def _find_quantity(survey: Survey) -> None:
     layout, roles = survey.layout, survey.layout.roles
-    if "quantity" in roles or "quantity" in survey.options.columns or not survey.several_units:
+    if "quantity" in roles or "quantity" in survey.options.columns or not survey.several_units or "max" in roles:
         return
     package = roles.get("package")
     needless = "package" not in survey.options.columns and len(survey.supply) == 1
@@ -256,6 +272,8 @@ def _check_value(survey: Survey) -> None:
         ]
         report = survey.ask if words & {"total", "sum"} else survey.warn
         report(f"`{shown}` may be for the whole quantity, but a value is for one copy", column, choices)
+    elif layout.tender:
+        return
     elif headings.meaning(name) == "rate":
         advice = "if the lowest rate wins, turn each rate into a price"
         survey.ask(

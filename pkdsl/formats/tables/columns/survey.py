@@ -84,9 +84,22 @@ class Survey:
 
     def agree(self, one: int, other: int) -> bool:
         """Whether each column's cell determines the other's, as a name and its number do."""
-        rows = (cells for _, cells in self.layout.body() if len(cells) > max(one, other))
-        pairs = {(cells[one], cells[other]) for cells in rows if cells[one] and cells[other]}
+        pairs = set(self._pairs(one, other))
         return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs}) > 0
+
+    def fixes(self, one: int, other: int) -> bool:
+        """Whether rows that are alike in one column are alike in the other."""
+        pairs = set(self._pairs(one, other))
+        return len(pairs) == len(dict(pairs))
+
+    def repeats(self, one: int, other: int) -> bool:
+        """Whether two rows are alike in both columns."""
+        pairs = self._pairs(one, other)
+        return len(pairs) > len(set(pairs))
+
+    def _pairs(self, one: int, other: int) -> list[tuple[str, str]]:
+        rows = (cells for _, cells in self.layout.body() if len(cells) > max(one, other))
+        return [(cells[one], cells[other]) for cells in rows if cells[one] and cells[other]]
 
     def add_up_to(self, columns: list[int], total: int) -> bool:
         """Whether the first rows have their rough sum in the `total` column."""
@@ -120,6 +133,8 @@ class Survey:
         entries: list[tuple[str, str]] = []
         given = self.options.columns
         pairs = [(role, "" if n is None else self.names[n]) for roles in answers for role, n in roles.items()]
+        if self.layout.tender:
+            pairs = [("supplier" if role == "buyer" else role, name) for role, name in pairs]
         for role, name in [
             *pairs,
             *((r, n) for r in given for n in (given[r].split("|") if r == "ignore" else [given[r]])),

@@ -71,7 +71,7 @@ def _choose(book: Workbook, name: str, options: TableOptions) -> tuple[str, Shee
         titles = titles or [title for number, title in enumerate(book.titles, 1) if str(number) == wanted]
         if not titles:
             raise InputError.about(f"{name} has no sheet `{clip(wanted)}`", f"its sheets are {listing(book.titles)}")
-    best, fits = None, dict[str, int]()
+    best, fits, ranks = None, dict[str, int](), dict[str, tuple[int, int]]()
     for title in titles:
         sheet = book.sheet(title)
         if book.asks_to_calculate:
@@ -79,7 +79,9 @@ def _choose(book: Workbook, name: str, options: TableOptions) -> tuple[str, Shee
         _clear_covered(sheet)
         header = _header(sheet, options)
         fits[title] = _fit(header, options)
-        if best is None or fits[title] > fits[best[0]]:
+        # With no column of bidders, the sheet with most headings may have a column for each bidder.
+        ranks[title] = fits[title], sum(map(bool, header[1])) if header and fits[title] == 1 else 0
+        if best is None or ranks[title] > ranks[best[0]]:
             best = title, sheet, header
     if best is None:
         raise InputError.about(f"{name} has no sheets")
