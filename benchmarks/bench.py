@@ -11,6 +11,8 @@ from benchmarks.contestants import Contestant, Run
 from benchmarks.markets import GENERATED, PUBLISHED, write_generated
 from benchmarks.peers import PEERS
 
+Kinds = dict[str, tuple[str, ...]]
+
 # HiGHS and SCIP work in floating point, so an "optimum" of theirs may fall short by this much money.
 _TOLERANCE = Fraction(1, 10**5)
 # Runs are repeated while they have taken less than this many seconds in all.
@@ -52,12 +54,11 @@ class Bench:
             writer.join()
         return path
 
-    def markets(self) -> Iterator[tuple[str, Path]]:
-        """Every market of every kind."""
-        for kind, sizes in GENERATED.items():
+    def markets(self, generated: Kinds = GENERATED, published: Kinds = PUBLISHED) -> Iterator[tuple[str, Path]]:
+        for kind, sizes in generated.items():
             names = (f"{kind}-{size}" for size in sizes)
             yield from ((kind, self.generated(name)) for name in names if self.only in name)
-        for kind, patterns in PUBLISHED.items():
+        for kind, patterns in published.items():
             yield from ((kind, path) for path in self.published(*patterns))
 
     def ours(self, task: str, path: Path, limit: float | None = None) -> Run:

@@ -6,7 +6,7 @@ import resource
 import sys
 import tempfile
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -73,6 +73,9 @@ def _serve(name: str, pipe: Connection) -> None:
         ring, market = Path(folder, "ring.txt"), Path(folder, "market.pkd")
         ring.write_text(_RING)
         market.write_text("item a supply 2\ncost a steps 1..2 = 1\nbuyer b: a = 3")
+        tender = Path(folder, "tender.pkd")
+        tender.write_text("need a quantity 1\nceiling a = 9\nsupplier s: a = 3\nrule few: winners <= 1")
+        _run(name, "allocation", tender, 60)
         for path in (ring, market):
             for task in ("verdict", "vcg", "lowest") if name == "pkdsl" else ("allocation",):
                 _run(name, task, path, 60)
@@ -94,7 +97,7 @@ def _load_pkdsl() -> None:
     from pkdsl.base.native import compile_all
 
     compile_all()
-    for module in ("pkdsl.engine.backends.cpsat", "pkdsl.formats.matrices", "flint"):
+    for module in ("pkdsl.engine.backends.cpsat", "pkdsl.formats.matrices", "pkdsl.clearing.tender", "flint"):
         import_module(module)
 
 
@@ -112,7 +115,10 @@ def _run_pkdsl(task: str, path: Path, limit: float) -> Run:
         result = pkdsl.solve(path, **_TASKS[task], time_limit=limit)
     except pkdsl.TimeLimitReached:
         return Run(time.perf_counter() - started, False)
-    run = Run(time.perf_counter() - started, result.stopped_by is None, result.welfare, note=result.equilibrium.reason)
+    run = Run(time.perf_counter() - started, result.stopped_by is None)
+    if isinstance(result, pkdsl.TenderResult):
+        return replace(run, welfare=result.total_cost and -result.total_cost)
+    run.welfare, run.note = result.welfare, result.equilibrium.reason
     if task == "vcg" and result.payments is not None:
         run.surpluses = {buyer: -payment for buyer, payment in result.payments.items()}
         for award in result.allocation:

@@ -12,6 +12,11 @@ GENERATED = {
     "procurement": ("20-200-4-100", "50-500-5-200", "100-1000-5-50"),
     "large": ("300", "500", "1000", "2000", "3000", "10000"),
 }
+UNDER_RULES = {
+    "tender": ("200-20-100-1", "500-30-200-10", "2000-60-500-1"),
+    "capped": ("30-100-20-12", "60-60-20-6", "12-20-100-20"),
+}
+COVERING = {"covering": ("cover/scp*",)}
 PUBLISHED = {
     "CATS 30x150": ("cats/30x150/*-1.cats",),
     "CATS 64x1000": ("cats/64x1000/*.txt",),
@@ -34,11 +39,26 @@ def write_generated(path: Path) -> None:
         text = _unit_demand(*sizes, seed)
     elif kind == "auction":
         text = _auction(*sizes, seed)
+    elif kind == "capped":
+        text = _generate("spectrum", sizes, seed) + _caps(*sizes)
     else:
-        import pkdsl
-
-        text = pkdsl.generate(kind, seed=seed, **dict(zip(("items", "buyers", "bids", "supply"), sizes, strict=True)))
+        text = _generate(kind, sizes, seed)
     path.write_text(text)
+
+
+def _generate(kind: str, sizes: list[int], seed: int) -> str:
+    import pkdsl
+
+    return pkdsl.generate(kind, seed=seed, **dict(zip(("items", "buyers", "bids", "supply"), sizes, strict=True)))
+
+
+def _caps(items: int, buyers: int, bids: int, supply: int) -> str:
+    """A cap for each buyer, and one for the first half of them together."""
+    incumbents = ", ".join(f"operator{number + 1}" for number in range(buyers // 2))
+    return (
+        f"group Incumbents = {incumbents}\nrule cap: units for each buyer <= {3 * supply // 2}\n"
+        f"rule set_aside: units for Incumbents <= {items * supply // 3}\n"
+    )
 
 
 def _unit_demand(size: int, seed: int) -> str:

@@ -53,6 +53,8 @@ class Plain:
 
 
 def read(path: Path) -> Plain:
+    if path.name.startswith(("scp", "tender")):
+        return (read_tender if path.suffix == ".pkd" else read_covering)(path.read_text())
     return {".pkd": read_generated, ".dat": read_matrix}.get(path.suffix, read_cats)(path.read_text())
 
 
@@ -94,11 +96,48 @@ def read_matrix(text: str) -> Plain:
     return plain
 
 
+def read_covering(text: str) -> Plain:
+    numbers = map(int, text.split())
+    height, width = islice(numbers, 2)
+    plain = Plain([-cost for cost in islice(numbers, width)], [1] * width)
+    for _ in range(height):
+        columns = [column - 1 for column in islice(numbers, next(numbers))]
+        plain.rows.append(Row(columns, [1] * len(columns), 1, None))
+    return plain
+
+
+def read_tender(text: str) -> Plain:
+    """The generated freight tender. A carrier has a 0-1 variable, which each of its bids needs."""
+    plain, needs, offering, sizes, wins = Plain(), {}, defaultdict(lambda: ([], [])), {}, []
+    for line in text.replace("\n    or", " or").replace(" + ", "+").splitlines():
+        match line.split():
+            case ["need", name, "quantity", count]:
+                needs[name] = int(count)
+            case ["ceiling", name, "=", amount]:
+                offering[name][0].append(plain.add(-int(amount), needs[name]))
+                offering[name][1].append(1)
+            case ["supplier", name, *fields]:
+                bids = plain.buyers[name[:-1]] = [plain.add(-int(amount), 1) for amount in fields[2::4]]
+                wins.append(plain.add(0, 1))
+                for bid, package in zip(bids, fields[::4], strict=True):
+                    plain.rows.append(Row([bid, wins[-1]], [1, -1], None, 0))
+                    for count, _, item in (part.rpartition("*") for part in package.split("+")):
+                        offering[item][0].append(bid)
+                        offering[item][1].append(int(count or 1))
+                        sizes[bid] = sizes.get(bid, 0) + int(count or 1)
+            case ["rule", _, "units", "for", name, "<=", limit]:
+                plain.rows.append(Row(plain.buyers[name], [sizes[bid] for bid in plain.buyers[name]], None, int(limit)))
+            case ["rule", _, "winners", "<=", limit]:
+                plain.at_most(wins, int(limit))
+    plain.rows += [Row(*offering[name], count, None) for name, count in needs.items()]
+    return plain
+
+
 def read_generated(text: str) -> Plain:
     """The lines that the generators write, with no check. They state all costs before any bid."""
     plain = Plain()
     supply, flat, runs = {}, defaultdict(int), defaultdict(list)
-    wanting = defaultdict(lambda: ([], []))
+    wanting, sizes, groups = defaultdict(lambda: ([], [])), defaultdict(int), {}
     for line in text.replace("\n    xor", " xor").replace(" + ", "+").splitlines():
         match line.replace("(", "").replace(")", "").split():
             case ["item", name, *rest]:
@@ -118,6 +157,12 @@ def read_generated(text: str) -> Plain:
                         plain.objective[bid] -= units * flat[node]
                         wanting[node][0].append(bid)
                         wanting[node][1].append(units)
+                        sizes[bid] += units if node in supply else 0
+            case ["group", name, "=", *members]:
+                groups[name] = [bid for member in members for bid in plain.buyers[member.rstrip(",")]]
+            case ["rule", _, "units", "for", *whom, "<=", limit]:
+                for bids in plain.buyers.values() if whom[0] == "each" else [groups[whom[0]]]:
+                    plain.rows.append(Row(bids, [sizes[bid] for bid in bids], None, int(limit)))
     for node in {**supply, **runs}:
         bids, units = wanting[node]
         if steps := runs[node]:

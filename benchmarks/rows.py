@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from benchmarks.bench import Bench
+from benchmarks.markets import COVERING, UNDER_RULES
 from benchmarks.peers import PEERS
 from benchmarks.tables import Target, at_most, fastest, heading, line, seconds
 
@@ -23,6 +24,11 @@ _SOLVERS = ("ortools", "flint", "numba", "highspy")
 def allocation(bench: Bench) -> Iterator[Target]:
     """The proven allocation, on every kind of market"""
     return _against_peers(bench, "Allocation", bench.markets(), 0.4)
+
+
+def rules(bench: Bench) -> Iterator[Target]:
+    """Tenders, covering, and spectrum with caps"""
+    return _against_peers(bench, "Rules", bench.markets(UNDER_RULES, COVERING), 0.7)
 
 
 def cats(bench: Bench) -> Iterator[Target]:
@@ -204,6 +210,6 @@ def _solvers_loaded(command: list[str]) -> list[str]:
     return [solver for solver in _SOLVERS if solver in packages]
 
 
-_ROWS = (allocation, cats, conflicts, verdict, unit, highest, core, vcg, large, million, startup, auction)
+_ROWS = (allocation, rules, cats, conflicts, verdict, unit, highest, core, vcg, large, million, startup, auction)
 ROWS = {row.__name__: row for row in _ROWS}
 NEED_DATA = {"cats": _CATS, "conflicts": "wide/in*", "highest": _CATS, "core": "cats/mechlib/hard*", "vcg": _CATS}

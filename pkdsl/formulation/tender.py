@@ -129,10 +129,10 @@ class TenderModel:
                     columns = [(piece.package, piece.amount, 1, own.copies)]
                     if piece.further:
                         columns.append((Package.single(piece.package[0][0]), piece.rate, 0, own.copies * piece.further))
-                    for package, price, counts, most in columns:
+                    for package, price, counted, most in columns:
                         amount, place = self._whole(price), packages.setdefault(package, len(packages))
                         gain = amount * off // per - amount
-                        table.append((numbers[name or ""], agent, piece.bid, amount, counts, tier, place, most, gain))
+                        table.append((numbers[name or ""], agent, piece.bid, amount, counted, tier, place, most, gain))
                         self._column_pieces.append(piece)
         fields = [integers(field) for field in (list(zip(*table, strict=True)) or [()] * 9)]
         bidders, agents, bids, amounts, counts, self.tiers, offered, upper, gains = fields
@@ -143,12 +143,15 @@ class TenderModel:
         needs = integers([item.supply for item in market.items])
         exact = np.array([item.name in self._terms.exact for item in market.items], dtype=bool)[units.rows]
         np.minimum.at(upper, units.columns[exact], needs[units.rows[exact]] // units.entries[exact])
+        # The first rows count the steps of these.
+        self.costed_nodes: list[Package] = []
         if not market.costs:
             return Program(gains, upper, units.take_rows(np.zeros(0, dtype=np.int64)), integers([]))
         # To the costs, the most that could be bought is the supply.
         most_units = tuple(map(Item, market.supply, units.times(upper).tolist()))
         supply = Supply(replace(market, items=most_units), tuple(packages), self.scale)
         costed = np.flatnonzero([supply.nodes[node] in market.schedules for node in supply.row_nodes.tolist()])
+        self.costed_nodes = [supply.nodes[node] for node in supply.row_nodes[costed].tolist()]
         steps = supply.packing(offered, Rationals(gains), upper)
         return Program(steps.objective, steps.integer_bounds, steps.matrix.take_rows(costed), steps.rhs[costed])
 

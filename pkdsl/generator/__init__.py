@@ -21,12 +21,13 @@ def generate(
     """The .pkd text of a random market. The same arguments give the same text on every machine.
 
     Args:
-        kind: "land", "spectrum" or "procurement".
+        kind: "land", "spectrum" or "procurement" for a sale, or "tender" for a freight tender.
         seed: Which market of that kind and size.
-        items: The number of items. By default 25 for land, 6 for spectrum and 5 for procurement.
-        buyers: The number of buyers. By default 15, 10 and 20.
-        bids: The most bids that a buyer makes. By default 5, 6 and 4.
+        items: The number of items. By default 25 for land, 6 for spectrum, 5 for procurement and 20 for a tender.
+        buyers: The number of buyers or suppliers. By default 15, 10, 20 and 8.
+        bids: The most bids that a buyer makes. By default 5, 6, 4 and 10.
         supply: The units of each item. It is always 1 for land, and by default 6 for spectrum and 30 for procurement.
+            In a tender it is the most loads on a lane, by default 1.
 
     Raises:
         InputError: The kind or a size is bad.

@@ -105,6 +105,34 @@ def procurement(rng: StableRandom, size: Size) -> Iterator[str]:
     yield from ("", *buyers)
 
 
+def tender(rng: StableRandom, size: Size) -> Iterator[str]:
+    names = [f"Lane{lane + 1}" for lane in range(size.items)]
+    loads = [rng.between(1, size.supply) for _ in names]
+    costs = [count * rng.between(300, 3000) for count in loads]
+    winners, reach = (size.buyers + 2) // 3, min(size.items, 2 * size.bids)
+    suppliers, capacities = [], []
+    for number in range(1, size.buyers + 1):
+        start, level, bids = rng.between(0, size.items - 1), rng.between(90, 110), {}
+        for _ in range(size.bids):
+            first, length = start + rng.between(0, reach - 1), rng.pick([1, 1, 1, 1, 1, 1, 2, 3])
+            lanes = sorted({(first + step) % size.items for step in range(length)})
+            # Lanes that follow each other save empty miles.
+            price = level - 4 * (len(lanes) - 1)
+            package = " + ".join(_units(loads[lane], names[lane]) for lane in lanes)
+            bids[package] = rng.percent(sum(costs[lane] for lane in lanes), price - 15, price + 15)
+        listed = "\n    or ".join(f"{package} = {amount}" for package, amount in bids.items())
+        suppliers.append(f"supplier carrier{number}: {listed}")
+        capacity = max(size.supply, rng.percent(sum(loads), 100, 250) // winners)
+        capacities.append(f"rule capacity{number}: units for carrier{number} <= {capacity}")
+    yield "# A freight tender. Carriers bid on lanes in their region, and the spot market takes what is left.\n"
+    yield from (f"need {name} quantity {count}" for name, count in zip(names, loads, strict=True))
+    yield ""
+    yield from (
+        f"ceiling {name} = {cost // count * 3 // 2}" for name, cost, count in zip(names, costs, loads, strict=True)
+    )
+    yield from ("", *suppliers, "", *capacities, f"rule few: winners <= {winners}")
+
+
 def _units(count: int, item: str) -> str:
     return item if count == 1 else f"{count}*{item}"
 
@@ -120,4 +148,5 @@ KINDS: dict[str, tuple[Callable[[StableRandom, Size], Iterator[str]], Size]] = {
     "land": (land, Size(items=25, buyers=15, bids=5, supply=1)),
     "spectrum": (spectrum, Size(items=6, buyers=10, bids=6, supply=6)),
     "procurement": (procurement, Size(items=5, buyers=20, bids=4, supply=30)),
+    "tender": (tender, Size(items=20, buyers=8, bids=10, supply=1)),
 }

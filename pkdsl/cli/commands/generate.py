@@ -23,7 +23,9 @@ def _kinds() -> list[str]:
 
 Kind = Annotated[
     str,
-    typer.Argument(metavar="KIND", show_default=False, autocompletion=_kinds, help="land, spectrum or procurement."),
+    typer.Argument(
+        metavar="KIND", show_default=False, autocompletion=_kinds, help="land, spectrum, procurement or tender."
+    ),
 ]
 
 
@@ -31,16 +33,18 @@ def generate(
     kind: Kind,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and sizes give the same market.")] = 0,
     items: Annotated[
-        int | None, typer.Option(metavar="N", help="Plots, regions or lots; by default 25, 6 or 5.")
+        int | None, typer.Option(metavar="N", help="Plots, regions, lots or lanes; by default 25, 6, 5 or 20.")
     ] = None,
     buyers: Annotated[
-        int | None, typer.Option(metavar="N", help="Farms, operators or agencies; by default 15, 10 or 20.")
+        int | None,
+        typer.Option(metavar="N", help="Farms, operators, agencies or carriers; by default 15, 10, 20 or 8."),
     ] = None,
     bids: Annotated[
-        int | None, typer.Option(metavar="N", help="The most bids that a buyer makes; by default 5, 6 or 4.")
+        int | None, typer.Option(metavar="N", help="The most bids that a buyer makes; by default 5, 6, 4 or 10.")
     ] = None,
     supply: Annotated[
-        int | None, typer.Option(metavar="N", help="Blocks in a region, or units in a lot; by default 6 or 30.")
+        int | None,
+        typer.Option(metavar="N", help="Blocks in a region, units in a lot or loads on a lane; by default 6, 30 or 1."),
     ] = None,
     count: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Write N markets, with seeds from --seed upward.")
