@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import pkdsl
+from pkdsl.formats import read_files
 
 PALLETS = "need Pallets quantity 500"
 BOLTS = "need Bolts exactly 1000"
@@ -21,7 +22,7 @@ BY_COLUMN = "Lot,Ash,Birch // Cleaning,70,80 // Catering,no bid,115"
 
 def load(first, table, **options):
     files = [("first.pkd", first.encode())] if first else []
-    return pkdsl.formats.read_files([*files, ("bids.csv", table.replace(" // ", "\n").encode())], **options)
+    return read_files([*files, ("bids.csv", table.replace(" // ", "\n").encode())], **options)
 
 
 def cost(market):
@@ -88,6 +89,22 @@ READ = {
     "tiers alone": ("", "supplier,item,min,max,price // Ash,Desk,1,9,5 // Ash,Desk,10,,4", 5, "needs one unit"),
     "discount": ("", "Supplier,Item,Price,Discount % // Ash,Desk,5,30% // Birch,Desk,4,0%", 4, "`Discount %`"),
     "surcharge": ("", "Carrier,Lane,Rate,Fuel surcharge // Ash,L1,5,1 // Birch,L1,4,3", 4, "`Fuel surcharge`"),
+    "equipment": ("", "Carrier,Lane,Equipment,Linehaul // Ash,L1,Van,5 // Ash,L1,Reefer,8", 5, "differ in `Equipment`"),
+    "namesakes": (
+        "",
+        "Carrier,From,From state,To,Rate // a,Salem,OR,B,5 // b,Salem,MA,B,4",
+        4,
+        "differ in `From state`",
+    ),
+    "own word for items": ("", "Supplier,Equipment,Price // Ash,Desk,5 // Ash,Chair,2 // Birch,Desk,4", 6),
+    "empty corner": (SERVICES, ",Cleaning,Catering // Ash,70, // Birch,80,115", 185),
+    "spaces": ("", "Supplier, Item, Price, Fee // Ash, A, 5, 2 // Ash, B, 5,  // Birch, B, 6, ", 12),
+    "bid tabulation": (
+        "",
+        "Item,Unit,Qty,Vendor 1 Unit Price,Vendor 1 Total,Vendor 2 Unit Price,Vendor 2 Total"
+        " // Desk,ea,2,5,10,4,8 // Chair,ea,3,1,3,2,6",
+        11,
+    ),
     "zero": ("", "Supplier,Desk,Chair // Ash,0,3 // Birch,4,5", 7, "0 in a grid"),
     "no quantity": ("need A quantity 2", "supplier,item,price // a,A,5 // b,A,7", 12, "one unit only"),
     "breaks as quantities": (PALLETS, "Supplier,Qty,Price // Ash,100,10 // Ash,900,9", 4500, "less for more"),

@@ -18,6 +18,8 @@ def describe(
         parts.insert(0, "a tender, in which the least total cost wins")
     elif "buyer" in layout.roles and layout.heading(layout.roles["buyer"]).casefold().startswith("tenderer"):
         parts.append("the highest prices win (--read-as tender buys at least cost)")
+    if agents.declined and not layout.transposed:
+        parts.append(f"no price, and so no bid, in {counted(agents.declined, 'row')}")
     if layout.any_quantity and any(units > 1 for units in supply.values()):
         parts.append("each price is for one unit, in any quantity up to the need")
     if implied:

@@ -108,6 +108,7 @@ class Rows:
         if not (buyer and written) and self._is_filler(key, cells):
             return
         if self._may_decline and self._is_no_bid(cells, roles["value"]):
+            self._agents.declined += 1
             return
         for role, column in roles.items():
             if type(cells[column]) is Unusable:

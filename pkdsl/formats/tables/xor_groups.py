@@ -48,6 +48,8 @@ class XorGroups:
         self._sum = Fraction(0)
         self.buyers: dict[str, list[_Agent]] = {}
         self.count = 0
+        # The rows that give no price.
+        self.declined = 0
 
     @property
     def reading(self) -> str:

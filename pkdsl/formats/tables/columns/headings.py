@@ -57,7 +57,7 @@ def word_set(words: str) -> frozenset[str]:
 
 PRICE = word_set("price premium rent preis prix precio prezzo prijs pris")
 AMOUNT = word_set("amount sum consideration betrag montant importe")
-COST = word_set("cost quote quoted quotation rate charge tariff kosten coût")
+COST = word_set("cost quote quoted quotation rate charge tariff linehaul kosten coût")
 SUPPLIER = word_set(
     "supplier vendor carrier contractor subcontractor haulier hauler forwarder provider lieferant spediteur fournisseur"
     " transporteur proveedor fornitore leverancier"

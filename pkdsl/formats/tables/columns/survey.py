@@ -99,7 +99,7 @@ class Survey:
 
     def _pairs(self, one: int, other: int) -> list[tuple[str, str]]:
         rows = (cells for _, cells in self.layout.body() if len(cells) > max(one, other))
-        return [(cells[one], cells[other]) for cells in rows if cells[one] and cells[other]]
+        return [pair for cells in rows if all(pair := (cells[one].strip(), cells[other].strip()))]
 
     def add_up_to(self, columns: list[int], total: int) -> bool:
         """Whether the first rows have their rough sum in the `total` column."""

@@ -23,7 +23,9 @@ DESCRIPTIVE = word_set(
     " rating rank warranty validity term size area acre line"
 )
 _LANES = word_set("lane route corridor")
-_PURCHASES = _LANES | word_set("service sku part material article component commodity requirement need description")
+_PURCHASES = _LANES | word_set(
+    "service sku part material article component commodity requirement need description artikel"
+)
 _ENDS = (word_set("origin orig from pickup pol"), word_set("destination dest to pod"))
 _MEASURES = word_set("mile km kg lb cwt hour day month")
 
@@ -37,12 +39,16 @@ def choose_reading(survey: Survey, stated: bool | None) -> None:
     rivals = [n for n in buyers if {"buyer", "bidder", "purchaser", "tenderer"} & {*headings.words(survey.names[n])}]
     if suppliers and len(survey.sample(suppliers[0]) - {""}) > 1:
         rivals = [n for n in rivals if len(survey.sample(n) - {""}) > 1 and not survey.agree(n, suppliers[0])]
-    given = options.read_as or next((role for role in ("supplier", "buyer") if role in options.columns), None)
+    given: str | None = options.read_as
+    given = given or next((role for role in ("supplier", "buyer") if role in options.columns), None)
     if stated is not None:
         layout.tender = stated
     else:
         layout.tender = given in ("tender", "supplier") if given else bool(suppliers and not rivals)
     if not suppliers:
+        # The corner of a grid is often left empty.
+        if layout.tender and not (buyers or survey.names[0] or survey.is_numeric(0)) and any(survey.sample(0)):
+            layout.roles["buyer"] = 0
         return
     column, shown = suppliers[0], layout.heading(suppliers[0])
     if layout.tender and not options.heading("buyer") and not (rivals and len(survey.sample(column)) == 1):
@@ -85,6 +91,10 @@ def assign_tender_roles(survey: Survey) -> None:
     if "package" not in options.columns:
         find_package(survey, [n for n, _ in free()])
     quotes = money_columns(survey)
+    if survey.first and len(quotes) == 1 and "buyer" in roles and "package" not in {*roles, *options.columns}:
+        # What tells one supplier's rows apart is what they are for.
+        texts = [n for n, _ in free() if _is_unknown_text(survey, n) and not survey.fixes(roles["buyer"], n)]
+        assign("package", texts if len(texts) == 1 else [])
     long = bool(options.heading("value")) or "package" in {*roles, *options.columns} or len(quotes) == 1
     for role, known in _LIMITS.items():
         found = [n for n, words in free() if words & known and words <= known | _UNITS and _is_priced(survey, n)]
@@ -212,6 +222,10 @@ def question_column(survey: Survey, column: int) -> bool:
     ):
         survey.warn(f"rows that are not `{layout.heading(column)}` are read like the others", column, [skip])
         return True
+    if "package" in layout.roles and _divides_an_item(survey, column):
+        message = f"rows for one item differ in `{layout.heading(column)}`, which is ignored"
+        survey.warn(message, column, [skip], "if they are different items, give each a name of its own")
+        return True
     if not survey.is_numeric(column) and not any("%" in text for text in survey.sample(column)):
         return False
     if survey.options.heading("value") and column in money_columns(survey):
@@ -225,6 +239,26 @@ def question_column(survey: Survey, column: int) -> bool:
         advice = "a need is stated in a file that comes first, as in `need Pallets quantity 500`"
     survey.warn(f"column `{layout.heading(column)}` is ignored", column, [skip], advice)
     return True
+
+
+def _divides_an_item(survey: Survey, column: int) -> bool:
+    """As the state does in two lanes from Portland, or the equipment in a carrier's two rates for a lane."""
+    layout, roles = survey.layout, survey.layout.roles
+    item = [roles["package"], *([] if layout.destination is None else [layout.destination])]
+    words = {*headings.words(survey.names[column])}
+    if layout.destination is None or not words & (_ENDS[0] | _ENDS[1]):
+        if not _is_unknown_text(survey, column) or roles.keys() & {"min", "max", "group"}:
+            return False
+        item.append(roles["buyer"])
+    seen: dict[tuple[str, ...], str] = {}
+    rows = (cells for _, cells in layout.body() if len(cells) > max(column, *item) and cells[column])
+    return any(seen.setdefault(tuple(cells[n] for n in item), cells[column]) != cells[column] for cells in rows)
+
+
+def _is_unknown_text(survey: Survey, column: int) -> bool:
+    name = survey.names[column]
+    known = headings.is_remark(name) or (headings.meaning(name) and not {"type", "category"} & {*headings.words(name)})
+    return bool(name) and not known and any(survey.sample(column)) and not survey.has_numbers(column)
 
 
 def _assign_fee(survey: Survey, column: int, long: bool, words: set[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pkdsl.base.text import clip
 from pkdsl.formats.tables.columns import headings, tender
 from pkdsl.formats.tables.columns.headings import BID, COST, ID, MONEY, SUPPLIER, word_set
-from pkdsl.formats.tables.columns.survey import Survey
+from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.derived import DerivedGrid
 from pkdsl.formats.tables.grid import Row, tidy
 from pkdsl.formats.tables.layout import NO_BID, SUMMARY, Layout, listing
@@ -79,6 +79,13 @@ def transposed(survey: Survey, stated: bool | None) -> Layout | None:
 def _one_price_a_row(survey: Survey, found: Layout, bidders: list[int], count: int | None) -> Layout:
     base, errors, item = survey.layout, survey.errors, found.roles["package"]
     names = {n: _bidder(survey.names[n]) for n in bidders}
+    if count is not None:
+        # Beside a bidder's unit price, its total says nothing more.
+        priced = {name for n, name in names.items() if "total" not in headings.words(survey.names[n])}
+        names = {
+            n: name for n, name in names.items() if name not in priced or "total" not in headings.words(survey.names[n])
+        }
+        bidders = list(names)
     if len(set(names.values())) < len(names):
         twice = next(n for n in bidders if any(names[m] == names[n] for m in bidders if m < n))
         survey.ask(f"`{clip(names[twice])}` heads two columns", twice, [("to leave this one out", {"ignore": twice})])
@@ -88,7 +95,7 @@ def _one_price_a_row(survey: Survey, found: Layout, bidders: list[int], count: i
     )
     if count is not None and not stated and survey.sizes(count) - {0, 1}:
         message = f"each price is read as for one unit of `{base.heading(count)}`"
-        choices = [("if it is", {"quantity": count}), ("if it is for the whole row", {"quantity": None})]
+        choices: list[Reading] = [("if it is", {"quantity": count}), ("if it is for the whole row", {"quantity": None})]
         survey.warn(
             message, count, choices[: 1 + survey.first], "" if survey.first else "head totals as in `Acme total`"
         )
