@@ -21,6 +21,7 @@ from pkdsl.results import (
     Evidence,
     Lottery,
     Result,
+    RulePrice,
     SellerAccount,
     Share,
     Ties,
@@ -113,10 +114,24 @@ def _evidence(clearing: Clearing, decoder: Decoder) -> Evidence:
         relaxed = [Share(**decoder.bid(b), quantity=shares.at(b)) for b in np.flatnonzero(shares.numerators).tolist()]
     return Evidence(
         step_prices=decoder.step_prices(clearing.step_prices),
+        rule_prices=_rule_prices(clearing),
         relaxed_bids=relaxed,
         supply_prices=decoder.step_prices(clearing.supply_prices),
         core=clearing.payments.core if clearing.payments else None,
     )
+
+
+def _rule_prices(clearing: Clearing) -> list[RulePrice] | None:
+    model = clearing.model
+    if clearing.swlp is None or model.builder is None:
+        return None
+    prices = []
+    for row, (_, rule, bidder, item) in model.builder.row_labels.items():
+        if dual := clearing.swlp.duals.at(row):
+            assert rule is not None and bidder is not None
+            price = dual * model.rule_factors[row] / model.scale
+            prices.append(RulePrice(rule=rule, bidder=bidder, item=item, price=price))
+    return prices
 
 
 def _checked_welfare(allocation: WinnerDetermination) -> tuple[Fraction, Fraction]:

@@ -106,8 +106,8 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write the whole answer to FILE: .txt or .json; for solve, auction and prices also .xlsx, .csv or .tsv. "
-        "A name that ends in .text, .log or .out, or has no extension, gets text too.",
+        help="Write the whole answer to FILE: .txt or .json; for solve, compare, auction and prices also .xlsx, .csv "
+        "or .tsv. A name that ends in .text, .log or .out, or has no extension, gets text too.",
     ),
 ]
 Html = Annotated[
@@ -128,6 +128,7 @@ RequireEquilibrium = Annotated[
     bool, typer.Option("--require-equilibrium", help="Exit with status 1 if no equilibrium exists.")
 ]
 
+SCENARIO_FLAG = _flag("scenario", "Put this scenario's rules in force.", metavar="NAME")
 # Keywords of `solve` as flags. Each list adds to the one before, and a command takes one list whole.
 SEARCH_FLAGS = [
     _flag("workers", "Solver threads; by default one a core, up to 8.", int, metavar="N", min=1, max=_MOST_WORKERS),
@@ -166,8 +167,10 @@ SOLVE_FLAGS = [
     ),
     _flag("alternatives", "Say whether the allocation is unique, and list up to N others.", int, metavar="N", min=0),
     _flag("allocation_only", "Find the efficient allocation (SWP) alone: no prices, no verdict.", bool, False),
+    SCENARIO_FLAG,
     *EQUILIBRIUM_FLAGS,
 ]
+COMPARE_FLAGS = [flag for flag in SOLVE_FLAGS if flag.name in ("tie_break", "workers", "seed", "method")]
 
 
 def check_verdict_flags(allocation_only: bool, require_equilibrium: bool) -> None:

@@ -27,8 +27,8 @@ class CoreEvidence(Record):
     """The coalitions that bind core payments, with multipliers that prove them optimal.
 
     Let u be a winner's surplus, s the surplus under `vcg`, and R and D the sums of each weight over the coalitions
-    that leave the winner out. Revenue is least if R >= 1 wherever u < s, and R <= 1 wherever u > 0. The payments are then
-    nearest to VCG if u is s - D + `level`, held within 0..s.
+    that leave the winner out. Revenue is least if R >= 1 wherever u < s, and R <= 1 wherever u > 0. The payments are
+    then nearest to VCG if u is s - D + `level`, held within 0..s.
 
     Attributes:
         vcg: Each winner's VCG payment.
@@ -46,7 +46,7 @@ class RulePrice(Record):
     """SWLP's dual for one constraint of a cap.
 
     In the bound on the welfare, each copy of a bid pays `price` times what it counts in the constraint, and `price`
-    times the rule's limit is added.
+    times the rule's limit is added. A limit below 1 on `winners` is read as a limit of 0 on `packages`.
 
     Attributes:
         rule: The rule's name.
