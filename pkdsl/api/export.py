@@ -14,14 +14,18 @@ from pkdsl.language.printer import print_market
 from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:
-    from pkdsl.results import AuctionResult, Result
+    from pkdsl.results import AuctionResult, Result, TenderResult
     from pkdsl.results.base import Document
 
 Format = Literal["pkd", "json", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)
+# These are read, but cannot hold a whole market.
+BID_FORMATS = ("csv", "tsv", "xlsx", "cats")
 # The model in pkdsl.results of each answer. schemas/ holds a copy of each schema.
 _MODELS = {
     "result": "Result",
+    "tender": "TenderResult",
+    "comparison": "Comparison",
     "prices": "PriceRanges",
     "quote": "Quote",
     "explanation": "Explanation",
@@ -31,22 +35,24 @@ _MODELS = {
 SCHEMAS = ("market", *_MODELS)
 
 
-def convert(market: MarketLike, to: Format, *, relax: bool = False) -> str:
+def convert(market: MarketLike, to: Format, *, relax: bool = False, scenario: str | None = None) -> str:
     """The market as text in another format.
 
     Args:
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
-        to: "pkd" or "json", which read back as an equal Market, or "lp" or "mps" for the welfare problem SWP.
-        relax: With "lp" or "mps", write the linear relaxation SWLP.
+        to: "pkd" or "json", which read back as an equal Market, or "lp" or "mps" for the welfare problem SWP or a
+            tender's problem of least cost.
+        relax: With "lp" or "mps", write the linear relaxation.
+        scenario: With "lp" or "mps", the scenario whose rules are in force. The other formats hold every scenario.
 
     Raises:
         InputError: The market or the format is bad.
     """
-    return convert_with_warnings(market, to, relax)[0]
+    return convert_with_warnings(market, to, relax, scenario)[0]
 
 
-def convert_with_warnings(market: MarketLike, to: Format, relax: bool) -> tuple[str, list[str]]:
-    to = checked_format(to, relax)
+def convert_with_warnings(market: MarketLike, to: Format, relax: bool, scenario: str | None) -> tuple[str, list[str]]:
+    to = checked_format(to, relax, scenario)
     if to == "pkd":
         return print_market(as_market(market)), []
     if to == "json":
@@ -54,14 +60,20 @@ def convert_with_warnings(market: MarketLike, to: Format, relax: bool) -> tuple[
 
     from pkdsl.formats.lp_mps import write_program  # NumPy is slow to import
 
-    return write_program(as_market(market), to, relax)
+    return write_program(as_market(market).in_scenario(scenario), to, relax)
 
 
-def checked_format(name: str, relax: bool) -> Format:
+def checked_format(name: str, relax: bool, scenario: str | None) -> Format:
     if not isinstance(name, str):
         raise TypeError(f"a format must be a str, not {type(name).__name__}")
     known = name.lower().removeprefix(".")
+    if known in BID_FORMATS:
+        message = f"a market is not written as {known}, which could lose its rules, its costs or a tender's terms"
+        raise InputError.about(message, "convert to pkd or json, which hold all of it, or to lp or mps")
     require_choice(known, FORMATS, "output format")
+    if scenario is not None and known not in ("lp", "mps"):
+        message = f"a scenario is chosen only for a program, and {known} holds the market with all its scenarios"
+        raise InputError.about(message, "name no scenario, or convert to lp or mps")
     if relax and known not in ("lp", "mps"):
         raise InputError.about(f"only a program can be relaxed, and {known} holds a market", "convert to lp or mps")
     return cast(Format, known)
@@ -71,7 +83,8 @@ def save(result: "Document", path: str | os.PathLike[str], *, overwrite: bool = 
     """Write a result to a file, whole or not at all.
 
     Args:
-        result: The answer of any call. Only those of `solve`, `auction` and `price_ranges` can be spreadsheets.
+        result: The answer of any call. Only those of `solve`, `auction`, `price_ranges` and `compare` can be
+            spreadsheets.
         path: A name that ends in .json, .csv, .tsv or .xlsx.
         overwrite: Replace the file if it exists.
 
@@ -91,7 +104,10 @@ def save(result: "Document", path: str | os.PathLike[str], *, overwrite: bool = 
 
 
 def html_report(
-    market: MarketLike, result: "Result | AuctionResult | str | os.PathLike[str]", *, title: str | None = None
+    market: MarketLike,
+    result: "Result | TenderResult | AuctionResult | str | os.PathLike[str]",
+    *,
+    title: str | None = None,
 ) -> str:
     """One self-contained HTML page about a result. Save it as UTF-8. Nothing is solved again or verified.
 

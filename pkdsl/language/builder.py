@@ -2,11 +2,13 @@
 
 import operator
 from collections import Counter
-from collections.abc import Iterable, KeysView, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self, cast, get_args
 
+from pkdsl.language.python_values import as_name, as_names
+from pkdsl.language.reader import read_rule
 from pkdsl.market import Bid, Discount, Market, Package, QuantityRange, Rule
 from pkdsl.market.construction.cost_steps import ListedSteps
 from pkdsl.market.construction.draft import Draft
@@ -34,6 +36,8 @@ class MarketBuilder:
 
     def __init__(self) -> None:
         self._draft = Draft()
+        # A rule's text is read only when the items and sets are known.
+        self._rules: list[tuple[str, Rule | str]] = []
 
     def item(self, name: str, supply: int = 1) -> Self:
         """Put `supply` units of an item on sale.
@@ -42,7 +46,7 @@ class MarketBuilder:
             name: The item's name.
             supply: The number of units.
         """
-        units = self._quantity(supply, f"the supply of {cite_name(_name(name))}", least=0)
+        units = self._quantity(supply, f"the supply of {cite_name(as_name(name))}", least=0)
         self._draft.add_item(name, units or 0)
         return self
 
@@ -152,7 +156,7 @@ class MarketBuilder:
             quantity: The number of units.
             exact: Buy no more than that.
         """
-        units = self._quantity(quantity, f"the quantity of {cite_name(_name(name))}", least=0)
+        units = self._quantity(quantity, f"the quantity of {cite_name(as_name(name))}", least=0)
         self._draft.add_need(name, units or 0, exact=exact)
         return self
 
@@ -163,7 +167,7 @@ class MarketBuilder:
             item: The name of a need.
             price: The price of each unit.
         """
-        if (amount := self._amount(price, f"the ceiling of {cite_name(_name(item))}")) is not None:
+        if (amount := self._amount(price, f"the ceiling of {cite_name(as_name(item))}")) is not None:
             self._draft.add_ceiling(item, amount)
         return self
 
@@ -184,7 +188,7 @@ class MarketBuilder:
             count: The number of identical agents.
         """
         self._draft.mark_suppliers()
-        return self._add_agent(name, bids, [self._range(offer, _name(name)) for offer in ranges], count)
+        return self._add_agent(name, bids, [self._range(offer, as_name(name)) for offer in ranges], count)
 
     def fee(self, supplier: str, amount: Amount) -> Self:
         """Add a charge that is paid once if the supplier wins anything.
@@ -193,7 +197,7 @@ class MarketBuilder:
             supplier: The supplier's name.
             amount: The fee.
         """
-        if (fee := self._amount(amount, f"the fee of {cite_name(_name(supplier))}")) is not None:
+        if (fee := self._amount(amount, f"the fee of {cite_name(as_name(supplier))}")) is not None:
             self._draft.add_fee(supplier, fee)
         return self
 
@@ -207,7 +211,7 @@ class MarketBuilder:
         """
         if not isinstance(tiers, Mapping):
             raise TypeError(f'tiers must map thresholds to rates, as in {{100: "3%"}}, not be a {type(tiers).__name__}')
-        what = f"the discount of {cite_name(_name(supplier))}"
+        what = f"the discount of {cite_name(as_name(supplier))}"
         read = [(self._amount(threshold, what), self._share(rate, what)[0]) for threshold, rate in tiers.items()]
         sound = tuple((threshold, rate) for threshold, rate in read if threshold is not None and rate is not None)
         if len(sound) == len(read):
@@ -240,16 +244,14 @@ class MarketBuilder:
             bidders: The name of a bidder or a group. By default, all bidders.
             each: "bidder" makes one constraint for each of those bidders, and "winner" one for each who wins anything.
         """
-        what = f"rule {cite_name(_name(name))}"
+        what = f"rule {cite_name(as_name(name))}"
         if relation is None or limit is None:
             if each_item or items or (relation, limit, bidders, each) != (None,) * 4 or not isinstance(measure, str):
                 raise TypeError("give a rule's text alone, or its measure, relation and limit")
-            from pkdsl.language.reader import read_rule
-
-            read_rule(name, measure, self._draft)
+            self._rules.append((name, measure))
             return self
-        named = items if isinstance(items, Mapping) else dict.fromkeys(_names(items), 1)
-        weights = {_name(item): self._amount(weight, f"a weight in {what}") for item, weight in named.items()}
+        named = items if isinstance(items, Mapping) else dict.fromkeys(as_names(items), 1)
+        weights = {as_name(item): self._amount(weight, f"a weight in {what}") for item, weight in named.items()}
         number, share = self._share(limit, f"the limit of {what}")
         words = ("measure", measure, get_args(Measure)), ("relation", relation, get_args(Relation))
         for part, word, known in (*words, ("`each`", each or "bidder", get_args(Each))):
@@ -257,9 +259,9 @@ class MarketBuilder:
                 self._draft.log.error(f"the {part} of {what} must be one of {', '.join(known)}", None)
         # After a mistake it is added all the same, so that the scenarios that name it are not blamed.
         terms = tuple((item, weight) for item, weight in weights.items() if weight is not None)
-        whom = None if bidders is None else _name(bidders)
+        whom = None if bidders is None else as_name(bidders)
         parts = (number or Fraction(0), share, terms, bool(each_item), whom, each or None)
-        self._draft.add_rule(Rule(name, cast(Measure, measure), relation, *parts))
+        self._rules.append((name, Rule(name, cast(Measure, measure), relation, *parts)))
         return self
 
     def set(self, name: str, items: Iterable[str]) -> Self:
@@ -269,7 +271,7 @@ class MarketBuilder:
             name: The set's name.
             items: The names of its items.
         """
-        self._draft.add_set(_name(name), _names(items))
+        self._draft.add_set(as_name(name), as_names(items))
         return self
 
     def group(self, name: str, bidders: Iterable[str]) -> Self:
@@ -279,7 +281,7 @@ class MarketBuilder:
             name: The group's name.
             bidders: The names of its members.
         """
-        self._draft.add_group(_name(name), _names(bidders))
+        self._draft.add_group(as_name(name), as_names(bidders))
         return self
 
     def scenario(self, name: str, rules: Iterable[str]) -> Self:
@@ -289,7 +291,7 @@ class MarketBuilder:
             name: The scenario's name.
             rules: The names of its rules.
         """
-        self._draft.add_scenario(_name(name), _names(rules))
+        self._draft.add_scenario(as_name(name), as_names(rules))
         return self
 
     def build(self) -> Market:
@@ -298,12 +300,18 @@ class MarketBuilder:
         Raises:
             InputError: It holds every mistake of the earlier calls.
         """
+        stated, self._rules = self._rules, []
+        for name, rule in stated:
+            if isinstance(rule, str):
+                read_rule(name, rule, self._draft)
+            else:
+                self._draft.add_rule(rule)
         return self._draft.build()
 
     def _add_agent(
         self, name: str, bids: Iterable[tuple[PackageLike, Amount]], ranges: list[QuantityRange | None], count: int
     ) -> Self:
-        bidder = cite_name(_name(name))
+        bidder = cite_name(as_name(name))
         pairs = list(bids)
         # A string of two characters would unpack as a pair.
         if isinstance(bids, Mapping) or any(isinstance(pair, str) for pair in pairs):
@@ -318,7 +326,7 @@ class MarketBuilder:
     def _range(self, offer: tuple[str, int, int, Amount, Amount], supplier: str) -> QuantityRange | None:
         if isinstance(offer, str) or not isinstance(offer, Sequence) or len(offer) != len(QuantityRange._fields):
             raise TypeError('ranges must be (item, low, high, fixed, rate) tuples, such as [("A", 1, 99, 0, "1.10")]')
-        what = f"the range of {cite_name(supplier)} on {cite_name(_name(offer[0]))}"
+        what = f"the range of {cite_name(supplier)} on {cite_name(as_name(offer[0]))}"
         low, high = (self._quantity(end, f"an end of {what}", least=0) for end in offer[1:3])
         fixed, rate = (self._amount(amount, what) for amount in offer[3:])
         if low is None or high is None or fixed is None or rate is None:
@@ -359,7 +367,7 @@ class MarketBuilder:
         given = dict(package) if isinstance(package, Package | Mapping) else Counter(package)
         units = {}
         for item, number in given.items():
-            if (count := self._quantity(number, f"the units of {cite_name(_name(item))}", least=0)) is None:
+            if (count := self._quantity(number, f"the units of {cite_name(as_name(item))}", least=0)) is None:
                 return None
             units[item] = count
         if not any(units.values()):
@@ -385,15 +393,3 @@ class MarketBuilder:
 
     def _cite(self, package: Package | None) -> str:
         return "a package" if package is None else cite_package(package, self._draft.supply)
-
-
-def _names(names: Iterable[str]) -> list[str]:
-    """A string is one name. A set has no order of its own, and is sorted."""
-    listed = [names] if isinstance(names, str) else list(map(_name, names))
-    return sorted(listed) if isinstance(names, Set) and not isinstance(names, KeysView) else listed
-
-
-def _name(name: object) -> str:
-    if not isinstance(name, str):
-        raise TypeError(f"a name must be a str, not {type(name).__name__}")
-    return name

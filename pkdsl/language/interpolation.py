@@ -19,13 +19,15 @@ from pkdsl.market.names import cite_name, in_quotes
 _PIECE = re.compile(rf"(?P<quoted>{QUOTED}|[{QUOTES}].*)|#.*|(?P<braces>\{{[^{{}}\n#{QUOTES}]*\}}|[{{}}])")
 _PLACEHOLDER = re.compile(r"\{[^\W\d]\w*\}")
 # What may stand right before and after a value. A sign after `1e` would make the value an exponent.
-_BEFORE = re.compile(rf"(?:[\s(,:=>→]|{TIMES}|\.\.|(?<![0-9][eE])\+|[\s=,]-)\Z")
-_AFTER = re.compile(rf"[\s),:=+#→]|{TIMES}|\.\.|->|\Z")
+_BEFORE = re.compile(rf"(?:[\s(,:=>→≤≥]|{TIMES}|\.\.|(?<![0-9][eE])\+|[\s=,]-)\Z")
+_AFTER = re.compile(rf"[\s),:=+#→%<>≤≥]|{TIMES}|\.\.|->|\Z")
 # `1 500` and `1,5` are each one amount.
 _JOINS = r"[,\s]"
 _DIGITS_BEFORE = re.compile(rf"[0-9}}]{_JOINS}\Z")
 _DIGITS_AFTER = re.compile(rf"{_JOINS}[0-9]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# In these statements a list of names is no package.
+_LISTING = ("item", "items", "need", "needs", "set", "group", "scenario")
 _KINDS = "give a str, a number, a package (a list of names, a mapping of units or a Package), or a list of these"
 
 
@@ -42,7 +44,7 @@ def interpolate(template: str, /, **values: object) -> str:
         template: .pkd text with placeholders. Comments are left as they are.
         **values: A str is one name. A number is exact, and a float counts as the decimal that it prints as. `math.inf`
             is a hard cap. A list or set of names, a mapping of units or a Package is a package. Other lists, and names
-            in an `items` statement, are joined by commas.
+            in `items`, `need`, `set`, `group` and `scenario`, are joined by commas. In a rule, a mapping gives weights.
 
     Raises:
         InputError: The language cannot hold a value, or a placeholder is in quotes or against other text.
@@ -110,10 +112,15 @@ def _write(value: object, keyword: str, listed: bool = False) -> str:
     # A frame would iterate over its headings, and an array of no dimensions not at all.
     if isinstance(value, bytes | bytearray) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) != 1:
         raise _Refusal(f"the language has no {type(value).__name__}", _KINDS)
-    declares = keyword in ("item", "items")
+    declares = keyword in _LISTING
+    if keyword == "rule" and isinstance(value, Mapping) and value:
+        if not all(isinstance(name, str) and is_number(weight) for name, weight in value.items()):
+            raise _Refusal("a rule takes a mapping of names to numbers")
+        return " + ".join(f"{_number(weight, keyword)}*{_name(name)}" for name, weight in value.items())
     if isinstance(value, Package | Mapping):
         if declares or (units := units_of(value)) is None:
-            raise _Refusal("items are declared by a list of names" if declares else "the keys must be items' names")
+            subject = "items are declared by" if keyword.startswith("item") else f"`{keyword}` takes"
+            raise _Refusal(f"{subject} a list of names" if declares else "the keys must be items' names")
         return _package(units)
     entries = list(value)
     if isinstance(value, set | frozenset):

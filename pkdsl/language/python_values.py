@@ -1,7 +1,7 @@
 """Python's and NumPy's values as the numbers and packages of a market."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, KeysView, Mapping, Set
 from decimal import Decimal
 from numbers import Integral, Rational, Real
 from typing import Any
@@ -82,3 +82,15 @@ def as_nonempty_package(value: object, market: Market) -> Package:
     if not (package := as_package(value, market)):
         raise InputError.about("the package is empty", "name at least one item")
     return package
+
+
+def as_names(names: Iterable[str]) -> list[str]:
+    """A string is one name. A set has no order of its own, and is sorted."""
+    listed = [names] if isinstance(names, str) else list(map(as_name, names))
+    return sorted(listed) if isinstance(names, Set) and not isinstance(names, KeysView) else listed
+
+
+def as_name(name: object) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a name must be a str, not {type(name).__name__}")
+    return name

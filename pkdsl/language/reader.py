@@ -19,6 +19,7 @@ from pkdsl.language.parsing.syntax import Mistake
 from pkdsl.market import Market, Package
 from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.error_log import ErrorLog
+from pkdsl.market.names import quote_name
 
 # Compiled only for a broken statement.
 _HEAD = rf"\s*({NAME})\s*((?:{NAME}\s*[+*]\s*)*+{NAME})?"
@@ -70,6 +71,21 @@ def parse_package(text: str, market: Market) -> Package:
     return package
 
 
+def read_rule(name: str, text: str, draft: Draft) -> None:
+    """Feed the draft what follows `rule NAME:`. It is parsed as one statement, so it can add no other."""
+    from pkdsl.language.parsing.parser import parse_statement  # Lark is slow to import.
+
+    source, amounts = Source("<rule>", f"rule {quote_name(name)}: {text}"), AmountReader(draft, None)
+    try:
+        statement = parse_statement(source.text.rstrip())
+    except Mistake as mistake:
+        draft.log.error(str(mistake), (source, mistake.start, mistake.end), mistake.hint)
+        draft.log.excused.add(name)
+    else:
+        Checker(source, draft, PackageReader(draft.supply, draft.log), amounts).check(statement, 0)
+        amounts.finish()
+
+
 def read_source(source: Source, draft: Draft, decimal: str | None = None) -> None:
     """Feed the statements of the source to the draft. No AST outlives its statement."""
     from pkdsl.language.parsing.parser import parse_plain, parse_statement  # Lark is slow to import.
@@ -99,7 +115,7 @@ def read_source(source: Source, draft: Draft, decimal: str | None = None) -> Non
 
 
 def _items_first(text: str) -> Iterator[Extent]:
-    """A package can be resolved only when all the items are known, so whatever may declare one, or a set, goes first."""
+    """Packages and rules are resolved against all the items and sets, so whatever may declare one goes first."""
     later = array("q")
     for extent in with_checkpoints(split_statements(text), 4096):
         if extent.keyword in (*_ITEM_KEYWORDS, "set", ""):
@@ -123,7 +139,7 @@ def _is_foreign(source: Source, log: ErrorLog) -> bool:
     extents = list(islice(split_statements(source.text), _FOREIGN_LINES))
     if len(extents) == _FOREIGN_LINES:
         log.error(
-            "this is not a market: no line starts with item, cost, edge, graph, buyer or reserve",
+            "this is not a market: no line starts with a keyword such as item, buyer, need or supplier",
             (source, extents[0].start, extents[0].end),
             "a CATS file opens with a line like `goods 64`; in Python, only pkdsl.load reads one",
         )

@@ -291,10 +291,10 @@ class Market:
     def __repr__(self) -> str:
         bids = sum(len(agent.bids) for buyer in self.buyers for agent in buyer.agents)
         bids += sum(map(len, self.tender.ranges.values())) if self.tender else 0
-        kind, items, bidders = (": tender", "needs", "suppliers") if self.tender else ("", "items", "buyers")
+        kind, item, bidder = (": tender", "need", "supplier") if self.tender else ("", "item", "buyer")
         rules = f", with {counted(len(self.rules), 'rule')}" if self.rules else ""
         chosen = "" if self.scenario is None else f", in scenario {cite_name(self.scenario)}"
-        sizes = f"{len(self.items)} {items}, {len(self.buyers)} {bidders} and {bids} bids"
+        sizes = f"{counted(len(self.items), item)}, {counted(len(self.buyers), bidder)} and {counted(bids, 'bid')}"
         return f"<Market{kind} of {sizes}{rules}{chosen}>"
 
 

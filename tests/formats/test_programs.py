@@ -1,5 +1,6 @@
 """HiGHS, reading the LP and MPS files, must reach the optima that `solve` proves."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -22,8 +23,9 @@ for path in json.load(sys.stdin):
     highs.setOptionValue("mip_rel_gap", 0)
     assert highs.readModel(path) == highspy.HighsStatus.kOk, path
     highs.run()
-    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, path
-    optima[path] = highs.getObjectiveValue()
+    status = highs.getModelStatus()
+    assert status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible), path
+    optima[path] = highs.getObjectiveValue() if status == highspy.HighsModelStatus.kOptimal else None
 json.dump(optima, sys.stdout)
 """
 EDGE_CASES = [
@@ -38,6 +40,39 @@ EDGE_CASES = [
     "items A, B\nvalues superadditive\nreserve A = 2\nbuyer x: A = 1 or B = 2",
     "item A supply 50\n" + "\n".join(f"buyer b{n}: {n % 7 + 1}*A = {n}.5" for n in range(200)),
 ]
+RULES = Path(__file__).parents[1] / "clearing/rules"
+SCENARIOS = (
+    "need A, B\nsupplier x: A = 1 or B = 5\nsupplier y: A = 7 or B = 2\nrule few: winners <= 1\nscenario lean: few"
+)
+# A market, a scenario, and the total that was worked out from the definitions, or nothing if there is no award.
+WORKED = [
+    (SCENARIOS, None, "3"),
+    (SCENARIOS, "lean", "6"),
+    ("need A", None, ""),
+    ("need A quantity 0", None, "0"),
+    ("need A, B\nsupplier x: A = 1", None, ""),
+    ("need A quantity 3\nceiling A = 1.25", None, "3.75"),
+    ("item A\nbuyer x: A = 1\nrule r: units for absent >= 1", None, ""),
+    ("item A supply 2\ncost A = 3, 4\nreserve A = 9\nbuyer x: 2 of (A = 1)\nrule r: units >= 1", None, "3"),
+    ("need B, A quantity 3\ncost A = 1, 2, 4\nceiling A = 5.5\nsupplier x: 1..9 * A = 2 each or 3*B = 1", None, "13.5"),
+    (
+        'need "End\\n", 東京\nsupplier 東: "End\\n" = 1 or 東京 = 2\nfee 東 = 4\nrule "\\nEnd": winners of each item <= 1',
+        None,
+        "7",
+    ),
+    (
+        "need A quantity 9\nrule r: units for each supplier <= 12%\n"
+        + "".join(f"supplier s{n}: 9 of (A = {n})\n" for n in range(9)),
+        None,
+        "36",
+    ),
+]
+
+
+def optima(paths):
+    highs = subprocess.run([sys.executable, "-c", HIGHS], input=json.dumps([*paths]), capture_output=True, text=True)
+    assert highs.returncode == 0, highs.stderr
+    return json.loads(highs.stdout)
 
 
 def test_highs_agrees(tmp_path):
@@ -54,9 +89,42 @@ def test_highs_agrees(tmp_path):
                 (path := tmp_path / f"{number}-{relax}.{form}").write_text(text)
                 expected[str(path)] = float(optimum)
     assert gaps >= 5
-    highs = subprocess.run([sys.executable, "-c", HIGHS], input=json.dumps([*expected]), capture_output=True, text=True)
-    assert highs.returncode == 0, highs.stderr
-    assert json.loads(highs.stdout) == pytest.approx(expected, abs=1e-5)
+    assert optima(expected) == pytest.approx(expected, abs=1e-5)
+
+
+def test_highs_agrees_under_rules_and_in_tenders(tmp_path):
+    with (RULES / "expected.tsv").open(encoding="utf-8") as file:
+        cases = [(RULES / row["file"], None, row["total"]) for row in csv.DictReader(file, delimiter="\t")]
+    expected = {}
+    for number, (market, scenario, total) in enumerate([*cases, *WORKED]):
+        for form in ("lp", "mps"):
+            text = pkdsl.convert(market, form, scenario=scenario)
+            assert text.isascii() and max(map(len, text.splitlines())) <= 255
+            (path := tmp_path / f"{number}.{form}").write_text(text)
+            expected[str(path)] = float(total) if total else None
+    assert optima(expected) == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("form", ["lp", "mps"])
+def test_rows_and_columns_are_named_after_bids_needs_and_rules(form):
+    text = pkdsl.convert(SCENARIOS, form, scenario="lean")
+    for name in ("x1_x_A: supplier x, agent 1: A = 1", "_need_B: the need of B", "_few: rule few: winners <= 1"):
+        assert name in text
+    assert "few" not in pkdsl.convert(SCENARIOS, form)
+
+
+@pytest.mark.parametrize(
+    ("form", "scenario", "words"),
+    [
+        ("csv", None, "lose its rules"),
+        ("cats", None, "lose its rules"),
+        ("pkd", "lean", "all its"),
+        ("lp", "x", "no scenario x"),
+    ],
+)
+def test_what_a_format_cannot_hold_is_refused(form, scenario, words):
+    with pytest.raises(pkdsl.InputError, match=words):
+        pkdsl.convert(SCENARIOS, form, scenario=scenario)
 
 
 @pytest.mark.parametrize("form", ["lp", "mps"])

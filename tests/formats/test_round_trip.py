@@ -2,9 +2,11 @@
 
 import json
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 
+import jsonschema
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,12 +14,19 @@ from hypothesis import strategies as st
 import pkdsl
 from pkdsl import InputError, MarketBuilder
 from pkdsl.language.formatter import format_text
+from pkdsl.market.fingerprint import fingerprint
 from tests.oracle import specs
 
 ROOT = Path(__file__).parents[2]
 KEYWORDS = "item items supply cost step steps inf edge graph complete buyer reserve values monotone or xor of OR ſteps"
+RULE_WORDS = (
+    "need needs quantity exactly ceiling supplier each fee discount from units packages amount winners winner for rule "
+    "set group scenario Each EACH FOR ıtem ſupplier WINNER % ≤ <= 5%"
+)
+SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "schemas/market.schema.json").read_bytes()))
 AWKWARD = [
     *KEYWORDS.split(),
+    *RULE_WORDS.split(),
     *("A", "B", "AB", "AAB", "1", "2", "1e5", "1_0", "007", "_", "goods", "package", "value", "or\u0301", "e\u0301"),
     *("", " ", "a b", 'a"b', "a\\", "a\nb", "\r", "\0", "#", "a,b", "a;b", "(", "{", "é", "Ã©", "\ufeff", "\u2028"),
     *("“a”", "”", "a\u00a0b", "−1", "a→b", "＝", "‘a’", "\x1b[31m", "\x7f", "\u200d", "²", "١", "🌾", "\ufffd"),
@@ -83,6 +92,94 @@ def test_a_name_in_every_position(survives, name):
     survives(builder.build())
 
 
+@st.composite
+def ruled_markets(draw):
+    def some(among, least=1):
+        return draw(st.lists(among, min_size=least, max_size=3, unique=True))
+
+    builder, tender = MarketBuilder(), draw(st.booleans())
+    items, bidders = some(names), some(names)
+    item, bidder, percentages = st.sampled_from(items), st.sampled_from(bidders), st.integers(0, 1000)
+    bids = st.tuples(st.dictionaries(item, st.integers(1, 3), min_size=1), amounts)
+    for name in items:
+        units = draw(st.sampled_from([0, 1, 3, 10**15]))
+        builder.need(name, units, exact=draw(st.booleans())) if tender else builder.item(name, units)
+    for name in [*bidders, *some(bidder, 0)]:
+        ranges = draw(
+            st.lists(st.tuples(item, st.integers(0, 5), st.integers(5, 10**15), amounts, amounts), max_size=2)
+        )
+        own, count = draw(st.lists(bids, min_size=not (tender and ranges), max_size=2)), draw(st.integers(1, 2))
+        builder.supplier(name, own, ranges=ranges, count=count) if tender else builder.xor(name, own, count=count)
+    if tender:
+        for name in some(item, 0):
+            builder.ceiling(name, draw(amounts))
+        for name in some(bidder | st.just("sent no bids"), 0):
+            builder.fee(name, draw(amounts))
+        for name in some(bidder, 0):
+            by_units = draw(st.booleans())
+            thresholds = sorted(some(st.integers(0, 10**6) if by_units else amounts))
+            rates = [Fraction(rate, 1000) for rate in sorted(some(percentages))]
+            builder.discount(name, dict(zip(thresholds, rates, strict=False)), by_units=by_units)
+    sets, groups = ([name for name in some(names, 0) if name not in taken] for taken in (items, bidders))
+    for name in sets:
+        builder.set(name, some(item))
+    for name in groups:
+        builder.group(name, some(bidder | st.just("sent no bids")))
+    for name in (rules := some(names)):
+        each = draw(st.sampled_from([None, "bidder", "winner"]))
+        builder.rule(
+            name,
+            draw(st.sampled_from(["units", "packages", "amount", "winners"])),
+            draw(st.sampled_from(["<=", ">=", "="])),
+            draw(amounts | percentages.map(lambda number: f"{number / 10}%")),
+            items=draw(st.dictionaries(st.sampled_from(items + sets), st.just(1) | amounts.filter(bool), max_size=3)),
+            each_item=draw(st.booleans()),
+            bidders=None if each == "winner" else draw(st.sampled_from([None, *bidders, *groups])),
+            each=each,
+        )
+    for name in some(names, 0):
+        builder.scenario(name, some(st.sampled_from(rules)))
+    return builder.build()
+
+
+@settings(max_examples=100)
+@given(market=ruled_markets())
+def test_any_rules_and_tenders(survives, market):
+    survives(market)
+    SCHEMA.validate(json.loads(pkdsl.convert(market, "json")))
+
+
+@pytest.mark.parametrize("name", AWKWARD, ids=ascii)
+def test_a_name_in_every_position_of_a_tender(survives, name):
+    first = MarketBuilder().need(name, 2, exact=True).need("Z").need("Y").ceiling(name, 1)
+    first.supplier(name, ranges=[(name, 1, 2, 3, 4), (name, 3, 4, 0, 5)] * 2).fee(name, 1).discount(name, {1: "2%"})
+    first.set("S", [name, "Z"]).set("T", ["Z", name]).group("G", [name])
+    second = MarketBuilder().need("Z").supplier("x", [("Z", 1)]).set(name, ["Z"]).group(name, ["x"])
+    for builder in (first, second):
+        builder.rule(name, "units", "=", 1, items=name, bidders=name).scenario(name, [name, "R"])
+        builder.rule("R", "units", "<=", 1, items=name, each_item=True, bidders=name, each="bidder")
+        survives(builder.rule("Q", "units", ">=", 1, items={"Z": 2, name: 1}).build())
+
+
+def test_every_term_of_a_rule_or_a_tender_is_in_the_fingerprint():
+    text = (
+        "need A quantity 2\nneed B\nceiling A = 9\nsupplier x: 1..4 * A = 5 + 6 each\nsupplier y: B = 1\nfee x = 7\n"
+        "discount x = 3% from 10\nset S = A\ngroup G = x\nrule r: units of 2*S for G <= 1\nscenario s: r"
+    )
+    changes = [
+        *[("quantity", "exactly"), ("A = 9", "A = 8"), ("ceiling A", "ceiling B"), ("1..", "2.."), ("..4", "..5")],
+        *[("* A", "* B"), ("5 + ", ""), ("6 each", "7 each"), ("fee x", "fee y"), ("x = 7", "x = 8"), ("3%", "4%")],
+        *[("10", "11"), ("10", "10 units"), ("S = A", "S = A, B"), ("G = x", "G = y"), ("units of", "amount of")],
+        *[("2*S", "S"), ("of 2", "of each 2"), (" of 2*S", ""), ("for G", "for each G"), (" for G", ""), ("<=", "=")],
+        *[("for G", "for each winner"), ("for G", "for each supplier"), ("<= 1", "<= 100%"), ("<= 1", "<= 2")],
+        *[("scenario s", "scenario t"), ("\nscenario s: r", "")],
+    ]
+    texts = [text, *(text.replace(*change) for change in changes), "need A", "item A"]
+    assert len({fingerprint(pkdsl.parse(each)) for each in texts}) == len(texts)
+    same = pkdsl.parse("\n".join(reversed(text.replace("2*S", "S + S").split("\n")))).in_scenario("s")
+    assert fingerprint(same) == fingerprint(pkdsl.parse(text))
+
+
 @settings(max_examples=60)
 @given(spec=specs(), values=st.sampled_from(["", "values monotone", "values superadditive"]))
 def test_discounts_and_completed_values(survives, spec, values):
@@ -129,7 +226,7 @@ def test_edge_cases(survives, text):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/**/*.pkd")), ids=lambda path: path.name)
 def test_examples(survives, path):
-    if "item" in path.read_text(encoding="utf-8"):
+    if re.search("^(item|need)", path.read_text(encoding="utf-8"), re.MULTILINE):
         survives(pkdsl.load(path))
 
 
