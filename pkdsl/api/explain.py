@@ -1,6 +1,7 @@
 """Explaining a price, a buyer's outcome, or the lack of an equilibrium."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
 from pkdsl.base.choices import Method, PriceRule, TieRule
@@ -15,12 +16,17 @@ from pkdsl.market import Market, Package
 from pkdsl.market.names import cite_name, cite_package
 from pkdsl.results.explanation import Explanation
 
+if TYPE_CHECKING:
+    from pkdsl.clearing.tender import TenderClearing
+
 
 def explain(
     market: MarketLike,
     *,
     package: PackageLike | None = None,
     buyer: str | None = None,
+    supplier: str | None = None,
+    scenario: str | None = None,
     max_bids: int | None = 20,
     prices: PriceRule = "dual",
     price_order: str | Sequence[PackageLike] = (),
@@ -39,7 +45,9 @@ def explain(
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
         package: A package that somebody bid on, in any form that `quote` takes. With `buyer`, only that buyer's bids on
             it are explained.
-        buyer: The name of a buyer.
+        buyer: The name of a buyer. Under rules, the answer says which of them keep each losing bid out.
+        supplier: Another name for `buyer`, for a tender.
+        scenario: The name of the scenario whose rules are in force, as for `solve`.
         max_bids: Find the least winning bid for this many of the buyer's bids, or with None for all. Each takes a
             solve. Winning bids come first, then those nearest to winning.
         prices: The price rule, as for `solve`.
@@ -59,37 +67,50 @@ def explain(
     """
     if max_bids is not None and max_bids < 0:
         raise InputError.about(f"max_bids must be 0 or more, not {max_bids}")
+    if buyer is not None and supplier is not None:
+        raise InputError.about("a buyer and a supplier are both given", "name one bidder, in either way")
+    buyer = supplier if buyer is None else buyer
     with Job(time_limit, workers, seed, progress, method).running():
-        market = as_market(market)
+        market = as_market(market).in_scenario(scenario)
         options = SolveOptions.of(market, locals())
+        if market.tender and package is not None and buyer is None:
+            message = "a tender has no equilibrium, so a package has no price to explain"
+            raise InputError.about(message, "name a supplier too, to explain its offers of that package")
         question = Question(
             package=None if package is None else _on_offer(as_nonempty_package(package, market), market),
             buyer=None if buyer is None else _bidder(buyer, market),
             max_bids=max_bids,
         )
-        clearing = Clearing(market)
+        clearing: Clearing | TenderClearing
+        if market.tender:
+            from pkdsl.clearing import tender
+
+            clearing = tender.TenderClearing(market)
+        else:
+            clearing = Clearing(market)
         with clearing.until_stopped():
             clearing.run(options)
         return delivered(answer(clearing, options, question))
 
 
 def _on_offer(package: Package, market: Market) -> Package:
-    if package not in market.packages:
+    if market.tender is None and package not in market.packages:
         message = f"nobody bids on {cite_package(package, market.supply)}, so it has no price to explain"
         raise InputError.about(message, "`pkdsl quote` prices a package that nobody bid on")
     return package
 
 
 def _bidder(name: str, market: Market) -> str:
+    role = "supplier" if market.tender else "buyer"
     if not isinstance(name, str):
-        raise TypeError(f"a buyer is given by name, not as {type(name).__name__}")
+        raise TypeError(f"a {role} is given by name, not as {type(name).__name__}")
     names = [buyer.name for buyer in market.buyers]
     if name in names:
         return name
     if (meant := closest(name, names)) is not None:
         hint = f"did you mean {cite_name(meant)}?"
     elif names:
-        hint = f"the buyers are {', '.join(map(cite_name, names[:5]))}{', ...' if names[5:] else ''}"
+        hint = f"the {role}s are {', '.join(map(cite_name, names[:5]))}{', ...' if names[5:] else ''}"
     else:
-        hint = "the market has no buyers"
-    raise InputError.about(f"there is no buyer {cite_name(name)}", hint)
+        hint = f"the market has no {role}s"
+    raise InputError.about(f"there is no {role} {cite_name(name)}", hint)

@@ -15,6 +15,8 @@ from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import equilibrium_of
 from pkdsl.formulation.decode import Decoder
 from pkdsl.language.python_values import PackageLike, as_nonempty_package
+from pkdsl.market import Market
+from pkdsl.results import Equilibrium
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 
@@ -23,6 +25,7 @@ def price_ranges(
     *,
     enumerate: bool = False,
     limit: int = 1000,
+    scenario: str | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -35,6 +38,7 @@ def price_ranges(
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
         enumerate: Also list the vectors of equilibrium prices in whole units of money.
         limit: The most vectors to list.
+        scenario: The name of the scenario whose rules are in force, as for `solve`.
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search.
@@ -42,7 +46,7 @@ def price_ranges(
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
-        InputError: The market or an option is bad.
+        InputError: The market or an option is bad, or it is a tender.
         TimeLimitReached: Time ended before there was anything to say.
         Interrupted: Ctrl-C came. Its `result` says what is known.
         EngineError: A solver failed an exact check.
@@ -50,7 +54,10 @@ def price_ranges(
     if limit < 0:
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
     with Job(time_limit, workers, seed, progress, method).running() as job:
-        clearing = Clearing(as_market(market))
+        market = as_market(market).in_scenario(scenario)
+        if undefined := _undefined(market):
+            return PriceRanges(equilibrium=undefined, ranges=None)
+        clearing = Clearing(market)
         decoder = Decoder(clearing.model)
         found: list[PriceRange] = []
         vectors: list[list[Fraction]] | None = None
@@ -82,6 +89,7 @@ def quote(
     market: MarketLike,
     package: PackageLike,
     *,
+    scenario: str | None = None,
     prices: PriceRule = "dual",
     price_order: str | Sequence[PackageLike] = (),
     tie_break: str | Sequence[TieRule] = (),
@@ -97,6 +105,7 @@ def quote(
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
         package: Text as in a bid, such as "North + 2*South", a Package, a mapping of items to units, or a list of
             names.
+        scenario: The name of the scenario whose rules are in force, as for `solve`.
         prices: The price rule, as for `solve`.
         price_order: The packages whose prices are pushed first, as for `solve`.
         tie_break: The tie-breaking rules, as for `solve`.
@@ -107,15 +116,18 @@ def quote(
         progress: A function that is called with a `Progress`, in the caller's thread.
 
     Raises:
-        InputError: The market or an option is bad.
+        InputError: The market or an option is bad, or it is a tender.
         TimeLimitReached: Time ended before there was anything to say.
         Interrupted: Ctrl-C came. Its `result` says what is known.
         EngineError: A solver failed an exact check.
     """
     with Job(time_limit, workers, seed, progress, method).running() as job:
-        market = as_market(market)
+        market = as_market(market).in_scenario(scenario)
+        undefined = _undefined(market)
         wanted = as_nonempty_package(package, market)
         options = SolveOptions.of(market, locals())
+        if undefined:
+            return Quote(equilibrium=undefined, package=market.units(wanted), basis="no_equilibrium")
         clearing = Clearing(market)
         found = None
         with clearing.until_stopped():
@@ -135,6 +147,17 @@ def quote(
                 highest=highest,
             )
         )
+
+
+def _undefined(market: Market) -> Equilibrium | None:
+    """The verdict, if the rules alone settle that prices have no meaning."""
+    if market.tender:
+        hint = "`pkdsl explain --supplier NAME` gives the highest ask at which each offer wins"
+        raise InputError.about(
+            "a tender has no equilibrium prices: suppliers are paid as bid, or by VCG or the core", hint
+        )
+    rules = [rule.name for rule in market.rules_without_equilibrium]
+    return Equilibrium(exists=None, reason="not_defined", rules=rules) if rules else None
 
 
 def _list_vectors(clearing: Clearing, found: list[PriceRange], limit: int, vectors: list[list[Fraction]]) -> bool:

@@ -2,9 +2,11 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from pkdsl.base.choices import PriceRule
 from pkdsl.results.base import Amount, Document, Record, Stop, Units
-from pkdsl.results.result import Equilibrium
+from pkdsl.results.result import Equilibrium, Status
 from pkdsl.results.trade import Lot
 
 
@@ -156,7 +158,7 @@ class Change(Record):
     """A difference between the efficient allocation and another.
 
     Attributes:
-        buyer: The buyer's name, or null for the seller's reserves.
+        buyer: The buyer's or supplier's name, or null for the seller's reserves.
         agent: The number of the buyer's `or` clause, from 1.
         package: The package, as the units of each item.
         value: The bid for one copy.
@@ -174,10 +176,12 @@ class Threshold(Record):
     """The critical value: the least bid that wins a copy, or keeps every copy won, if no other bid changes.
 
     Attributes:
-        amount: The least bid.
+        amount: The least bid. In a tender it is the highest ask, which is negative if even 0 is too much. For a range
+            it is the ask for the least quantity, with the rate unchanged.
         tie: Whether exactly `amount` ties with the rival allocation. False if even 0 wins outright.
         changes: What leads from the efficient allocation to the rival one.
-        extra_cost: What the rival allocation adds to the seller's cost.
+        extra_cost: What the rival allocation adds to the seller's cost. In a tender, what it adds to the total cost
+            through fees, discounts, own costs and outside purchases.
         welfare_lost: How much worse the rival allocation is, at the bids as made.
     """
 
@@ -188,6 +192,18 @@ class Threshold(Record):
     welfare_lost: Amount
 
 
+class RuleCost(Record):
+    """Rules without which a losing bid would be in a best award.
+
+    Attributes:
+        rules: The name of one rule, or of several that must all be dropped.
+        cost: The welfare that dropping them would add, or in a tender the cost that it would save.
+    """
+
+    rules: list[str]
+    cost: Amount
+
+
 class BidExplanation(Record):
     """Why one bid won or lost.
 
@@ -196,11 +212,24 @@ class BidExplanation(Record):
         package: The package, as the units of each item.
         value: The bid for one copy.
         won: The copies won.
-        can_win: Whether the supply and the caps allow a copy.
+        can_win: Whether the supply and the caps allow a copy. Under rules and in a tender, false once it is proven that
+            no award has one.
         price: The package's price. Null without prices.
         surplus: `value` less `price`. Null without prices.
-        best_surplus: The agent's surplus on what it holds. Null without prices.
-        threshold: The least winning bid. Null if the bid can never win, or if a limit left it out.
+        best_surplus: The agent's surplus on what it holds. Null without prices, and under rules.
+        threshold: The least winning bid. Null if the bid can never win, if `no_threshold` says why, or if a limit left
+            it out.
+        up_to: For a range, its greatest quantity. `package` and `value` are then those of its least.
+        rate: For a range, the price of each further unit.
+        loss: Under rules and in a tender, how much worse the best award is in which the bid loses a copy or, if it has
+            none, wins one. Null if there is no such award, or a limit left it out.
+        no_threshold: `forbidden`: no award has the bid. `required`: every award has all its copies. `amount_rule` and
+            `discount`: a change in the amount would also change what a rule or a discount reads.
+        amount_rules: The `amount` rules that read the bid.
+        forbidden_by: With `forbidden`, a minimal set of rules that no award with the bid meets. It is empty if the
+            supply, the needs or a cap on a cost step are the cause.
+        kept_out_by: Each rule without which the bid could win. If there is none, a set of rules without which it
+            could, or nothing if it loses without any rule too. Null if it wins or ties, or a limit left it out.
     """
 
     agent: int
@@ -212,13 +241,20 @@ class BidExplanation(Record):
     surplus: Amount | None
     best_surplus: Amount | None
     threshold: Threshold | None = None
+    up_to: int | None = None
+    rate: Amount | None = None
+    loss: Amount | None = None
+    no_threshold: Literal["forbidden", "required", "amount_rule", "discount"] | None = None
+    amount_rules: list[str] = Field(default_factory=list)
+    forbidden_by: list[str] = Field(default_factory=list)
+    kept_out_by: list[RuleCost] | None = None
 
 
 class BuyerExplanation(Record):
-    """Why a buyer won or lost.
+    """Why a buyer or a supplier won or lost.
 
     Attributes:
-        buyer: The buyer's name.
+        buyer: The buyer's or supplier's name.
         bids: The winning bids, then those that look nearest to winning.
     """
 
@@ -246,12 +282,20 @@ class Explanation(Document):
     Attributes:
         stopped_by: What cut any stage short, or null if nothing did.
         equilibrium: Whether a competitive equilibrium exists, and why.
-        welfare: SWP. Null if a limit came before the winners were settled.
+        welfare: SWP. Null in a tender, without an award, or if a limit came before the winners were settled.
         price_rule: The rule that chose the prices, or null.
-        sold: The packages sold. Null if a limit came before the winners were settled.
+        sold: The packages sold. Null in a tender, without an award, or if a limit came before the winners were settled.
         package: The explanation of a price, if one was asked for.
         buyer: The explanation of a buyer's outcome, if one was asked for.
         conflict: An argument whose `total` is negative. Null unless it is proven that no equilibrium exists.
+        status: `optimal` if the winners are settled, `infeasible` if there is no award, else `stopped`. Null in
+            documents saved before this field existed.
+        tender: Whether the market is a tender. Equilibrium is then not defined.
+        total_cost: A tender's least cost. Otherwise null.
+        rules: The wording of each rule in force, by name.
+        scenario: The scenario that was solved, or null.
+        conflicting_rules: When infeasible, the rules that cannot hold together with `conflicting_needs`.
+        conflicting_needs: When infeasible, the needs in the conflict.
     """
 
     stopped_by: Stop | None = None
@@ -262,3 +306,10 @@ class Explanation(Document):
     package: PackageExplanation | None = None
     buyer: BuyerExplanation | None = None
     conflict: Argument | None = None
+    status: Status | None = None
+    tender: bool = False
+    total_cost: Amount | None = None
+    rules: dict[str, str] = Field(default_factory=dict)
+    scenario: str | None = None
+    conflicting_rules: list[str] = Field(default_factory=list)
+    conflicting_needs: list[str] = Field(default_factory=list)

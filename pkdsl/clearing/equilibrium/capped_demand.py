@@ -78,9 +78,8 @@ class CappedBuyer:
             matrix = Matrix.from_columns(len(self._limits), rows)
             program = Packing(gains, upper, matrix, integers(self._limits), upper)
             x = maximise(Relaxation(program), np.zeros_like(upper))
-            return (
-                {bid: n for bid, n in zip(bids, x.tolist(), strict=True) if n} if program.value(x) > present else None
-            )
+            best = {bid: copies for bid, copies in zip(bids, x.tolist(), strict=True) if copies}
+            return best if program.value(x) > present else None
 
     def cut(self, holding: dict[int, int]) -> Cut:
         change: Counter[int] = Counter()

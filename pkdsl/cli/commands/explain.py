@@ -10,6 +10,7 @@ import pkdsl
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     EQUILIBRIUM_FLAGS,
+    SCENARIO_FLAG,
     Inputs,
     Json,
     Output,
@@ -30,7 +31,12 @@ PackageText = Annotated[
 ]
 BuyerName = Annotated[
     str | None,
-    typer.Option("--buyer", metavar="NAME", help="Why this buyer won or lost, and the least bid that would win."),
+    typer.Option(
+        "--buyer",
+        "--supplier",
+        metavar="NAME",
+        help="Why this bidder won or lost, which rules kept a bid out, and the amount that would win.",
+    ),
 ]
 MaxBids = Annotated[
     int | None,
@@ -44,7 +50,7 @@ MaxBids = Annotated[
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, and find the least bid for every bid.")]
 
 
-@reads_market(EQUILIBRIUM_FLAGS)
+@reads_market([SCENARIO_FLAG, *EQUILIBRIUM_FLAGS])
 def explain(
     inputs: Inputs,
     package: PackageText = None,
@@ -66,9 +72,10 @@ def explain(
       pkdsl explain market.pkd
       pkdsl explain market.pkd --package AB --prices lowest
       pkdsl explain market.pkd --buyer north
+      pkdsl explain tender.pkd --supplier mill --scenario lean
     """
     if max_bids is not None and buyer is None:
-        raise typer.BadParameter("--max-bids needs --buyer.")
+        raise typer.BadParameter("--max-bids needs --buyer or --supplier.")
     if max_bids is None:
         max_bids = sys.maxsize if everything else _DEFAULT_BIDS
     from pkdsl.report.text.explanation import render_explanation
@@ -76,4 +83,6 @@ def explain(
     run = Run(inputs, output, as_json, everything, time_limit)
     answer = run.ask(lambda: pkdsl.explain, package=package, buyer=buyer, max_bids=max_bids, **options)
     run.destination.deliver(answer, partial(render_explanation, items=run.market.supply))
+    if answer.status == "infeasible" and answer.stopped_by != "interrupt":
+        return Status.INFEASIBLE
     return status_after(answer.stopped_by)

@@ -8,6 +8,7 @@ import typer
 import pkdsl
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
+    SCENARIO_FLAG,
     SEARCH_FLAGS,
     AllRows,
     Inputs,
@@ -30,7 +31,7 @@ Limit = Annotated[
 ]
 
 
-@reads_market(SEARCH_FLAGS)
+@reads_market([SCENARIO_FLAG, *SEARCH_FLAGS])
 def prices(
     inputs: Inputs,
     list_vectors: Enumerate = False,

@@ -9,6 +9,7 @@ import pkdsl
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     EQUILIBRIUM_FLAGS,
+    SCENARIO_FLAG,
     Inputs,
     Json,
     Output,
@@ -23,7 +24,7 @@ PackageText = Annotated[
 ]
 
 
-@reads_market(EQUILIBRIUM_FLAGS)
+@reads_market([SCENARIO_FLAG, *EQUILIBRIUM_FLAGS])
 def quote(
     inputs: Inputs,
     package: PackageText,

@@ -6,8 +6,10 @@ from pkdsl.base.text import counted
 from pkdsl.report.layout import document, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Table, numeric
+from pkdsl.report.text.rules import named
 from pkdsl.report.text.verdict import stop_cause, without_prices
 from pkdsl.report.text.winners import PACKAGE
+from pkdsl.results import Equilibrium
 from pkdsl.results.prices import PriceRange, PriceRanges, Quote
 
 RANGES_NOTE = "Each end is reached in some equilibrium, though not always in the same one."
@@ -39,6 +41,8 @@ def render_ranges(
 
 
 def ranges_heading(answer: PriceRanges, vectors_asked: bool, style: Style) -> str:
+    if answer.equilibrium.reason == "not_defined":
+        return undefined_prices(answer.equilibrium, style)
     if not answer.equilibrium.exists:
         return without_prices(answer.equilibrium, answer.stopped_by, style)
     if answer.stopped_by is None:
@@ -49,6 +53,12 @@ def ranges_heading(answer: PriceRanges, vectors_asked: bool, style: Style) -> st
     else:
         undone = "ranges may be missing" + (" and no vectors were listed" if vectors_asked else "")
     return style.paint(f"{stop_cause(answer.stopped_by)}: an equilibrium exists, but {undone}.", "doubt")
+
+
+def undefined_prices(equilibrium: Equilibrium, style: Style) -> str:
+    heading = f"Equilibrium is not defined under {named('the rule', 'the rules', equilibrium.rules, style)}."
+    why = "Prices that are the same for all have a meaning only if every rule is an upper limit on one buyer at a time."
+    return "\n".join([style.paint(heading, "doubt"), *paragraph(why)])
 
 
 def _ranges(ranges: list[PriceRange], style: Style) -> str | None:
@@ -84,6 +94,8 @@ def _vectors(answer: PriceRanges, style: Style) -> str | None:
 
 def render_quote(quote: Quote, *, color: bool = False, complete: bool = False, items: Container[str] = ()) -> str:
     style = Style(color, complete, items)
+    if quote.equilibrium.reason == "not_defined":
+        return undefined_prices(quote.equilibrium, style)
     if not quote.equilibrium.exists:
         return without_prices(quote.equilibrium, quote.stopped_by, style)
     package = style.package(quote.package)

@@ -9,6 +9,8 @@ from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.explanation.buyer import buyer_sections
 from pkdsl.report.text.explanation.inequalities import conflict_section
 from pkdsl.report.text.explanation.package import package_sections
+from pkdsl.report.text.explanation.under_rules import infeasible_sections
+from pkdsl.report.text.prices import undefined_prices
 from pkdsl.report.text.verdict import stop_cause
 from pkdsl.results.explanation import Explanation, Sale
 
@@ -21,7 +23,7 @@ _REASONS = {
 }
 _MORE = {
     "--package P": "why a package has its price",
-    "--buyer NAME": "why a buyer won or lost, and the least he had to bid",
+    "--buyer NAME": "why a buyer won or lost, and the least bid that wins",
 }
 
 
@@ -34,6 +36,8 @@ def render_explanation(
         explanation.package,
         explanation.buyer,
     )
+    if explanation.status == "infeasible":
+        return document(infeasible_sections(explanation, style), style)
     blocks = [_headline(explanation, style)]
     if package is not None:
         blocks += package_sections(explanation, package, style)
@@ -41,6 +45,10 @@ def render_explanation(
         blocks += buyer_sections(explanation, buyer, style)
     elif explanation.conflict is not None:
         blocks.append(conflict_section(explanation.conflict, explanation.sold or [], style))
+    if buyer is None and explanation.total_cost is not None:
+        why = "A tender has no equilibrium, so there is no verdict or price to explain."
+        more = ["--supplier NAME  why a supplier won or lost, and the highest ask that wins"]
+        blocks += [why, section("To ask more", more, style)]
     if package is None and buyer is None and explanation.sold is not None:
         exists = explanation.equilibrium.exists
         blocks += _overview(explanation, explanation.sold, style) if exists else []
@@ -52,9 +60,14 @@ def render_explanation(
 def _headline(explanation: Explanation, style: Style) -> str:
     if explanation.stopped_by is not None:
         cause = stop_cause(explanation.stopped_by)
-        if explanation.sold is None:
+        if explanation.sold is None and explanation.total_cost is None:
             return style.paint(f"{cause}: the winners are not settled, so nothing is explained.", "doubt")
-        return style.paint(f"{cause}: the allocation is efficient, but this account is incomplete.", "doubt")
+        proven = "the award costs least" if explanation.tender else "the allocation is efficient"
+        return style.paint(f"{cause}: {proven}, but this account is incomplete.", "doubt")
+    if explanation.total_cost is not None:
+        return style.paint(f"The award is proven to cost least: {style.amount(explanation.total_cost)}.", "good")
+    if explanation.equilibrium.reason == "not_defined":
+        return undefined_prices(explanation.equilibrium, style)
     if explanation.equilibrium.exists:
         return style.paint("An equilibrium exists.", "good")
     return style.paint("No equilibrium exists: no prices satisfy every buyer and the seller at once.", "bad")

@@ -7,6 +7,7 @@ from pkdsl.market.names import quote_name
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
+from pkdsl.report.text.explanation.under_rules import effect, kept_out, without_threshold
 from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Explanation, Threshold
 
 _SHOWN_CHANGES = 5
@@ -14,43 +15,78 @@ _KEY = (
     "The least bid wins a copy, or keeps every copy won, if all other bids stay as they are. At exactly that amount "
     "it is a tie; any more wins."
 )
+_TENDER_KEY = (
+    "The highest ask wins a copy, or keeps every copy won, if all other offers stay as they are. At exactly that "
+    "amount it is a tie; any less wins."
+)
+_RANGE_KEY = "For a range, both amounts are for its least quantity, and the rate stays as it is."
 
 
 def buyer_sections(explanation: Explanation, buyer: BuyerExplanation, style: Style) -> list[str]:
     bids, name = buyer.bids, quote_name(buyer.buyer)
     subject = f" on {style.package(explanation.package.package)}" if explanation.package else ""
+    tender = explanation.tender
+    who = f"{'Supplier' if tender else 'Buyer'} {name}"
     if not bids:
-        return [section(f"Buyer {name}", [f"He made no bid{subject}."], style)]
+        return [section(who, [f"{name} made no {'such bid' if tender else 'bid'}{subject}."], style)]
     by_agent, priced = any(bid.agent != 1 for bid in bids), bids[0].price is not None
 
     def cells(bid: BidExplanation) -> list[Cell]:
-        least: Cell = bid.threshold.amount if bid.threshold else "?" if bid.can_win else "none"
+        least: Cell = bid.threshold.amount if bid.threshold else "?" if _left_out(bid) else _no_amount(bid)
         at_prices = [amount for amount in (bid.price, bid.surplus) if amount is not None]
-        return [*[bid.agent] * by_agent, style.package(bid.package), bid.value, *at_prices, bid.won or "-", least]
+        return [*[bid.agent] * by_agent, _offer(bid, style), bid.value, *at_prices, bid.won or "-", least]
 
-    titles = ["Bid", *["Price", "Surplus"] * priced, "Won", "Least bid"]
+    titles = ["Ask", "Won", "Highest ask"] if tender else ["Bid", *["Price", "Surplus"] * priced, "Won", "Least bid"]
     columns = [*numeric("Agent") * by_agent, Column("Package", width=30), *numeric(*titles)]
-    lines = [*table_lines(Table("Bids", columns, bids, cells), style), "", *paragraph(_KEY)]
-    if left_out := sum(bid.can_win and bid.threshold is None for bid in bids):
+    lines = [*table_lines(Table("Bids", columns, bids, cells), style), "", *paragraph(_TENDER_KEY if tender else _KEY)]
+    if any(bid.up_to for bid in bids):
+        lines += paragraph(_RANGE_KEY)
+    if left_out := sum(map(_left_out, bids)):
         remedy = "the search was stopped" if explanation.stopped_by else "ask with --package, --max-bids or --all"
         lines += paragraph(f"It was not worked out for {counted(left_out, 'bid')}, marked ?: {remedy}.")
     won = sum(bid.won for bid in bids)
-    title = f"Buyer {name} wins {counted(won, 'package') if won else 'nothing'}{subject and f' with his bids{subject}'}"
-    told = [bid for bid in bids if bid.threshold or not bid.can_win]
+    title = f"{who} wins {counted(won, 'package') if won else 'nothing'}{subject and f' with the bids{subject}'}"
+    told = [bid for bid in bids if not _left_out(bid)]
     told = told if style.complete else told[:SHOWN_ROWS]
-    return [section(title, lines, style), *(_bid_section(bid, buyer.buyer, by_agent, style) for bid in told)]
-
-
-def _bid_section(bid: BidExplanation, buyer: str, by_agent: bool, style: Style) -> str:
-    outcome = "lost" if not bid.won else "won" if bid.won == 1 else f"won {bid.won:,} copies"
-    title = f"{style.package(bid.package)} = {style.amount(bid.value)}{f' (agent {bid.agent})' * by_agent}: {outcome}"
-    if bid.threshold is None:
-        return section(title, ["No amount can win: the supply or a cap rules this package out."], style)
-    sentences = [
-        _at_prices(bid, style),
-        _alternative(bid, bid.threshold, buyer, style),
-        _least(bid, bid.threshold, style),
+    return [
+        section(title, lines, style),
+        *(_bid_section(explanation, bid, buyer.buyer, by_agent, style) for bid in told),
     ]
+
+
+def _left_out(bid: BidExplanation) -> bool:
+    return bid.can_win and bid.threshold is None and bid.no_threshold is None
+
+
+def _no_amount(bid: BidExplanation) -> str:
+    if bid.amount_rules or bid.no_threshold == "discount":
+        return "n/a"
+    return "any" if bid.won else "none"
+
+
+def _offer(bid: BidExplanation, style: Style) -> str:
+    if bid.up_to is None:
+        return style.package(bid.package)
+    [(item, least)] = bid.package.items()
+    return f"{least}..{bid.up_to} * {style.package({item: 1})}"
+
+
+def _bid_section(explanation: Explanation, bid: BidExplanation, buyer: str, by_agent: bool, style: Style) -> str:
+    tender, amount = explanation.tender, style.amount(bid.value)
+    if bid.rate is not None:
+        fixed = bid.value - bid.rate * sum(bid.package.values())
+        amount = f"{style.amount(fixed)} + " * bool(fixed) + f"{style.amount(bid.rate)} each"
+    outcome = "lost" if not bid.won else "won" if bid.won == 1 else f"won {bid.won:,} copies"
+    title = f"{_offer(bid, style)} = {amount}{f' (agent {bid.agent})' * by_agent}: {outcome}"
+    sentences = kept_out(bid, explanation.rules, tender, style)
+    if bid.threshold is None:
+        sentences.append(without_threshold(bid, tender, style))
+    else:
+        sentences += [
+            _at_prices(bid, style),
+            _alternative(bid, bid.threshold, buyer, tender, style),
+            (_highest if tender else _least)(bid, bid.threshold, style),
+        ]
     return section(title, [line for sentence in sentences for line in paragraph(sentence)], style)
 
 
@@ -59,20 +95,22 @@ def _at_prices(bid: BidExplanation, style: Style) -> str:
         return ""
     price, surplus = style.amount(bid.price), style.amount(bid.surplus)
     if bid.won:
-        return f"At its price of {price} it leaves {surplus}, and no other choice of this agent leaves more."
+        return f"At its price of {price} it leaves {surplus}, and no alternative to it leaves more."
     if bid.surplus < 0:
         return f"It is {style.amount(-bid.surplus)} short of the price, {price}."
     if bid.surplus < bid.best_surplus:
         best = style.amount(bid.best_surplus)
-        return f"At its price of {price} it would leave {surplus}; what this agent won leaves {best}."
-    return f"At its price of {price} it would leave {surplus}, no more than this agent has without it."
+        return f"At its price of {price} it would leave {surplus}; the alternative that won leaves {best}."
+    return f"At its price of {price} it would leave {surplus}, which is no gain on the present award."
 
 
-def _alternative(bid: BidExplanation, threshold: Threshold, buyer: str, style: Style) -> str:
+def _alternative(bid: BidExplanation, threshold: Threshold, buyer: str, tender: bool, style: Style) -> str:
     def is_this_bid(change: Change) -> bool:
+        if bid.up_to is not None:
+            return False  # the changes show which quantity of the range it is
         return (change.buyer, change.agent, change.package) == (buyer, bid.agent, bid.package)
 
-    copies = sum(abs(change.quantity) for change in threshold.changes if is_this_bid(change))
+    copies = sum(abs(change.quantity) for change in threshold.changes if is_this_bid(change)) or bid.won or 1
     others = [change for change in threshold.changes if not is_this_bid(change)]
     if bid.won:
         opening = "Without it" if copies == bid.won else f"With {copies:,} fewer"
@@ -83,17 +121,16 @@ def _alternative(bid: BidExplanation, threshold: Threshold, buyer: str, style: S
         _changes([change for change in others if change.quantity > 0], "let in", buyer, style),
     ]
     if cost := threshold.extra_cost:
-        effects.append(f"{'raise' if cost > 0 else 'lower'} the seller's cost by {style.amount(abs(cost))}")
-    loss = f"fall by {style.amount(threshold.welfare_lost)}" if threshold.welfare_lost else "be the same: it is a tie"
+        whose = "the costs beyond the asks" if tender else "the seller's cost"
+        effects.append(f"{'raise' if cost > 0 else 'lower'} {whose} by {style.amount(abs(cost))}")
     knock_on = f" That would {', and '.join(filter(None, effects))}." if any(effects) else ""
-    return f"{opening}, welfare would {loss}.{knock_on}"
+    return f"{opening}, {effect(threshold.welfare_lost, tender, style)}.{knock_on}"
 
 
 def _changes(changes: list[Change], verb: str, buyer: str, style: Style) -> str:
     def name(change: Change) -> str:
         owner = "the seller's reserve" if change.buyer is None else f"{quote_name(change.buyer)}'s"
-        if change.buyer == buyer:
-            owner = "his own"
+        owner += " own" * (change.buyer == buyer)
         copies = f"{abs(change.quantity):,} of " if abs(change.quantity) != 1 else ""
         return f"{copies}{owner} {style.package(change.package)} = {style.amount(change.value)}"
 
@@ -107,5 +144,16 @@ def _least(bid: BidExplanation, threshold: Threshold, style: Style) -> str:
     if not threshold.tie:
         return "Even a bid of 0 would have won."
     gap: Fraction = abs(threshold.amount - bid.value)
-    margin = f" ({style.amount(gap)} {'less' if bid.won else 'more'} than he bid)" if gap else ""
-    return f"He {'keeps it' if bid.won else 'wins it'} with any bid above {style.amount(threshold.amount)}{margin}."
+    margin = f" ({style.amount(gap)} {'less' if bid.won else 'more'} than was bid)" if gap else ""
+    return f"Any bid above {style.amount(threshold.amount)} {'keeps it' if bid.won else 'wins it'}{margin}."
+
+
+def _highest(bid: BidExplanation, threshold: Threshold, style: Style) -> str:
+    gap, verb = style.amount(abs(threshold.amount - bid.value)), "keeps it" if bid.won else "wins it"
+    if bid.up_to is not None:
+        change = f"rise of less than {gap}" if bid.won else f"cut of more than {gap}"
+        return f"Any {change} in its total, the same for every quantity, {verb}."
+    if threshold.amount <= 0 and not bid.won:
+        return f"Even an ask of 0 would {'not win' if threshold.amount else 'only tie'}."
+    margin = f" ({gap} {'more' if bid.won else 'less'} than was asked)" * (threshold.amount != bid.value)
+    return f"Any ask below {style.amount(threshold.amount)} {verb}{margin}."

@@ -26,6 +26,8 @@ def package_sections(explanation: Explanation, package: PackageExplanation, styl
     outcome = ", ".join(fate) or ("not sold" if package.can_be_supplied else "cannot be supplied")
     if package.price is None:
         why = "no equilibrium exists" if explanation.equilibrium.exists is False else "the search was stopped"
+        if explanation.equilibrium.reason == "not_defined":
+            why = "equilibrium is not defined"
         return [section(f"{name} ({outcome})", [f"It has no price, because {why}."], style)]
     title = f"The price of {name} is {style.amount(package.price)} ({outcome})"
     if package.nested_sum is not None:
