@@ -20,7 +20,13 @@ _DIGITS = "[0-9][0-9_]*+"
 _SIGN = "[-+−–—‐‑]?"
 _COUNT = rf"[+-]?(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:e[+-]?[0-9]++)?(?=(?:\s|#.*)*+(?:[*×∗·⋅]|\bof\b))"
 # A line that starts with a keyword and a name is a new statement, even after an unfinished one.
-_FRESH = r'^(?=[^\S\n]*+(?:item|items|cost|edge|graph|buyer|reserve|values)[^\S\n]++[\w"“”„«»])'
+_FRESH = (
+    r"^(?=[^\S\n]*+(?:item|items|cost|edge|graph|buyer|reserve|values"
+    r"|need|needs|supplier|ceiling|fee|discount|rule|set|group|scenario)"
+    r'[^\S\n]++(?!(?:supply|steps?|quantity|exactly|for)\b)[\w"“”„«»])'
+)
+# Where no name follows, `each` is itself a name.
+_EACH = r"each\b(?=(?:\s|#.*)*+(?!for\b)[^\s<>=≤≥+])"
 
 
 def _keywords(spelt: str) -> words:
@@ -31,12 +37,25 @@ def _name_due(*rules: tuple[str, Any]) -> list[Any]:
     return [(_FRESH, Text, "#pop"), include("blank"), *((*rule, "#pop") for rule in rules), default("#pop")]
 
 
-def _amount_due(marks: str) -> list[Any]:
+def _amount(marks: str) -> str:
     dash = rf"[{marks.strip()}][-−–—‐‑]{{1,2}}"
     digits = rf"(?:{_DIGITS}(?:[{marks}'’\u00a0\u2007\u2009\u202f]{_DIGITS})*+(?:{dash})?|\.{_DIGITS})"
     after = rf"(?:e{_SIGN}[0-9]++)?(?:[^\S\n]*+(?:{SYMBOL}|{CURRENCY}(?!\w))|(?!\w))"
-    amount = rf"(?:{_SIGN}{CURRENCY}[^\S\n]*+)?{_SIGN}{digits}{after}"
+    return rf"(?:{_SIGN}{CURRENCY}[^\S\n]*+)?{_SIGN}{digits}{after}"
+
+
+def _amount_due(marks: str) -> list[Any]:
+    amount = _amount(marks)
     return [include("blank"), (_keywords("inf"), Keyword.Constant, "#pop"), (amount, Number, "#pop"), default("#pop")]
+
+
+# An amount stands where a name could at the start of a range, as the rate of one, and as the rate of a discount.
+_PART = (
+    (rf"{_amount('., ')}(?=\s*+(?:\.\.|[…‥%]|each\b))", Number),
+    (_COUNT, Number),
+    (_WORD, Name),
+    (_QUOTED, String),
+)
 
 
 class PkdLexer(RegexLexer):
@@ -51,14 +70,19 @@ class PkdLexer(RegexLexer):
         "root": [
             include("blank"),
             (_QUOTED, String),
-            (_keywords("item items edge reserve or xor"), Keyword, "part"),
-            (_keywords("buyer"), Keyword, "buyer"),
+            (_keywords("item items edge reserve or xor need needs ceiling fee discount scenario"), Keyword, "part"),
+            (_keywords("buyer supplier"), Keyword, "buyer"),
+            (_keywords("rule"), Keyword, ("rule", "part")),
+            (_keywords("set group"), Keyword, ("list", "part")),
+            (_keywords("of"), Keyword, "of"),
+            (_keywords("for"), Keyword, "for"),
             (_keywords("cost"), Keyword, ("cost", "part")),
-            (_keywords("supply step steps"), Keyword, "amount"),
-            (_keywords("graph values of"), Keyword),
-            (_keywords("complete monotone superadditive"), Keyword.Constant),
+            (_keywords("supply step steps quantity exactly from"), Keyword, "amount"),
+            (_keywords("graph values each"), Keyword),
+            (_keywords("complete monotone superadditive unit units packages amount winners"), Keyword.Constant),
             (r"[-−–—‐‑]{1,2}>|[→⇒⟶➔\uf0e0+*×∗·⋅]", Operator, "part"),
-            (r"=|\.\.|[…‥]", Operator, "amount"),
+            (r"[<>=]=|=[<>]?|\.\.|[…‥≤≥]", Operator, "amount"),
+            (r"%", Operator),
             (r"[:,(]", Punctuation, "part"),
             (r"\)", Punctuation),
             (_WORD, Name),
@@ -74,7 +98,13 @@ class PkdLexer(RegexLexer):
             default("#pop"),
         ],
         "buyer": _name_due((_WORD, Name.Function)),
-        "part": _name_due((_COUNT, Number), (_WORD, Name), (_QUOTED, String)),
+        "part": _name_due(*_PART),
+        "rule": [(r"[^\S\n]+", Whitespace), (":", Punctuation, "#pop"), default("#pop")],
+        "list": [(r"[^\S\n]+", Whitespace), ("=", Operator, ("#pop", "part")), default("#pop")],
+        "of": [(_EACH, Keyword, ("#pop", "of each")), include("part")],
+        "of each": _name_due((r"item\b(?!(?:\s|#.*)*+\+)", Keyword), *_PART),
+        "for": [(_EACH, Keyword, ("#pop", "for each")), include("part")],
+        "for each": _name_due((_keywords("buyer supplier winner"), Keyword), *_PART),
         "amount": _amount_due("., "),
         "listed": _amount_due("."),
     }

@@ -8,8 +8,9 @@ from pkdsl.language.parsing.parser_cache import make_parser
 from pkdsl.language.parsing.statements import split_statements
 
 HERE = Path(__file__).parent
-# The market is too large to be completed, so these two are only parsed.
-TRICKY = (HERE / "tricky.pkd").read_text(encoding="utf-8") + "values monotone\nvalues superadditive\n"
+TRICKY_TENDER = (HERE / "tricky_tender.pkd").read_text(encoding="utf-8")
+# The market is too large to be completed, so the `values` are only parsed.
+TRICKY = (HERE / "tricky.pkd").read_text(encoding="utf-8") + "values monotone\nvalues superadditive\n" + TRICKY_TENDER
 
 parser = cache(make_parser)
 
@@ -22,7 +23,7 @@ def keywords(lark):
     """Each spelling of each terminal that is made of letters, by the terminal's name."""
     found = {}
     for terminal in lark.terminals:
-        spelt = terminal.pattern.value.replace(r"\b", "")
+        spelt = terminal.pattern.value.partition(r"\b(?")[0].replace(r"\b", "")
         if re.fullmatch(r"[A-Za-z_|?:()]+", spelt) and re.search("[A-Za-z]", spelt):
             words = re.findall(r"[a-z_]+\??", spelt.lower())
             found[terminal.name] = {form for word in words for form in (word.rstrip("?"), re.sub(r".\?", "", word))}
@@ -47,7 +48,7 @@ def tokens(text):
                 ):
                     if kind := part.lastgroup:
                         yield "quoted" if part[0][0] in '"“”„«»' else kind, at + part.start(), at + part.end()
-            elif token.type in ("AMOUNT", "LISTED", "NUMBER", "COUNT"):
+            elif token.type in ("AMOUNT", "LISTED", "NUMBER", "COUNT", "LOW", "THRESHOLD"):
                 yield "number", at, at + len(token)
             else:
                 yield "keyword" if token.type in words else "sign", at, at + len(token)

@@ -8,7 +8,7 @@ from pygments.token import Error
 
 import pkdsl
 from tests.editors.engines import highlight
-from tests.editors.reference import HERE, TRICKY, differences, keywords, kinds, parser
+from tests.editors.reference import HERE, TRICKY, TRICKY_TENDER, differences, keywords, kinds, parser
 
 EXAMPLES = [path.read_text(encoding="utf-8") for path in sorted(HERE.parents[1].glob("examples/**/*.pkd"))]
 WORDS = sorted(set().union(*keywords(parser()).values()))
@@ -32,6 +32,9 @@ def shuffled_statements(seed, count):
     def amount():
         return pick(["1", "1,500", "2.5e-3", "$ 4", "−1", "7 €", "1_000", *LOCAL])
 
+    def each():
+        return pick(["", "each "])
+
     def bids(depth):
         if depth and pick([True, False]):
             return f"{pick(['', '2 of '])}({gap()}{bids(depth - 1)}{gap()}) {pick(['or', 'XOR'])} {gap()}{bids(0)}"
@@ -45,6 +48,13 @@ def shuffled_statements(seed, count):
         lambda: f"edge {package()} -> {package()},{gap()}{package()}",
         lambda: f"reserve {package()} = {amount()}",
         lambda: f"buyer {name()}:{gap()}{bids(2)}",
+        lambda: f"need {name()},{gap()}{name()} {pick(['quantity', 'EXACTLY'])} {amount()}",
+        lambda: f"supplier {name()}: {bids(0)} xor 1..2 000 * {name()} = {amount()} +{gap()}{amount()} each",
+        lambda: f"{pick(['ceiling', 'fee'])} {name()} = {amount()}",
+        lambda: f"discount {name()} = 2,5% from {amount()}, {gap()}5 % from 7{pick(['', ' units'])}",
+        lambda: f"{pick(['set', 'group'])} {name()} ={gap()}{name()},{gap()}{name()}",
+        lambda: f"scenario {name()}:{gap()}{name()}, {name()}",
+        lambda: f"rule {name()}:{gap()}units of {each()}{package()} for {each()}{name()} {pick('=≤')} {amount()}",
     ]
     return [pick(statements)() + "\n" for _ in range(count)]
 
@@ -60,12 +70,13 @@ def parses(text):
 
 def test_the_tricky_sample_is_a_valid_market():
     assert len(pkdsl.parse((HERE / "tricky.pkd").read_text(encoding="utf-8")).buyers) == 11
+    assert len(pkdsl.parse(TRICKY_TENDER).rules) == 10
 
 
 @every_engine
 def test_every_character_is_what_lark_takes_it_for(engine, run):
-    shuffled = list(filter(parses, shuffled_statements(seed=1, count=300)))
-    assert EXAMPLES and len(shuffled) > 250
+    shuffled = list(filter(parses, shuffled_statements(seed=1, count=500)))
+    assert EXAMPLES and len(shuffled) > 420
     texts = [*EXAMPLES, TRICKY, "".join(shuffled)]
     for text, seen in zip(texts, highlight(engine, texts, run), strict=True):
         assert differences(text, seen) == []

@@ -97,10 +97,11 @@ def test_sublime_gets_comments_a_build_and_snippets_that_are_valid(run):
     run("editor", "sublime", "--to", ".")
     assert plistlib.loads(Path("Comments.tmPreferences").read_bytes())["settings"]["shellVariables"][0]["value"] == "# "
     snippets = [ElementTree.parse(path).findtext("content") for path in Path().glob("*.sublime-snippet")]
-    assert len(snippets) == 7
+    assert len(snippets) == 11
     for snippet in snippets:
         statement = re.sub(r"\$\{\d:([^}]*)\}", r"\1", snippet)
-        pkdsl.parse(statement if statement.startswith("item") else f"items A, B, C supply 2\n{statement}")
+        items = "need A, B\n" if statement.startswith("supplier") else "items A, B, C supply 2\n"
+        pkdsl.parse(statement if statement.startswith(("item", "need")) else items + statement)
     build = json.loads(Path("pkdsl.sublime-build").read_bytes())
     line = run(*build["cmd"][1:-1], "-", stdin="item A\nbuyer x: B = 1").out
     assert re.match(build["file_regex"], line).groups()[:3] == ("<stdin>", "2", "10")

@@ -24,9 +24,16 @@ joined = st.tuples(spaces | st.sampled_from(["\n  ", "\r\n"]), st.sampled_from([
 )
 bodies = st.tuples(bids, st.lists(joined, max_size=3).map("".join)).map("".join)
 buyers = st.tuples(
-    st.just("buyer"), spaces, names, gaps, st.just(":"), gaps, bodies | bodies.map("12 of ({})".format)
+    st.sampled_from(["buyer", "supplier"]),
+    spaces,
+    names,
+    gaps,
+    st.just(":"),
+    gaps,
+    bodies | bodies.map("12 of ({})".format),
 ).map("".join)
 items = st.builds("item {}{}".format, names | st.just("supply"), st.sampled_from(["", " supply 0", " supply 012"]))
+needs = st.builds("need {}{}".format, names | st.just("exactly"), st.sampled_from(["", " quantity 0", " exactly 012"]))
 runs = st.sampled_from(["", "step 1", "steps 1..", "steps  1..2", "steps 3..", "steps 0..4", "steps 2..1", "step 02"])
 costs = st.tuples(
     st.just("cost"), spaces, packages, spaces, runs, gaps, st.sampled_from(["=", "= ", "= -"]), amounts
@@ -41,10 +48,12 @@ def reading(text):
     return market, market.warnings
 
 
-@given(st.lists(buyers | costs | items, min_size=1, max_size=3))
-def test_a_plain_statement_reads_as_it_does_token_by_token(statements):
+@given(st.lists(buyers | costs | items | needs, min_size=1, max_size=3), st.booleans())
+def test_a_plain_statement_reads_as_it_does_token_by_token(statements, is_tender):
     assert all(map(parser.parse_plain, statements))
-    text = ITEMS + "\n".join(statements)
+    text = (ITEMS.replace("items", "need").replace("supply", "quantity") if is_tender else ITEMS) + "\n".join(
+        statements
+    )
     quick = reading(text)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parser, "parse_plain", lambda text: None)

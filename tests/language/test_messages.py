@@ -92,10 +92,12 @@ def test_deep_nesting_is_refused():
 
 
 PIECES = (
+    "need supplier rule set group scenario fee discount ceiling each for from units winners exactly % <= ≥ < "
     "item items cost step steps edge graph complete buyer reserve supply of or xor inf A B AB x "
     '0 1 2 -1 1.5 1e3 1,000 1,200 .. = , : -> ( ) + * # " \\ é € \u0301 \t \n \x0c \u2028'
 )
 OPENINGS = ["", "item ", "cost ", "cost A = ", "cost AB steps ", "edge AB ", "buyer x: ", "buyer x: A = 1 ", "reserve "]
+OPENINGS += ["rule r: units ", "rule r: amount of ", "rule r: winners for ", "discount x = 3% ", "supplier x: 1..5 "]
 
 
 @settings(max_examples=600)

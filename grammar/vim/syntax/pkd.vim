@@ -24,7 +24,8 @@ let s:currency = '\%(' . s:symbol . '\|' . s:code . '\)'
 let s:count = '[+-]\=\%(' . s:digits . '\%(\.' . s:digits . '\)\=\|\.' . s:digits . '\)\%(e[+-]\=\d\+\)\='
 let s:count .= '\%(' . s:gap . '*[*×∗·⋅]\|' . s:gap . '\+of\>\)\@='
 " A line that starts with a keyword and a name is a new statement, even after an unfinished one.
-let s:fresh = '\%(\%(item\|items\|cost\|edge\|graph\|buyer\|reserve\|values\)\s\+\%(\k\|["“”„«»]\)\)\@=\%(^\s*\)\@<='
+let s:fresh = '\%(\%(item\|items\|cost\|edge\|graph\|buyer\|reserve\|values\|need\|needs\|supplier\|ceiling\|fee\|discount\|rule\|set\|group\|scenario\)'
+let s:fresh .= '\s\+\%(\%(supply\|steps\=\|quantity\|exactly\|for\)\>\)\@!\%(\k\|["“”„«»]\)\)\@=\%(^\s*\)\@<='
 
 function! s:Amount(marks) abort
   let before = '\%(' . s:sign . s:currency . s:blank . '*\)\=' . s:sign
@@ -57,24 +58,41 @@ call s:Rule('', 'Quoted', s:quoted, '')
 call s:Rule('', 'Delimiter', ')', '')
 call s:Rule('', 'Delimiter', '[:,(]', 'Part')
 call s:Rule('', 'Sign', '[-−–—‐‑]\{1,2}>\|[→⇒⟶➔\uf0e0+*×∗·⋅]', 'Part')
-call s:Rule('', 'Sign', '=\|\.\.\|[…‥]', 'Amount')
-call s:Words('', 'Keyword', 'item items edge reserve or xor', 'Part')
-call s:Words('', 'Keyword', 'buyer', 'Who')
+call s:Rule('', 'Sign', '[<>=]=\|=[<>]\=\|\.\.\|[…‥≤≥]', 'Amount')
+call s:Rule('', 'Sign', '%', '')
+call s:Words('', 'Keyword', 'item items edge reserve or xor need needs ceiling fee discount scenario', 'Part')
+call s:Words('', 'Keyword', 'buyer supplier', 'Who')
+call s:Words('', 'Keyword', 'rule', 'RulePart')
+call s:Words('', 'Keyword', 'set group', 'ListPart')
+call s:Words('', 'Keyword', 'of', 'Of')
+call s:Words('', 'Keyword', 'for', 'For')
 call s:Words('', 'Keyword', 'cost', 'CostPart')
-call s:Words('', 'Keyword', 'supply step steps', 'Amount')
-call s:Words('', 'Keyword', 'graph values of', '')
-call s:Words('', 'Constant', 'complete monotone superadditive', '')
+call s:Words('', 'Keyword', 'supply step steps quantity exactly from', 'Amount')
+call s:Words('', 'Keyword', 'graph values each', '')
+call s:Words('', 'Constant', 'complete monotone superadditive unit units packages amount winners', '')
 
-for s:due in ['Who', 'Part', 'Amount', 'CostPart', 'CostSign', 'Listed', 'ListComma']
+let s:parts = [['Part', ''], ['CostPart', 'CostSign'], ['RulePart', 'RuleSign'], ['ListPart', 'ListSign']]
+let s:parts += [['Of', ''], ['OfEach', ''], ['For', ''], ['ForEach', '']]
+for s:due in ['Who', 'Amount', 'CostSign', 'RuleSign', 'ListSign', 'Listed', 'ListComma'] + map(copy(s:parts), 'v:val[0]')
   call s:Rule(s:due, 'Comment', '#.*', s:due)
   call s:Rule(s:due, 'Blank', s:blank . '\+', s:due)
 endfor
 call s:Rule('Who', 'Buyer', '\%(' . s:fresh . '\)\@!' . s:word, '')
-for [s:due, s:next] in [['Part', ''], ['CostPart', 'CostSign']]
+for [s:due, s:next] in s:parts
   call s:Rule(s:due, 'Name', '\%(' . s:fresh . '\)\@!' . s:word, s:next)
   call s:Rule(s:due, 'Quoted', s:quoted, s:next)
   call s:Rule(s:due, 'Number', s:count, s:next)
 endfor
+" An amount stands where a name could at the start of a range, as the rate of one, and as the rate of a discount.
+call s:Rule('Part', 'Number', s:Amount('., ') . '\%(' . s:blank . '*\%(\.\.\|[…‥%]\|each\>\)\)\@=', '')
+" Where no name follows, `each` is itself a name.
+for s:due in ['Of', 'For']
+  call s:Rule(s:due, 'Keyword', 'each\>\%(' . s:gap . '*\%(for\>\)\@![^ \t#<>=≤≥+]\)\@=', s:due . 'Each')
+endfor
+call s:Rule('OfEach', 'Keyword', 'item\>\%(' . s:gap . '*+\)\@!', '')
+call s:Words('ForEach', 'Keyword', 'buyer supplier winner', '')
+call s:Rule('RuleSign', 'Delimiter', ':', '')
+call s:Rule('ListSign', 'Sign', '=', 'Part')
 " In a list of costs a comma parts amounts. Elsewhere it can be inside one.
 for [s:due, s:marks, s:next] in [['Amount', '., ', ''], ['Listed', '.', 'ListComma']]
   call s:Rule(s:due, 'Number', s:Amount(s:marks), s:next)

@@ -13,6 +13,9 @@ _HEAD = 20_000
 _STATEMENT = re.compile(
     r"""^[^\S\n]*+(?: (?:items?|cost|edge|graph|reserve|values)(?:[^\S\n]++[^\s,;|]|["“”„(])
                     | buyer\b[^\n,;]*:
+                    | needs?[ ]++(?:\w++|["“„][^\n"”“]*+["”“])[ ]*+(?:,|quantity\b|exactly\b|\#|$)
+                    | (?:supplier|rule|scenario)[ ]++(?:\w++|["“„][^\n"”“]*+["”“])[ ]*+:
+                    | (?:ceiling|fee|discount|set|group)[ ]++(?:\w++|["“„][^\n"”“]*+["”“])[ ]*+=
                     | (?:goods|bids|dummy)[^\S\n]++[0-9] )""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )

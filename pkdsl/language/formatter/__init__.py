@@ -42,7 +42,7 @@ def _format(source: Source) -> tuple[str, list[object]]:
     text, log = source.text, ErrorLog()
     extents = list(split_statements(text))
     if len(extents) > 1 and not any(extent.keyword for extent in extents):
-        cause = "it is not .pkd text, as no line starts with item, cost, edge, graph, buyer, reserve or values"
+        cause = "it is not .pkd text, as no line starts with a keyword such as item, buyer, need or supplier"
         raise InputError.about(f"cannot format {source.name}: {cause}")
     lines: list[str] = []
     said: list[object] = []

@@ -100,6 +100,7 @@ class ErrorLog:
         guess = self.guess(name, known)
         hint = f"did you mean {cite_name(guess)}?" if guess else "check the name, and that the bidder's file is given"
         if guess and re.sub("[0-9]", "", guess) != re.sub("[0-9]", "", name):
+            hint += f" If {cite_name(name)} sent no bids, leave the statement out"
             self.error(f"unknown {self.bidder_keyword} {cite_name(name)}", place, hint)
         else:
             self.warn(f"{cite_name(name)} sent no bids, so {effect}", place, hint)
