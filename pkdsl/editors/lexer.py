@@ -33,7 +33,7 @@ def _keywords(spelt: str) -> words:
     return words(spelt.split(), suffix=r"\b")
 
 
-def _name_due(*rules: tuple[str, Any]) -> list[Any]:
+def _name_due(*rules: tuple[str | words, Any]) -> list[Any]:
     return [(_FRESH, Text, "#pop"), include("blank"), *((*rule, "#pop") for rule in rules), default("#pop")]
 
 

@@ -17,7 +17,26 @@ TESTS = Path(__file__).parents[1]
 SAMPLES = [*sorted(TESTS.glob("clearing/rules/*.pkd")), TESTS / "editors/tricky_tender.pkd"]
 SALE = "items A, B, Low, each\nset S = A, Low\ngroup G = x\nbuyer x: A = 1\nbuyer each: B = 1\n"
 TENDER = "need A, B quantity 5\nsupplier x: A = 1 or B = 1\n"
-WORDS = [*KEYWORDS, *"each for from of units packages amount winners winner quantity exactly Each ITEM AB 7".split()]
+WORDS = [
+    *KEYWORDS,
+    *[
+        "each",
+        "for",
+        "from",
+        "of",
+        "units",
+        "packages",
+        "amount",
+        "winners",
+        "winner",
+        "quantity",
+        "exactly",
+        "Each",
+        "ITEM",
+        "AB",
+        "7",
+    ],
+]
 
 
 def load(*texts):
