@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pkdsl.api.auction import AscendingAuction as AscendingAuction
     from pkdsl.api.auction import auction as auction
     from pkdsl.api.common import Interrupted as Interrupted
+    from pkdsl.api.compare import compare as compare
     from pkdsl.api.explain import explain as explain
     from pkdsl.api.export import convert as convert
     from pkdsl.api.export import html_report as html_report
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from pkdsl.market import Package as Package
     from pkdsl.notebook.reading import from_frame as from_frame
     from pkdsl.results import AuctionResult as AuctionResult
+    from pkdsl.results import Comparison as Comparison
     from pkdsl.results import Explanation as Explanation
     from pkdsl.results import PriceRanges as PriceRanges
     from pkdsl.results import Quote as Quote
@@ -49,6 +51,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.auction": ["AscendingAuction", "auction"],
     "api.solve": ["solve"],
+    "api.compare": ["compare"],
     "api.export": ["convert", "html_report", "save"],
     "api.explain": ["explain"],
     "api.many": ["solve_many"],
@@ -65,7 +68,16 @@ _HOMES = {
     "language.interpolation": ["interpolate"],
     "market": ["Market", "Package"],
     "notebook.reading": ["from_frame"],
-    "results": ["AuctionResult", "Explanation", "PriceRanges", "Quote", "Result", "TenderResult", "Verification"],
+    "results": [
+        "AuctionResult",
+        "Comparison",
+        "Explanation",
+        "PriceRanges",
+        "Quote",
+        "Result",
+        "TenderResult",
+        "Verification",
+    ],
 }
 
 if not TYPE_CHECKING:

@@ -13,7 +13,7 @@ from pkdsl.base.job import Job
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.formats import read_files
 from pkdsl.formats.content import read_content
-from pkdsl.results import Result
+from pkdsl.results import Result, TenderResult
 
 # More than most executors run at once, and few enough that the markets waiting their turn fit in memory.
 _MOST_PENDING = 1024
@@ -21,7 +21,7 @@ _MOST_PENDING = 1024
 
 def solve_many(
     markets: Iterable[MarketLike], *, executor: Executor | None = None, **keywords: Any
-) -> list[Result | Exception]:
+) -> list[Result | TenderResult | Exception]:
     """For each market, in order, the result of `solve` or the exception that it raised.
 
     Args:
@@ -38,7 +38,7 @@ def solve_many(
         raise TypeError(f"solve_many takes a list of markets, not a {type(markets).__name__}")
     check_keywords(keywords)
     answers: list[Any] = []
-    pending: dict[Future[Result], int] = {}
+    pending: dict[Future[Result | TenderResult], int] = {}
 
     def collect(most: int) -> None:
         while len(pending) > most:
@@ -79,7 +79,9 @@ def check_keywords(keywords: Mapping[str, Any]) -> None:
     SolveOptions.of(as_market("item A\nbuyer x: A = 1"), {**keywords, "price_order": order})
 
 
-def solve_contents(files: list[tuple[str, bytes]], reading: Mapping[str, Any], keywords: Mapping[str, Any]) -> Result:
+def solve_contents(
+    files: list[tuple[str, bytes]], reading: Mapping[str, Any], keywords: Mapping[str, Any]
+) -> Result | TenderResult:
     """`solve` for the market in (name, content) pairs, with one time limit over reading and solving."""
     limit = keywords.get("time_limit")
     with Job(limit).running() as job:
@@ -88,7 +90,7 @@ def solve_contents(files: list[tuple[str, bytes]], reading: Mapping[str, Any], k
     return solve(market, **{**keywords, "time_limit": left})
 
 
-def _submit(executor: Executor, market: MarketLike, keywords: Mapping[str, Any]) -> Future[Result]:
+def _submit(executor: Executor, market: MarketLike, keywords: Mapping[str, Any]) -> Future[Result | TenderResult]:
     paths = [market] if isinstance(market, os.PathLike) else market
     if isinstance(paths, list | tuple) and all(isinstance(path, os.PathLike) for path in paths):
         files = [(name, read_content(name)) for name in map(os.fspath, paths)]
@@ -96,12 +98,12 @@ def _submit(executor: Executor, market: MarketLike, keywords: Mapping[str, Any])
     return executor.submit(_solve, market if isinstance(market, str) else as_market(market), keywords)
 
 
-def _solve(market: MarketLike, keywords: Mapping[str, Any]) -> Result:
+def _solve(market: MarketLike, keywords: Mapping[str, Any]) -> Result | TenderResult:
     """The keywords travel as one argument, since Dask's `submit` takes `workers` for its own."""
     return solve(market, **keywords)
 
 
-def _answer_of(future: Future[Result]) -> Result | Exception:
+def _answer_of(future: Future[Result | TenderResult]) -> Result | TenderResult | Exception:
     try:
         return future.result()
     except Exception as failure:

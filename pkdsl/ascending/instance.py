@@ -19,6 +19,7 @@ class Instance:
     """
 
     def __init__(self, market: Market, rule: AuctionRule, increment: Fraction | None, guests: Sequence[str]) -> None:
+        _require_plain_sale(market)
         tables = auction_tables(market)
         self.market, self.rule, self.guests = market, rule, tuple(guests)
         self.items = list(tables.items)
@@ -69,3 +70,17 @@ class Instance:
 
     def amount(self, ticks: int) -> Fraction:
         return Fraction(ticks, self.scale)
+
+
+def _require_plain_sale(market: Market) -> None:
+    if market.tender is not None:
+        raise InputError.about(
+            "an ascending auction cannot run a tender: it raises prices to sell, and a tender buys at least cost",
+            "`solve` finds the cheapest award",
+        )
+    if rules := market.rules_in_force:
+        raise InputError.about(
+            f"an ascending auction cannot keep the rule {cite_name(rules[0].name)}: "
+            "prices alone decide who wins, as each bidder takes what suits them best",
+            "`solve` finds the best award under the rules",
+        )

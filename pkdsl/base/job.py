@@ -31,10 +31,11 @@ class Progress:
     Attributes:
         stage: What is being done.
         seconds: The time since the call began.
-        welfare: The best welfare so far, if any.
-        bound: The most that the welfare can become, if known.
+        welfare: The best welfare so far, if any. In a tender, the least cost so far.
+        bound: The most that the welfare can become, if known. In a tender, the least that the cost can become.
         winners: The result's `allocation`, as soon as it is proven and its ties are broken.
         advice: How to shorten a job that looks set to take long, if there is a way.
+        tender: Whether the market is a tender, so that `welfare` and `bound` are costs.
     """
 
     stage: str
@@ -43,6 +44,7 @@ class Progress:
     bound: Fraction | None
     winners: Sequence[Any] | None = None
     advice: str | None = None
+    tender: bool = False
 
 
 class Job:
@@ -67,6 +69,7 @@ class Job:
         self.bound: Fraction | None = None
         self.winners: Sequence[Any] | None = None
         self.advice: str | None = None
+        self.tender = False
         self._stage = "reading"
         self._progress = progress
 
@@ -99,7 +102,8 @@ class Job:
     def _report(self) -> None:
         if self._progress is not None:
             seconds = time.monotonic() - self.started
-            self._progress(Progress(self._stage, seconds, self.welfare, self.bound, self.winners, self.advice))
+            known = self.welfare, self.bound, self.winners, self.advice, self.tender
+            self._progress(Progress(self._stage, seconds, *known))
 
 
 Entry = TypeVar("Entry")

@@ -89,8 +89,10 @@ class Journal:
             raise
 
     def _read(self) -> None:
-        form, self.entries, self._end = self._form, [], 0
+        self.entries, self._end = [], 0
         with open(self._file.fileno(), "rb", closefd=False) as lines:
+            lines.seek(0)
+            self._form = form = self._form.continuing(lines.read(len(self._form.header)))
             lines.seek(0)
             if (header := lines.read(len(form.header))) != form.header:
                 if form.header.startswith(header):

@@ -11,15 +11,17 @@ from pkdsl.base.atomic_write import cannot_write
 from pkdsl.batch.worker import Row
 from pkdsl.report.spreadsheet.csv import _field
 
-_COLUMNS = (
+_FIRST_COLUMNS = (
     *("file", "status", "stopped_by", "equilibrium", "welfare", "welfare_bound", "swlp", "revenue", "cost", "profit"),
     *("winners", "warnings", "seconds", "failure", "error", "fingerprint", "settings", "sha256"),
 )
+_COLUMNS = (*_FIRST_COLUMNS, "total_cost", "cost_bound", "conflict")
+ANSWERS = ("solved", "infeasible", "stopped")
 _EXISTS = {"exists": True, "none exists": False}
 
 
 class Entry(NamedTuple):
-    """A row without its answer. `outcome` is "solved", "stopped", or the kind of failure."""
+    """A row without its answer. `outcome` is "solved", "infeasible", "stopped", or the kind of failure."""
 
     file: str
     settings: str
@@ -31,12 +33,15 @@ class Entry(NamedTuple):
     def of(cls, row: Row) -> "Entry":
         verdict = row.get("equilibrium")
         exists = verdict["exists"] if isinstance(verdict, dict) else _EXISTS.get(verdict or "")
-        outcome = row["failure"] if row["status"] == "failed" else "stopped" if row["stopped_by"] else "solved"
+        if row["status"] in ("failed", "infeasible"):
+            outcome = row["failure"] if row["status"] == "failed" else "infeasible"
+        else:
+            outcome = "stopped" if row["stopped_by"] else "solved"
         return cls(str(row["file"]), str(row["settings"]), row["sha256"] or None, str(outcome), exists)
 
     @property
     def failed(self) -> bool:
-        return self.outcome not in ("solved", "stopped")
+        return self.outcome not in ANSWERS
 
 
 class Form(Protocol):
@@ -44,6 +49,10 @@ class Form(Protocol):
 
     header: bytes
     opening: bytes
+
+    def continuing(self, start: bytes) -> "Form":
+        """The form in which to go on with a file that starts so."""
+        ...
 
     def write(self, row: Row) -> bytes: ...
 
@@ -53,6 +62,9 @@ class Form(Protocol):
 class JsonLines:
     header = b""
     opening = b'{"batch":1,"file":'
+
+    def continuing(self, start: bytes) -> Form:
+        return self
 
     def write(self, row: Row) -> bytes:
         return json.dumps({"batch": 1, **row}, separators=(",", ":")).encode() + b"\n"
@@ -64,12 +76,19 @@ class JsonLines:
 class Delimited:
     opening = b""
 
-    def __init__(self, delimiter: str) -> None:
-        self._delimiter = delimiter
-        self.header = "\ufeff".encode() + self._line(_COLUMNS)
+    def __init__(self, delimiter: str, columns: tuple[str, ...] = _COLUMNS) -> None:
+        self._delimiter, self._columns = delimiter, columns
+        self.header = "\ufeff".encode() + self._line(columns)
+
+    def continuing(self, start: bytes) -> Form:
+        """A file that an earlier release began keeps its columns."""
+        earlier = Delimited(self._delimiter, _FIRST_COLUMNS)
+        return earlier if start.startswith(earlier.header) else self
 
     def write(self, row: Row) -> bytes:
-        values = (row.get(column) for column in _COLUMNS)
+        if "total_cost" in row and "total_cost" not in self._columns:
+            row = {**row, "cost": row["total_cost"]}
+        values = (row.get(column) for column in self._columns)
         return self._line(_field(Fraction(str(value)) if isinstance(value, float) else value) for value in values)
 
     def read(self, line: bytes) -> Row:
@@ -77,7 +96,7 @@ class Delimited:
             fields = next(csv.reader([line.decode()], delimiter=self._delimiter))
         except csv.Error as error:
             raise ValueError(error) from None
-        return {column: field.removeprefix("'") for column, field in zip(_COLUMNS, fields, strict=True)}
+        return {column: field.removeprefix("'") for column, field in zip(self._columns, fields, strict=True)}
 
     def _line(self, fields: Iterable[str]) -> bytes:
         text = io.StringIO()

@@ -55,6 +55,8 @@ def digest(content: bytes | None) -> str | None:
 def answer(task: Task) -> Row:
     """The market's row. This raises only if the worker is unfit for any market."""
     from pkdsl.api.many import solve_contents
+    from pkdsl.market.names import quote_name
+    from pkdsl.report.accounts import total_of, winner_count
     from pkdsl.report.result_tables import tables_of
 
     settings = task.settings
@@ -67,7 +69,8 @@ def answer(task: Task) -> Row:
         if not settings.summary:
             return task.row({**json.loads(result.to_json(indent=None)), "seconds": seconds})
         fields = tables_of(result)[0].first_row()
-        winners = len({award.buyer for award in result.allocation})
+        winners = None if total_of(result) is None else winner_count(result)
+        fields["conflict"] = ", ".join(map(quote_name, result.conflict or ())) or None
         return task.row({**fields, "winners": winners, "warnings": len(result.warnings), "seconds": seconds})
     except InputError as error:
         return task.failed("input", error.render())

@@ -23,6 +23,7 @@ from pkdsl.results.tender import SupplierAccount, TenderResult, TenderTies
 class TenderClearing(Stages):
     def __init__(self, market: Market) -> None:
         super().__init__()
+        self._job.tender = True
         self.model = TenderModel(market)
         self.allocation = BestAward(self.model)
 
@@ -65,6 +66,8 @@ class TenderClearing(Stages):
             payment_rule=self.payment_rule,
             conflict=None if conflict is None else conflict.rules + conflict.needs,
             conflicting_needs=[] if conflict is None else conflict.needs,
+            needs=dict(market.supply),
+            exact_needs=[item for item in market.supply if market.tender and item in market.tender.exact],
             rules={rule.name: market.wording(rule) for rule in market.rules_in_force},
             scenario=market.scenario,
             tie_break=list(self.tie_break),

@@ -20,6 +20,7 @@ with collector_paused():
 _COMMANDS = (
     "solve",
     "check",
+    "compare",
     "prices",
     "quote",
     "explain",

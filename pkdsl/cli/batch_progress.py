@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pkdsl.base.job import Progress
 from pkdsl.base.text import clip, counted, printable
-from pkdsl.batch.rows import Entry
+from pkdsl.batch.rows import ANSWERS, Entry
 from pkdsl.batch.worker import Row
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.streams import is_terminal, tell
@@ -20,6 +20,7 @@ _WORST_FIRST = {
     "input": Status.BAD_INPUT,
     "limit": Status.LIMIT,
     "stopped": Status.LIMIT,
+    "infeasible": Status.INFEASIBLE,
 }
 
 
@@ -59,6 +60,7 @@ class Tally:
 
     def summary(self) -> str:
         counts = {
+            "infeasible": self._outcomes["infeasible"],
             "stopped at the time limit": self._outcomes["stopped"],
             "failed": self._failed,
             "still to do": self._total - self._outcomes.total(),
@@ -73,8 +75,9 @@ class Tally:
         for outcome, status in _WORST_FIRST.items():
             if self._outcomes[outcome]:
                 return status
-        return Status.CHECK_FAILED if require_equilibrium and self._verdicts[False] else Status.ANSWERED
+        unsupported = self._outcomes["solved"] > self._verdicts[True]
+        return Status.CHECK_FAILED if require_equilibrium and unsupported else Status.ANSWERED
 
     @property
     def _failed(self) -> int:
-        return self._outcomes.total() - self._outcomes["solved"] - self._outcomes["stopped"]
+        return self._outcomes.total() - sum(self._outcomes[outcome] for outcome in ANSWERS)

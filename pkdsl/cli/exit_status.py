@@ -19,6 +19,7 @@ Flags = ParamSpec("Flags")
 class Status(IntEnum):
     ANSWERED = 0
     CHECK_FAILED = 1
+    INFEASIBLE = 1
     BAD_INPUT = 2
     LIMIT = 3
     # EX_SOFTWARE. Not Python's usual 1, which a script would take for "no equilibrium".

@@ -17,7 +17,7 @@ from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 if TYPE_CHECKING:
     from pkdsl.market import Market
     from pkdsl.report.text.verdict import Asked
-    from pkdsl.results import Result
+    from pkdsl.results import Result, TenderResult
     from pkdsl.results.auction import AuctionResult
     from pkdsl.results.base import Document
 
@@ -112,7 +112,7 @@ class PageFile:
             raise cannot_write(name, "--html writes a web page", "end the name in .html")
         self._sources = [Path(source).name for source in inputs if source != STANDARD_STREAM]
 
-    def deliver(self, market: "Market", result: "Result | AuctionResult", asked: "Asked | None") -> None:
+    def deliver(self, market: "Market", result: "Result | TenderResult | AuctionResult", asked: "Asked | None") -> None:
         from pkdsl.report.html.render import render_page
 
         self._file.write(render_page(market, result, files=self._sources, asked=asked).encode())

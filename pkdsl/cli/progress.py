@@ -15,7 +15,7 @@ from pkdsl.cli.streams import is_terminal, tell
 from pkdsl.report.style import Style, percentage
 
 if TYPE_CHECKING:
-    from pkdsl.results import Award
+    from pkdsl.results import Award, TenderAward
 
 _QUIET_SECONDS = 0.7
 # The winners wait this long, or an answer that follows at once would say them twice.
@@ -70,34 +70,41 @@ class ProgressLine:
             tell(f"\r{_ERASE}", end="")
 
 
-def proven_winners(awards: "Sequence[Award]") -> str:
+def proven_winners(awards: "Sequence[Award | TenderAward]") -> str:
     """The largest awards, in the order of the answer."""
+    from pkdsl.report.accounts import bid_of, bidder_of
+    from pkdsl.results import Award
+
     if not awards:
         return "Proven so far: nobody wins anything."
     style = Style()
-    by_value = sorted(range(len(awards)), key=lambda n: awards[n].value * awards[n].quantity, reverse=True)
+    by_value = sorted(range(len(awards)), key=lambda n: bid_of(awards[n]) * awards[n].quantity, reverse=True)
     shown = [awards[n] for n in sorted(by_value[:_SHOWN_AWARDS])]
-    rows = [(clip(style.name(a.buyer)), clip(_lot(a, style)), a.value * a.quantity) for a in shown]
-    lines = [f"Proven so far: {counted(len({award.buyer for award in awards}), 'winner')}. Ctrl-C keeps them."]
-    lines += [f"  {buyer} wins {lot}, worth {style.amount(value)}" for buyer, lot, value in rows]
+    rows = [(clip(style.name(bidder_of(a))), clip(_lot(a, style)), bid_of(a) * a.quantity) for a in shown]
+    lines = [f"Proven so far: {counted(len(set(map(bidder_of, awards))), 'winner')}. Ctrl-C keeps them."]
+    at = "worth" if isinstance(awards[0], Award) else "asking"
+    lines += [f"  {bidder} wins {lot}, {at} {style.amount(amount)}" for bidder, lot, amount in rows]
     if hidden := len(awards) - len(shown):
         lines.append(f"  and {counted(hidden, 'more award')}")
     return "\n".join(lines)
 
 
-def _lot(award: "Award", style: Style) -> str:
+def _lot(award: "Award | TenderAward", style: Style) -> str:
     return style.package(award.package) if award.quantity == 1 else style.lot(award.package, award.quantity)
 
 
 def describe(progress: Progress, seconds: float, compiling: bool = False) -> str:
     welfare, bound = progress.welfare, progress.bound
     amounts: dict[str, Fraction | None] = {"best": welfare, "bound": bound}
+    if progress.tender:
+        amounts = {"best cost": welfare, "lower bound": bound}
     if progress.winners is not None:
-        amounts = {"welfare": welfare}
+        amounts = {"cost" if progress.tender else "welfare": welfare}
     parts = [f"{seconds:.1f} s", progress.stage + " (compiling for later runs too)" * compiling]
     parts += [f"{name} {Style().amount(amount)}" for name, amount in amounts.items() if amount is not None]
-    if welfare is not None and bound is not None and bound > welfare and bound > 0:
-        parts.append(f"gap {percentage(bound - welfare, bound)}")
+    low, high = (bound, welfare) if progress.tender else (welfare, bound)
+    if low is not None and high is not None and high > low and high > 0:
+        parts.append(f"gap {percentage(high - low, high)}")
     return " | ".join(parts)
 
 

@@ -13,7 +13,7 @@ from pkdsl.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
     from pkdsl.report.text.verdict import Asked
-    from pkdsl.results import Result
+    from pkdsl.results import Result, TenderResult
     from pkdsl.results.auction import AuctionResult
 
 Answer = TypeVar("Answer")
@@ -55,7 +55,9 @@ class Run:
                 return so_far
 
     @contextmanager
-    def then_page(self, result: "Result | AuctionResult", asked: "Asked | None" = None) -> Iterator[None]:
+    def then_page(
+        self, result: "Result | TenderResult | AuctionResult", asked: "Asked | None" = None
+    ) -> Iterator[None]:
         """Write the page, if one was asked for, after the answer is delivered, and also if that fails."""
         try:
             yield

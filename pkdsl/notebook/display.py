@@ -14,14 +14,15 @@ from pkdsl.notebook.view import SHOWN_ROWS, Report, View, remarks
 from pkdsl.report.accounts import (
     Outcome,
     Solved,
-    total_of,
     copies_sold,
     items_of,
+    total_of,
 )
 from pkdsl.report.result_tables import all_tables, tables_of
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, columns_of
 from pkdsl.report.text.auction import conclusion
+from pkdsl.report.text.comparison import comparison_heading
 from pkdsl.report.text.explanation import render_explanation
 from pkdsl.report.text.prices import RANGES_NOTE, ranges_heading, render_quote
 from pkdsl.report.text.rules import conflict_note
@@ -30,6 +31,7 @@ from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Document, TabularDocument, units_key
+from pkdsl.results.comparison import Comparison
 from pkdsl.results.explanation import Explanation
 from pkdsl.results.prices import PriceRanges, Quote
 from pkdsl.results.tender import TenderResult
@@ -85,6 +87,10 @@ def view_of(answer: Market | Document) -> View | Report:
             return _trade(answer, verdict(answer, Style()), _ties(answer))
         case AuctionResult():
             return _trade(answer, conclusion(answer, Style()), [])
+        case Comparison():
+            tables = [each for each in tables_of(answer)[1:] if each.rows and each.name != "Warnings"]
+            notes = remarks(answer.notes, answer.warnings, len(answer.warnings))
+            return View(comparison_heading(answer, Style()), tables, notes)
         case PriceRanges():
             return _ranges(answer)
         case Quote():

@@ -18,7 +18,7 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.job import TimeLimitReached
 from pkdsl.language import parse
 from pkdsl.language.interpolation import fill
-from pkdsl.results import Result
+from pkdsl.results import Result, TenderResult
 
 _CELL = "<cell>"
 _ABOUT = "Solve the market in this cell. {name} stands for the value of a Python variable, as in pkdsl.interpolate."
@@ -32,7 +32,7 @@ class CellError(Exception):
 
 
 class CellInterrupted(Interrupted):
-    def __init__(self, result: Result, variable: str | None) -> None:
+    def __init__(self, result: Result | TenderResult, variable: str | None) -> None:
         super().__init__(result)
         self._kept_in = variable or "sys.last_value.result"
 
@@ -45,7 +45,7 @@ def register(shell: Any) -> None:
 
     # IPython would otherwise paste `$x` and `{x}` into the line as they are.
     @no_var_expand
-    def pkd(line: str, cell: str) -> Result:
+    def pkd(line: str, cell: str) -> Result | TenderResult:
         try:
             flags = vars(parser.parse_args(shlex.split(line, comments=True)))
         except ValueError as error:
@@ -56,7 +56,7 @@ def register(shell: Any) -> None:
     shell.register_magic_function(pkd, "cell", "pkd")
 
 
-def _run(shell: Any, cell: str, variable: str | None, flags: dict[str, Any]) -> Result:
+def _run(shell: Any, cell: str, variable: str | None, flags: dict[str, Any]) -> Result | TenderResult:
     from pkdsl.api.solve import solve  # The solvers are slow to import.
 
     if variable is not None and (not variable.isidentifier() or keyword.iskeyword(variable)):
@@ -86,6 +86,7 @@ def _parser() -> MagicArgumentParser:
     parser.allow_abbrev = False
     flag = parser.add_argument
     flag("variable", nargs="?", default=None, help="a variable to hold the result")
+    flag("--scenario", metavar="NAME", help="put this scenario's rules in force")
     flag("--prices", choices=get_args(PriceRule), help="which equilibrium prices")
     flag("--price-order", metavar="A,B,AB", help="with lowest or highest prices: the packages that come first")
     flag("--payments", choices=get_args(PaymentRule), help="what winners pay")

@@ -1,24 +1,71 @@
 """What a result sells, what each winner pays, and the seller's revenue: the same figures for every kind of report."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from pkdsl import results
-from pkdsl.results import Result
+from pkdsl.results import Award, Result, TenderAward
 from pkdsl.results.base import Document, Record, UnitsKey, units_key
 
 if TYPE_CHECKING:
     from pkdsl.results.auction import AuctionResult
+    from pkdsl.results.tender import TenderResult
 
 Outcome: TypeAlias = "Result | AuctionResult"
+Solved: TypeAlias = "Result | TenderResult"
+
+
+class SupplierBill(NamedTuple):
+    """`payment` and `surplus` are None if a stop came before the payments."""
+
+    supplier: str
+    amount: Fraction
+    discount: Fraction
+    fee: Fraction
+    total: Fraction
+    payment: Fraction | None
+    surplus: Fraction | None
+
+
+def bidder_of(award: Award | TenderAward) -> str:
+    return award.buyer if isinstance(award, Award) else award.supplier
+
+
+def bid_of(award: Award | TenderAward) -> Fraction:
+    """For one copy."""
+    return award.value if isinstance(award, Award) else award.amount
+
+
+def awards_of(result: Solved) -> Sequence[Award | TenderAward]:
+    return result.allocation
+
+
+def winner_count(result: Solved) -> int:
+    return len(set(map(bidder_of, awards_of(result))))
+
+
+def total_of(result: Solved) -> Fraction | None:
+    """The welfare of a sale or the cost of a tender. None means that there is no award."""
+    return result.welfare if isinstance(result, Result) else result.total_cost
+
+
+def supplier_bills(result: "TenderResult") -> list[SupplierBill]:
+    rows = []
+    for name, account in result.suppliers.items():
+        paid = (result.payments or {}).get(name)
+        surplus = None if paid is None else paid - account.total
+        rows.append(SupplierBill(name, account.amount, account.discount, account.fee, account.total, paid, surplus))
+    return rows
 
 
 def items_of(answer: Document) -> set[str]:
     """The market's items, as far as the answer tells. They decide whether a name such as AB needs quotes."""
     if isinstance(answer, Result):  # Every unit is either won or unsold.
         return {*answer.unsold, *(item for award in answer.allocation for item in award.package)}
+    if isinstance(answer, results.TenderResult):
+        return {*answer.needs, *answer.outside, *(item for award in answer.allocation for item in award.package)}
     return set(answer.items if isinstance(answer, results.AuctionResult) else _items_named(answer))
 
 

@@ -20,6 +20,7 @@ from pkdsl.results.trade import (
 
 if TYPE_CHECKING:
     from pkdsl.results.auction import AuctionResult
+    from pkdsl.results.comparison import BidderTotal, Case, Comparison
     from pkdsl.results.explanation import Explanation
     from pkdsl.results.prices import PriceRanges, Quote
     from pkdsl.results.tender import SupplierAccount, TenderResult, TenderTies
@@ -28,6 +29,9 @@ else:
     # Imported on first use, as `solve` needs none of them.
     _HOMES = {
         "AuctionResult": "auction",
+        "BidderTotal": "comparison",
+        "Case": "comparison",
+        "Comparison": "comparison",
         "Explanation": "explanation",
         "PriceRanges": "prices",
         "Quote": "prices",
@@ -47,7 +51,10 @@ __all__ = [
     "Alternative",
     "AuctionResult",
     "Award",
+    "BidderTotal",
+    "Case",
     "Coalition",
+    "Comparison",
     "CoreEvidence",
     "Equilibrium",
     "Evidence",

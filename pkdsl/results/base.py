@@ -1,12 +1,14 @@
 """What all reported models share: immutability, exact amounts, and JSON."""
 
+import json
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from inspect import cleandoc
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, ValidationError, WithJsonSchema
 
 from pkdsl.base import display
 from pkdsl.base.money import format_amount
@@ -44,6 +46,13 @@ def units_key(units: Units) -> UnitsKey:
     return frozenset(units.items())
 
 
+def _has_key(text: str | bytes, key: str) -> bool:
+    with suppress(ValueError, TypeError, RecursionError):
+        document = json.loads(text, parse_int=str)
+        return isinstance(document, dict) and key in document
+    return False
+
+
 def _drop_attributes(schema: dict[str, Any]) -> None:
     schema["description"] = schema.get("description", "").partition("\n\nAttributes:")[0]
 
@@ -68,6 +77,9 @@ class Document(Record):
         schema_version: The version of the format. Later releases may add fields, and read what earlier ones wrote.
     """
 
+    # A key that marks the JSON of a similar document, and what to say of it.
+    _mistaken_for: ClassVar[tuple[str, str] | None] = None
+
     schema_version: Annotated[int, Field(alias="schema", ge=1, le=1)] = 1
 
     def to_json(self, indent: int | None = 2) -> str:
@@ -88,7 +100,12 @@ class Document(Record):
         Raises:
             ValueError: The text is not such a document.
         """
-        return cls.model_validate_json(text)
+        try:
+            return cls.model_validate_json(text)
+        except ValidationError:
+            if cls._mistaken_for is not None and _has_key(text, cls._mistaken_for[0]):
+                raise ValueError(f"this is the result of {cls._mistaken_for[1]}") from None
+            raise
 
     def _repr_html_(self) -> str:
         return str(display.load().view_of(self).html())
@@ -106,8 +123,10 @@ class TabularDocument(Document):
 
         Args:
             table: `winners` (the default), `prices`, `payments`, `unsold`, `kept`, `warnings` or `summary`, and for an
-                auction also `rounds`. Price ranges have `ranges` (the default), `summary` and, if enumerated,
-                `vectors`.
+                auction also `rounds`. `solve` adds `rules` and `conflict`, and a tender has `outside` and `needs` in
+                place of `prices`, `unsold` and `kept`. Price ranges have `ranges` (the default), `summary` and, if
+                enumerated, `vectors`. A comparison has `cases` (the default), `amounts`, `awards`, `outside`, `rules`,
+                `warnings` and `summary`.
             floats: Round amounts for plotting, with NaN for unknown and infinity for unlimited. Otherwise they are
                 Fractions, or None.
 

@@ -94,6 +94,8 @@ class Result(TabularDocument):
         scenario: The scenario that was solved, or null.
     """
 
+    _mistaken_for = ("total_cost", "a tender: read it with pkdsl.TenderResult.from_json")
+
     status: Status
     stopped_by: Stop | None = None
     welfare: Amount | None

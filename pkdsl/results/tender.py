@@ -59,6 +59,8 @@ class TenderResult(TabularDocument):
         conflict: When infeasible, the names of rules, and then of needs, that cannot hold together. They are a minimal
             set unless a limit came first. Otherwise null.
         conflicting_needs: Those names at the end of `conflict` that are needs.
+        needs: The units needed of each item.
+        exact_needs: The items of which no more than that may be bought.
         rules: The wording of each rule in force, by name.
         scenario: The scenario that was solved, or null.
         tie_break: The rules that chose among awards of least cost, in order.
@@ -69,6 +71,8 @@ class TenderResult(TabularDocument):
         fingerprint: A hash of the market, which `verify` checks.
         evidence: What lets `verify` check the result without repeating the work.
     """
+
+    _mistaken_for = ("welfare", "a sale: read it with pkdsl.Result.from_json")
 
     status: Status
     stopped_by: Stop | None = None
@@ -83,6 +87,8 @@ class TenderResult(TabularDocument):
     payment_rule: PaymentRule | None = None
     conflict: list[str] | None = None
     conflicting_needs: list[str] = Field(default_factory=list)
+    needs: Units = Field(default_factory=dict)
+    exact_needs: list[str] = Field(default_factory=list)
     rules: dict[str, str] = Field(default_factory=dict)
     scenario: str | None = None
     tie_break: list[TieRule] = Field(default_factory=list)

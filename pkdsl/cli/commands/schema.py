@@ -20,7 +20,7 @@ Name = Annotated[
         metavar="NAME",
         show_default=False,
         autocompletion=_names,
-        help="market, result, prices, quote, explanation, auction or verification.",
+        help="market, result, tender, comparison, prices, quote, explanation, auction or verification.",
     ),
 ]
 

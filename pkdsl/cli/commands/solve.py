@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import pkdsl
+from pkdsl.base.diagnostics import InputError
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     SOLVE_FLAGS,
@@ -36,6 +37,7 @@ def solve(
     """Find the winners, and equilibrium prices if any exist.
 
     Gives the efficient allocation with its prices, or with the lottery which proves that no equilibrium exists.
+    In a tender, gives the award of least cost. If no award is feasible, names the rules in conflict and exits with 1.
     Ctrl-C or the time limit gives the best allocation so far, with a bound.
 
     \b
@@ -43,10 +45,13 @@ def solve(
       pkdsl solve market.pkd
       pkdsl solve market.pkd --prices lowest --tie-break most-winners,lottery
       pkdsl solve market.pkd --payments core --output result.json
+      pkdsl solve tender.pkd quotes.csv --scenario lean
       pkdsl solve market.pkd --html report.html
     """
     check_verdict_flags(options["allocation_only"], require_equilibrium)
     run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
+    if require_equilibrium and run.market.tender is not None:
+        raise InputError.about("a tender has no equilibrium verdict", "drop --require-equilibrium")
     result = run.ask(lambda: pkdsl.solve, **options)
 
     from pkdsl.report.text.result import render_result
@@ -59,6 +64,9 @@ def solve(
         tell(verdict(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
         run.destination.deliver(result, partial(render_result, asked=asked))
-    if require_equilibrium and result.stopped_by is None and not result.equilibrium.exists:
+    if result.status == "infeasible" and result.stopped_by != "interrupt":
+        return Status.INFEASIBLE
+    supported = isinstance(result, pkdsl.Result) and result.equilibrium.exists
+    if require_equilibrium and result.stopped_by is None and not supported:
         return Status.CHECK_FAILED
     return status_after(result.stopped_by)

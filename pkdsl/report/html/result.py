@@ -3,9 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from pkdsl.report.accounts import (
-    has_own_payments,
-)
+from pkdsl.report.accounts import Solved, has_own_payments, total_of, winner_count
 from pkdsl.report.html.drawing import Scale
 from pkdsl.report.nonexistence import conflict_of
 from pkdsl.report.sales import Sales
@@ -14,6 +12,8 @@ from pkdsl.report.text import lottery as drawn
 from pkdsl.report.text import ties as rules
 from pkdsl.report.text import verdict, winners
 from pkdsl.report.text.explanation.inequalities import formula_of, reason_for
+from pkdsl.report.text.rules import rules_in_force
+from pkdsl.report.text.sections import sections_of
 from pkdsl.results import Lottery, Result
 from pkdsl.results.explanation import Condition
 
@@ -26,18 +26,15 @@ _MOST_ALTERNATIVE_ROWS = 2_000
 
 
 def result_context(result: Result, sales: Sales, style: Style, asked: verdict.Asked) -> dict[str, Any]:
-    exists, ties, lottery = result.equilibrium.exists, result.ties, result.equilibrium.lottery
+    ties, lottery = result.ties, result.equilibrium.lottery
     welfare = verdict.welfare_figures(result)
     amounts = [Fraction(), *(amount for _, amount in welfare)]
     scale, payments = Scale(min(amounts), max(amounts)), winners.payments_table(result, style)
     # At the prices, the table of winners says what each pays, unless a buyer has several rows in it.
     needs_payments = payments.rows and (has_own_payments(result) or len(payments.rows) < len(result.allocation))
-    unproven = result.status == "stopped"
     return {
-        "kind": "Clearing report",
-        "verdict": verdict.verdict(result, style, asked).splitlines(),
-        "tone": "doubt" if result.stopped_by else "bad" if exists is False else "good",
-        "caveat": "Unproven" if unproven else "Incomplete" if result.stopped_by else None,
+        **_head(result, style, asked),
+        "in_force": rules_in_force(result, style),
         "welfare": [(name, amount, scale.across(max(amount, Fraction()))) for name, amount in welfare],
         "comparison": verdict.comparison(result, style),
         "rules": _rules(result, style),
@@ -45,9 +42,35 @@ def result_context(result: Result, sales: Sales, style: Style, asked: verdict.As
         "winners": winners.winners_table(result, style),
         "payments": payments if needs_payments else None,
         "ties": ties and rules.ties_count(ties),
-        "others": ties and rules.others_table(ties.others, style).head(_MOST_ALTERNATIVE_ROWS),
-        "conflict": lottery and _conflict(result, lottery, sales, style),
-        "lottery": lottery and _lottery(lottery, result.welfare, style),
+        "others": ties and rules.others_table(ties, style).head(_MOST_ALTERNATIVE_ROWS),
+        # Under caps, the moves of a buyer's agents are no conditions one by one.
+        "conflict": _conflict(result, lottery, sales, style) if lottery and not result.rules else None,
+        "lottery": lottery and _lottery(lottery, result.welfare or Fraction(), style),
+    }
+
+
+def sections_context(result: Solved, style: Style, asked: verdict.Asked) -> dict[str, Any]:
+    """For a tender, or a sale with no award."""
+    total, stopped = total_of(result), result.status == "stopped"
+    headline = [] if total is None else [("Total cost" + " so far" * stopped, total), ("Winners", winner_count(result))]
+    if headline and result.payments is not None:
+        headline.append(("Paid to suppliers", sum(result.payments.values(), Fraction())))
+    return {
+        **_head(result, style, asked),
+        "advice": ["A cheaper award may exist, so these winners are not final."] if stopped and headline else [],
+        "headline": headline,
+        "sections": sections_of(result, style),
+        "rules": rules.rules_table(result, style).rows,
+    }
+
+
+def _head(result: Solved, style: Style, asked: verdict.Asked) -> dict[str, Any]:
+    bad = result.status == "infeasible" or (isinstance(result, Result) and result.equilibrium.exists is False)
+    return {
+        "kind": "Clearing report" if isinstance(result, Result) else "Tender report",
+        "verdict": verdict.verdict(result, style, asked).splitlines(),
+        "tone": "doubt" if result.stopped_by else "bad" if bad else "good",
+        "caveat": "Unproven" if result.status == "stopped" else "Incomplete" if result.stopped_by else None,
     }
 
 

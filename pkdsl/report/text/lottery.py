@@ -14,12 +14,13 @@ HOLDINGS = "Each capped buyer's shares are the average of holdings within the ca
 
 
 def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
+    holdings = holdings_table(lottery.holdings, style)
     lines = [
         DRAWS,
         *_indented(table_lines(draws_table(lottery.partitions, style), style)),
         SHARES,
         *_indented(table_lines(shares_table(lottery.bids, style), style)),
-        *([HOLDINGS, *_indented(table_lines(holdings_table(lottery.holdings, style), style))] * bool(lottery.holdings)),
+        *([HOLDINGS, *_indented(table_lines(holdings, style))] if holdings.rows else []),
         *_indented(figures(lottery_account(lottery), style))[1:],
         *paragraph(lottery_conclusion(lottery, welfare, style)),
     ]

@@ -1,9 +1,11 @@
 """A result as text."""
 
-from pkdsl.report.accounts import has_own_payments, items_of
-from pkdsl.report.layout import document, figures, section, table_section
+from pkdsl.report.accounts import Solved, has_own_payments, items_of
+from pkdsl.report.layout import document, figures, paragraph, section, table_lines, table_section
 from pkdsl.report.style import Style
 from pkdsl.report.text.lottery import lottery_section
+from pkdsl.report.text.rules import rules_in_force
+from pkdsl.report.text.sections import Section, sections_of
 from pkdsl.report.text.ties import rules_table, ties_section
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked, advice, verdict, welfare_section
 from pkdsl.report.text.winners import (
@@ -17,12 +19,18 @@ from pkdsl.report.text.winners import (
 from pkdsl.results import Result
 
 
-def render_result(result: Result, *, color: bool = False, complete: bool = False, asked: Asked = NOTHING_MORE) -> str:
+def render_result(result: Solved, *, color: bool = False, complete: bool = False, asked: Asked = NOTHING_MORE) -> str:
     """The report, without a final newline. Long tables are cut short unless it is to be `complete`."""
-    style, lottery = Style(color, complete, items_of(result)), result.equilibrium.lottery
+    style = Style(color, complete, items_of(result))
+    head = "\n".join([verdict(result, style, asked), *advice(result)])
+    choices = table_section(rules_table(result, style), style)
+    if not isinstance(result, Result) or result.welfare is None:
+        return document([head, *(_section(each, style) for each in sections_of(result, style)), choices], style)
+    lottery = result.equilibrium.lottery
     blocks = [
-        "\n".join([verdict(result, style, asked), *advice(result)]),
-        table_section(rules_table(result, style), style),
+        head,
+        choices,
+        table_section(rules_in_force(result, style), style),
         welfare_section(result, style),
         table_section(winners_table(result, style), style, no_winners(result)),
         # Equilibrium payments need no table of their own: they stand beside the winners.
@@ -34,3 +42,10 @@ def render_result(result: Result, *, color: bool = False, complete: bool = False
         lottery_section(lottery, result.welfare, style) if lottery else None,
     ]
     return document(blocks, style)
+
+
+def _section(part: Section, style: Style) -> str:
+    lines = [*(figures(part.figures, style) if part.figures else []), *paragraph(part.text)]
+    if part.table is not None:
+        lines += [*[""] * bool(lines), *table_lines(part.table, style)]
+    return section(part.title, lines, style)

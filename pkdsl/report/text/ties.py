@@ -1,11 +1,17 @@
 """The rules by which a result was chosen, and the efficient allocations that were not."""
 
+from typing import TYPE_CHECKING
+
 from pkdsl.base.text import counted
+from pkdsl.report.accounts import Solved, bidder_of
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
-from pkdsl.report.text.winners import BUYER, PACKAGE
-from pkdsl.results import Alternative, Result, Ties
+from pkdsl.report.text.winners import BUYER, PACKAGE, SUPPLIER
+from pkdsl.results import Alternative, Result, TenderAward, Ties
+
+if TYPE_CHECKING:
+    from pkdsl.results.tender import TenderTies
 
 _PRICES = {
     "dual": "dual",
@@ -18,23 +24,29 @@ PAYMENTS = {
     "core": "core: the least-revenue core point nearest to VCG",
     "bid": "bid: each winner's own bids",
 }
+_TENDER_PAYMENTS = {
+    **PAYMENTS,
+    "vcg": "vcg: what each winner asks, plus what its bids save",
+    "core": "core: the greatest core payments, nearest to VCG",
+    "bid": "bid: what each winner asks",
+}
 
 # The buyer, the agent's number, the package and the copies.
 _Line = tuple[str, int, str, int]
 
 
-def rules_table(result: Result, style: Style) -> Table:
-    rows = []
+def rules_table(result: Solved, style: Style) -> Table:
+    rows = [] if result.scenario is None else [("Scenario", style.name(result.scenario))]
     if result.tie_break:
         names = [f"lottery with seed {result.seed}" if rule == "lottery" else rule for rule in result.tie_break]
         rows.append(("Ties", ", then ".join(names)))
-    if result.price_rule is not None:
+    if isinstance(result, Result) and result.price_rule is not None:
         dual_exists = result.price_rule != "dual" or result.equilibrium.reason == "lp_tight"
         rows.append(("Prices", _PRICES[result.price_rule] if dual_exists else "found by search, as no duals apply"))
-    if result.price_order:
+    if isinstance(result, Result) and result.price_order:
         rows.append(("Price order", ", ".join(map(style.package, result.price_order))))
     if result.payment_rule is not None:
-        rows.append(("Payments", PAYMENTS[result.payment_rule]))
+        rows.append(("Payments", (PAYMENTS if isinstance(result, Result) else _TENDER_PAYMENTS)[result.payment_rule]))
     return Table("Rules", [Column(), Column(width=64)], rows)
 
 
@@ -44,25 +56,31 @@ def ties_section(result: Result, style: Style) -> str | None:
         return None
     lines = paragraph(ties_count(ties))
     if ties.others:
-        lines += ["", *table_lines(others_table(ties.others, style), style)]
+        lines += ["", *table_lines(others_table(ties, style), style)]
     return section("Ties", lines, style)
 
 
-def ties_count(ties: Ties) -> str:
+def ties_count(ties: "Ties | TenderTies") -> str:
+    sale = isinstance(ties, Ties)
+    best, noun, total = (
+        ("efficient allocation", "allocation", "welfare") if sale else ("cheapest award", "award", "cost")
+    )
     if ties.unique is None:
-        return "Whether the efficient allocation is unique is undecided."
+        return f"Whether the {best} is unique is undecided."
     if ties.unique:
-        return "The efficient allocation is unique."
+        return f"The {best} is unique."
     if not ties.others:
-        return "The efficient allocation is not unique; --alternatives N lists up to N others."
-    others = counted(len(ties.others), "other allocation")
+        return f"The {best} is not unique; --alternatives N lists up to N others."
+    others = counted(len(ties.others), f"other {noun}")
     if ties.complete:
-        return f"The same welfare is reached by exactly {others}:"
+        return f"The same {total} is reached by exactly {others}:"
     more = "There may be more" if ties.complete is None else "There are more"
-    return f"The same welfare is reached by the {others} below. {more}."
+    return f"The same {total} is reached by the {others} below. {more}."
 
 
-def others_table(others: list[Alternative], style: Style) -> Table:
+def others_table(ties: "Ties | TenderTies", style: Style) -> Table:
+    sale = isinstance(ties, Ties)
+    others: list[Alternative | list[TenderAward]] = [*ties.others]
     rows = [
         ("" if index else number, *line)
         for number, other in enumerate(others, 1)
@@ -76,12 +94,13 @@ def others_table(others: list[Alternative], style: Style) -> Table:
         return [number, buyer, *([agent if copies else ""] if by_agent else []), package, copies or ""]
 
     agent = numeric("Agent") if by_agent else []
-    columns = [*numeric("No."), BUYER, *agent, PACKAGE, *numeric("Quantity")]
-    return Table("Other efficient allocations", columns, rows, cells)
+    columns = [*numeric("No."), BUYER if sale else SUPPLIER, *agent, PACKAGE, *numeric("Quantity")]
+    return Table("Other efficient allocations" if sale else "Other cheapest awards", columns, rows, cells)
 
 
-def _lines(other: Alternative, style: Style) -> list[_Line]:
-    lines = [(style.name(won.buyer), won.agent, style.package(won.package), won.quantity) for won in other.allocation]
-    if other.kept:
+def _lines(other: Alternative | list[TenderAward], style: Style) -> list[_Line]:
+    awards = other.allocation if isinstance(other, Alternative) else other
+    lines = [(style.name(bidder_of(won)), won.agent, style.package(won.package), won.quantity) for won in awards]
+    if isinstance(other, Alternative) and other.kept:
         lines.append(("(the seller)", 1, style.package(other.kept.package), 1))
     return lines or [("(nobody)", 1, "", 0)]

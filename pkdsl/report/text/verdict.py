@@ -3,8 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from pkdsl.report.accounts import Solved, total_of
 from pkdsl.report.layout import figures, paragraph, section
 from pkdsl.report.style import Style, Tone, percentage
+from pkdsl.report.text.rules import named, no_feasible_award
 from pkdsl.results import Equilibrium, Result
 
 _EXISTS = "An equilibrium exists: at its prices, nobody would rather trade differently."
@@ -35,15 +37,26 @@ class Asked(NamedTuple):
 NOTHING_MORE = Asked()
 
 
-def verdict(result: Result, style: Style, asked: Asked = NOTHING_MORE) -> str:
+def verdict(result: Solved, style: Style, asked: Asked = NOTHING_MORE) -> str:
     """One sentence on one line, and after a stop another on what was left undone."""
     cause, undone = stop_cause(result.stopped_by), _undone(result, asked)
+    if result.status == "infeasible":
+        first = style.paint(no_feasible_award(result, style), "bad")
+        if result.stopped_by is not None:
+            return f"{first}\n" + style.paint(f"{cause}. Left undone: narrowing the conflict.", "doubt")
+        return first
+    if (total := total_of(result)) is None:
+        return style.paint(f"{cause} before any award was found: whether one exists is undecided.", "doubt")
     if result.status == "stopped":
-        first = style.paint(f"{cause}: this allocation is the best found so far, and is unproven.", "doubt")
-    elif result.equilibrium.reason == "undecided":
+        found = "allocation is the best" if isinstance(result, Result) else "award is the cheapest"
+        first = style.paint(f"{cause}: this {found} found so far, and is unproven.", "doubt")
+    elif isinstance(result, Result) and result.equilibrium.reason == "undecided":
         first = style.paint(f"{cause}: the allocation is efficient, but equilibrium is undecided.", "doubt")
     else:
-        first = style.paint(*_VERDICTS[result.equilibrium.reason])
+        if isinstance(result, Result):
+            first = _on_equilibrium(result.equilibrium, style)
+        else:
+            first = style.paint(f"This award is proven to cost least: {style.amount(total)}.", "good")
         if result.stopped_by is not None:
             return f"{first}\n" + style.paint(
                 f"{cause}. Left undone: {undone or 'the evidence for checking'}.", "doubt"
@@ -51,7 +64,23 @@ def verdict(result: Result, style: Style, asked: Asked = NOTHING_MORE) -> str:
     return f"{first}\n" + style.paint(f"Also left undone: {undone}.", "doubt") if undone else first
 
 
-def advice(result: Result) -> list[str]:
+def _on_equilibrium(equilibrium: Equilibrium, style: Style) -> str:
+    if equilibrium.reason != "not_defined":
+        return style.paint(*_VERDICTS[equilibrium.reason])
+    return style.paint(
+        f"The allocation is proven efficient; equilibrium is not defined under {_causes(equilibrium, style)}.", "good"
+    )
+
+
+def _causes(equilibrium: Equilibrium, style: Style) -> str:
+    return named("the rule", "the rules", equilibrium.rules, style) or "these rules"
+
+
+def advice(result: Solved) -> list[str]:
+    if not isinstance(result, Result) or result.status != "optimal":
+        return []
+    if result.equilibrium.reason == "not_defined":
+        return [] if result.payments is not None or result.stopped_by else [_CHARGE_ANYWAY]
     if result.equilibrium.exists is not False:
         return []
     return [_WHY_NONE] if result.payments is not None or result.stopped_by else [_CHARGE_ANYWAY, _WHY_NONE]
@@ -59,6 +88,8 @@ def advice(result: Result) -> list[str]:
 
 def without_prices(equilibrium: Equilibrium, stopped_by: str | None, style: Style) -> str:
     """The whole answer to a question about prices, when there are none to speak of."""
+    if equilibrium.reason == "not_defined":
+        return f"{_on_equilibrium(equilibrium, style)}\n{_CHARGE_ANYWAY}"
     if equilibrium.exists is None:
         return style.paint(f"{stop_cause(stopped_by)}: equilibrium is undecided, so there are no prices yet.", "doubt")
     return "\n".join([style.paint(*_VERDICTS[equilibrium.reason]), _CHARGE_ANYWAY, _WHY_NONE])
@@ -68,16 +99,19 @@ def stop_cause(stopped_by: str | None) -> str:
     return "Interrupted" if stopped_by == "interrupt" else "Stopped by the time limit"
 
 
-def _undone(result: Result, asked: Asked) -> str:
+def _undone(result: Solved, asked: Asked) -> str:
     if result.stopped_by is None:
         return ""
-    exists = result.equilibrium.exists
-    prices_due = exists is not False and (exists or asked.prices is not None)
+    exists, prices, payments = None, asked.prices or "dual", asked.payments
+    prices_undone = False
+    if isinstance(result, Result) and result.equilibrium.reason != "not_defined":
+        exists = result.equilibrium.exists
+        prices_due = exists is not False and (exists or asked.prices is not None)
+        prices_undone = prices_due and (result.prices is None or result.price_rule not in (None, prices))
     payments_due = asked.payments is not None and (asked.payments != "equilibrium" or exists is not False)
-    prices, payments = asked.prices or "dual", asked.payments
     missing = {
         "breaking ties": asked.tie_break and not result.tie_break,
-        f"{prices} prices": prices_due and (result.prices is None or result.price_rule not in (None, prices)),
+        f"{prices} prices": prices_undone,
         f"{payments} payments": payments_due and result.payment_rule != payments,
         "the search for other allocations": asked.alternatives and (not result.ties or result.ties.complete is None),
     }
@@ -89,24 +123,30 @@ def welfare_section(result: Result, style: Style) -> str:
 
 
 def welfare_figures(result: Result) -> list[tuple[str, Fraction]]:
+    rows: list[tuple[str, Fraction | None]]
     if result.status == "stopped":
         rows = [("Best found (unproven)", result.welfare), ("Upper bound on SWP", result.welfare_bound)]
     else:
         rows = [("Efficient allocation (SWP)", result.welfare)]
     if result.swlp is not None:
         rows.append(("Linear relaxation (SWLP)", result.swlp))
-        if result.status == "optimal" and result.swlp != result.welfare:
-            rows.append(("Gap", result.swlp - result.welfare))
-    return rows
+        if result.status == "optimal" and result.welfare not in (None, result.swlp):
+            rows.append(("Gap", result.swlp - (result.welfare or 0)))
+    return [(name, amount) for name, amount in rows if amount is not None]
 
 
 def comparison(result: Result, style: Style) -> str:
     reason = result.equilibrium.reason
-    if result.status == "stopped":
+    if result.status == "stopped" and result.welfare is not None and result.welfare_bound is not None:
         room = result.welfare_bound - result.welfare
         share = f" ({percentage(room, result.welfare_bound)} of the bound)" if result.welfare_bound > 0 else ""
         sentence = f"A better allocation could add at most {style.amount(room)}{share}."
-        return sentence if reason == "not_asked" else f"{sentence} Whether an equilibrium exists is undecided."
+        return f"{sentence} Whether an equilibrium exists is undecided." if reason == "undecided" else sentence
+    if reason == "not_defined":
+        return (
+            f"Prices that are the same for everyone have no agreed meaning under {_causes(result.equilibrium, style)}, "
+            "so there is no SWLP to compare. They have one only if every rule is an upper limit on one buyer at a time."
+        )
     if result.swlp is None:
         return "SWLP was not asked for." if reason == "not_asked" else "SWLP was not reached."
     if result.swlp == result.welfare:

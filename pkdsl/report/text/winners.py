@@ -3,14 +3,27 @@
 from fractions import Fraction
 
 from pkdsl.base.text import counted
-from pkdsl.report.accounts import Outcome, bills, copies_sold, has_own_payments, prices_paid, revenue_and_profit
+from pkdsl.report.accounts import (
+    Outcome,
+    Solved,
+    awards_of,
+    bid_of,
+    bidder_of,
+    bills,
+    copies_sold,
+    has_own_payments,
+    prices_paid,
+    revenue_and_profit,
+    winner_count,
+)
 from pkdsl.report.layout import SHOWN_ROWS
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
-from pkdsl.results import Award, Price, Result
+from pkdsl.results import Award, Price, Result, TenderAward
 from pkdsl.results.base import units_key
 
 BUYER = Column("Buyer", width=24)
+SUPPLIER = Column("Supplier", width=24)
 PACKAGE = Column("Package")
 
 
@@ -18,34 +31,35 @@ def no_winners(result: Result) -> str:
     return "None found yet." if result.status == "stopped" else "Nobody wins anything."
 
 
-def winners_table(result: Result, style: Style) -> Table:
-    awards = result.allocation
-    prices = prices_paid(result)
+def winners_table(result: Solved, style: Style) -> Table:
+    awards, sale = awards_of(result), isinstance(result, Result)
+    prices = prices_paid(result) if isinstance(result, Result) else {}
     several = any(award.quantity != 1 for award in awards)
     if several:
         titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
     else:
         titles = ["Value", *(["Price", "Surplus"] if prices else [])]
 
-    def cells(award: Award) -> list[Cell]:
+    def cells(award: Award | TenderAward) -> list[Cell]:
         price, quantity = prices.get(units_key(award.package), Fraction()), award.quantity
         numbers: dict[str, Cell] = {
             "Quantity": quantity,
-            "Value each": award.value,
+            "Value each": bid_of(award),
             "Price each": price,
-            "Value": award.value * quantity,
+            "Value": bid_of(award) * quantity,
             "Price": price,
             "Pays": price * quantity,
-            "Surplus": (award.value - price) * quantity,
+            "Surplus": (bid_of(award) - price) * quantity,
         }
-        return [style.name(award.buyer), style.package(award.package), *(numbers[title] for title in titles)]
+        return [style.name(bidder_of(award)), style.package(award.package), *(numbers[title] for title in titles)]
 
-    value = sum((award.value * award.quantity for award in awards), Fraction())
+    value = sum((bid_of(award) * award.quantity for award in awards), Fraction())
     paid = sum((prices.get(units_key(award.package), 0) * award.quantity for award in awards), Fraction())
     totals: dict[str, Cell] = {"Value": value, "Price": paid, "Pays": paid, "Surplus": value - paid}
     totals["Quantity"] = sum(award.quantity for award in awards)
-    total = ["Total", counted(len({award.buyer for award in awards}), "winner"), *(totals.get(t, "") for t in titles)]
-    columns = [BUYER, PACKAGE, *numeric(*titles)]
+    total = ["Total", counted(winner_count(result), "winner"), *(totals.get(t, "") for t in titles)]
+    headings = titles if sale else [title.replace("Value", "Amount") for title in titles]
+    columns = [BUYER if sale else SUPPLIER, PACKAGE, *numeric(*headings)]
     name = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
     return Table(name, columns, awards, cells, total if len(awards) > 1 else None)
 
