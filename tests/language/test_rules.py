@@ -17,7 +17,8 @@ TESTS = Path(__file__).parents[1]
 SAMPLES = [*sorted(TESTS.glob("clearing/rules/*.pkd")), TESTS / "editors/tricky_tender.pkd"]
 SALE = "items A, B, Low, each\nset S = A, Low\ngroup G = x\nbuyer x: A = 1\nbuyer each: B = 1\n"
 TENDER = "need A, B quantity 5\nsupplier x: A = 1 or B = 1\n"
-WORDS = [
+WORDS = [*KEYWORDS, "each", "for", "from", "of", "units", "packages", "amount", "winners", "winner", "quantity"]
+WORDS += ["exactly", "Each", "ITEM", "AB", "7"]
     *KEYWORDS,
     *[
         "each",
