@@ -19,25 +19,6 @@ SALE = "items A, B, Low, each\nset S = A, Low\ngroup G = x\nbuyer x: A = 1\nbuye
 TENDER = "need A, B quantity 5\nsupplier x: A = 1 or B = 1\n"
 WORDS = [*KEYWORDS, "each", "for", "from", "of", "units", "packages", "amount", "winners", "winner", "quantity"]
 WORDS += ["exactly", "Each", "ITEM", "AB", "7"]
-    *KEYWORDS,
-    *[
-        "each",
-        "for",
-        "from",
-        "of",
-        "units",
-        "packages",
-        "amount",
-        "winners",
-        "winner",
-        "quantity",
-        "exactly",
-        "Each",
-        "ITEM",
-        "AB",
-        "7",
-    ],
-]
 
 
 def load(*texts):
