@@ -250,6 +250,8 @@ class Market:
     def to_frame(self, table: str = "bids", *, floats: bool = False) -> "pd.DataFrame":
         """One table as a pandas frame. `pkdsl.from_frame` reads the bids back.
 
+        The table of bids holds no rule, range, fee or discount. To keep a whole market, use `pkdsl.convert`.
+
         Args:
             table: `bids`, `costs`, `edges`, `rules`, `sets`, `groups` or `scenarios`; of a sale also `items` or
                 `reserves`; of a tender also `needs`, `ranges`, `fees` or `discounts`. Under a `values` statement, bids
@@ -294,7 +296,8 @@ class Market:
         kind, item, bidder = (": tender", "need", "supplier") if self.tender else ("", "item", "buyer")
         rules = f", with {counted(len(self.rules), 'rule')}" if self.rules else ""
         chosen = "" if self.scenario is None else f", in scenario {cite_name(self.scenario)}"
-        sizes = f"{counted(len(self.items), item)}, {counted(len(self.buyers), bidder)} and {counted(bids, 'bid')}"
+        counts = (len(self.items), item), (len(self.buyers), bidder), (bids, "bid")
+        sizes = "{}, {} and {}".format(*(f"{n} {noun}{'' if n == 1 else 's'}" for n, noun in counts))
         return f"<Market{kind} of {sizes}{rules}{chosen}>"
 
 

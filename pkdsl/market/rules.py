@@ -1,5 +1,6 @@
 """Rules on the award, and the sets, groups and scenarios that go with them, as they were stated."""
 
+import re
 from collections.abc import Callable, Container
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -12,7 +13,7 @@ Relation = Literal["<=", ">=", "="]
 Each = Literal["bidder", "winner"]
 
 # After `of`, `for` or `each`, these words have a meaning of their own.
-_RULE_WORDS = ("each", "for", "item", "buyer", "supplier", "winner")
+_RULE_WORDS = "(?i)each|for|item|buyer|supplier|winner"
 
 
 class Rule(NamedTuple):
@@ -66,7 +67,7 @@ def write_rule(
     """What follows `rule NAME:`. A `bidder` is called buyer or supplier."""
 
     def word(name: str) -> str:
-        return in_quotes(name) if name.lower() in _RULE_WORDS or is_run(name, items) else quote_name(name)
+        return in_quotes(name) if re.fullmatch(_RULE_WORDS, name) or is_run(name, items) else quote_name(name)
 
     terms = " + ".join(word(name) if n == 1 else f"{number(n)}*{word(name)}" for name, n in rule.items)
     of = f" of each {terms or 'item'}" if rule.each_item else terms and f" of {terms}"

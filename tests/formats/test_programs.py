@@ -56,7 +56,7 @@ WORKED = [
     ("item A supply 2\ncost A = 3, 4\nreserve A = 9\nbuyer x: 2 of (A = 1)\nrule r: units >= 1", None, "3"),
     ("need B, A quantity 3\ncost A = 1, 2, 4\nceiling A = 5.5\nsupplier x: 1..9 * A = 2 each or 3*B = 1", None, "13.5"),
     (
-        'need "End\\n", 東京\nsupplier 東: "End\\n" = 1 or 東京 = 2\nfee 東 = 4\nrule "\\nEnd": winners of each item <= 1',
+        'need "End\\n", 東京\nsupplier 東: "End\\n" = 1 or 東京 = 2\nfee 東 = 4\nrule "\\nEnd": winners <= 1',
         None,
         "7",
     ),

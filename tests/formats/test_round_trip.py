@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 KEYWORDS = "item items supply cost step steps inf edge graph complete buyer reserve values monotone or xor of OR ſteps"
 RULE_WORDS = (
     "need needs quantity exactly ceiling supplier each fee discount from units packages amount winners winner for rule "
-    "set group scenario Each EACH FOR ıtem ſupplier WINNER % ≤ <= 5%"
+    "set group scenario bidder buyers Each EACH FOR ıtem ſupplier WINNER % ≤ <= 5%"
 )
 SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "schemas/market.schema.json").read_bytes()))
 AWKWARD = [
