@@ -26,6 +26,7 @@ nav:
       - payments.md
       - ties.md
       - auction.md
+      - scenarios.md
       - batch.md
   - Check and share:
       - explain.md

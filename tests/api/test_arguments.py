@@ -5,7 +5,8 @@ import inspect
 from dataclasses import fields
 from importlib import import_module
 
-import numpy as np
+import numpy as npfrom typing import get_args, get_type_hints
+
 import pytest
 
 import pkdsl
@@ -72,12 +73,13 @@ def test_a_slip_in_a_choice_gets_a_suggestion(call, meant):
         call()
 
 
-@pytest.mark.parametrize("name", ["solve", "auction", "price_ranges", "quote", "explain", "verify"])
+@pytest.mark.parametrize("name", ["solve", "auction", "price_ranges", "quote", "explain", "verify", "compare"])
 def test_a_return_type_has_a_public_name(name):
-    returned = inspect.signature(getattr(pkdsl, name)).return_annotation
-    for module in (pkdsl, import_module("pkdsl.results")):
-        assert returned.__name__ in module.__all__
-        assert getattr(module, returned.__name__) is returned
+    annotation = get_type_hints(getattr(pkdsl, name), localns={"TenderResult": pkdsl.TenderResult})["return"]
+    for returned in get_args(annotation) or [annotation]:
+        for module in (pkdsl, import_module("pkdsl.results")):
+            assert returned.__name__ in module.__all__
+            assert getattr(module, returned.__name__) is returned
 
 
 def test_type_checkers_see_every_public_name():

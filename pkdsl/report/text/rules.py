@@ -54,10 +54,10 @@ def cannot_be_met(conflict: Sequence[str], needs: Sequence[str], style: Style) -
 
 def conflict_note(result: Solved) -> str:
     if result.stopped_by is not None:
-        return "The stop came before this list was proven minimal, so fewer of them may already conflict."
+        return "The stop came before this conflict was proven minimal, so some of its parts may not be needed."
     if len(result.conflict or ()) == 1:
-        return "No choice of the bids meets this, even with every other rule and need dropped."
-    return "Without any one of these, the others in this list could be met. Other conflicts may remain."
+        return "No choice of the bids can meet it, even if nothing else is required."
+    return "Drop any one part of this conflict, and its other parts can be met. Other conflicts may remain."
 
 
 def named(one: str, several: str, names: Sequence[str], style: Style) -> str:
