@@ -42,7 +42,9 @@ def test_standard_output_is_utf8_in_any_locale(spawn):
     ("arguments", "cause"),
     [
         ("convert one.pkd", "no format is given"),
-        ("convert one.pkd -o out.csv", "does not show a format"),
+        ("convert one.pkd -o out.txt", "does not show a format"),
+        ("convert one.pkd -o out.csv", "could lose its rules"),
+        ("convert one.pkd --scenario lean -o out.lp", "there is no scenario lean"),
         ("convert one.pkd --to yaml", "choose from pkd, json, lp, mps"),
         ("convert one.pkd --to lp -o out.json", "ends in .json"),
         ("convert one.pkd --relax -o out.json", "only a program can be relaxed"),
