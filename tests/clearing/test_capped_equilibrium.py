@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import pkdsl
@@ -176,6 +176,7 @@ def check_prices(market, result, rows):
 
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
+@example(153)  # a small price among huge ones
 def test_verdict_and_prices_agree_with_enumeration(seed):
     market = random_capped(Random(seed))
     result, rows = check_verdict(market)

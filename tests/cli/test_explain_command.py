@@ -20,7 +20,7 @@ def test_an_equilibrium_gives_prices_and_how_to_ask_more(run):
 def test_a_loser_learns_whom_he_had_to_beat(run):
     out = run("explain", "one.pkd", "--buyer", "low").out
     assert "displace high's A = 3" in out
-    assert "any bid above 3 (1 more than he bid)" in out
+    assert "Any bid above 3 wins it (1 more than was bid)" in out
 
 
 def test_json_has_the_bounds_on_a_price(run):

@@ -153,5 +153,5 @@ class Indifference:
 def _added(amounts: Integers, position: int, more: int) -> Integers:
     total = integers([int(amounts[position]) + more])
     amounts = amounts.astype(np.result_type(amounts, total))
-    amounts[position] = total[0]
+    amounts[position] = total.item()
     return amounts

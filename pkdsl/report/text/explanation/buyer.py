@@ -106,11 +106,14 @@ def _at_prices(bid: BidExplanation, style: Style) -> str:
 
 def _alternative(bid: BidExplanation, threshold: Threshold, buyer: str, tender: bool, style: Style) -> str:
     def is_this_bid(change: Change) -> bool:
-        if bid.up_to is not None:
-            return False  # the changes show which quantity of the range it is
-        return (change.buyer, change.agent, change.package) == (buyer, bid.agent, bid.package)
+        same = change.package == bid.package
+        if bid.up_to is not None and bid.rate is not None and change.package.keys() == bid.package.keys():
+            further = sum(change.package.values()) - sum(bid.package.values())
+            in_range = further >= 0 and sum(change.package.values()) <= bid.up_to
+            same = in_range and change.value == bid.value + further * bid.rate
+        return same and (change.buyer, change.agent) == (buyer, bid.agent)
 
-    copies = sum(abs(change.quantity) for change in threshold.changes if is_this_bid(change)) or bid.won or 1
+    copies = abs(sum(change.quantity for change in threshold.changes if is_this_bid(change)))
     others = [change for change in threshold.changes if not is_this_bid(change)]
     if bid.won:
         opening = "Without it" if copies == bid.won else f"With {copies:,} fewer"
