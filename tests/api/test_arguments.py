@@ -4,9 +4,9 @@ import ast
 import inspect
 from dataclasses import fields
 from importlib import import_module
+from typing import get_args, get_type_hints
 
-import numpy as npfrom typing import get_args, get_type_hints
-
+import numpy as np
 import pytest
 
 import pkdsl
