@@ -13,7 +13,7 @@ from pkdsl.base.text import printable
 from pkdsl.formats.content import read_content
 from pkdsl.formats.decoding import decode
 from pkdsl.formats.json.scanner import Path, Value, write_path
-from pkdsl.results import Result
+from pkdsl.results import Result, TenderResult
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification
 from pkdsl.verification.checks.auction import examine_auction
@@ -27,7 +27,7 @@ _HOW_TO_SAVE = "save one with `pkdsl solve FILE --output result.json`"
 
 def verify(
     market: MarketLike,
-    result: Result | AuctionResult | str | os.PathLike[str],
+    result: Result | TenderResult | AuctionResult | str | os.PathLike[str],
     *,
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
@@ -52,8 +52,10 @@ def verify(
         return delivered(examine(as_market(market), stated))
 
 
-def as_result(result: Result | AuctionResult | str | os.PathLike[str]) -> Result | AuctionResult:
-    if isinstance(result, Result | AuctionResult):
+def as_result(
+    result: Result | TenderResult | AuctionResult | str | os.PathLike[str],
+) -> Result | TenderResult | AuctionResult:
+    if isinstance(result, Result | TenderResult | AuctionResult):
         return result
     if isinstance(result, str):
         return _parse(result, "the text", "a string is read as JSON; give a file as a Path")
@@ -63,11 +65,11 @@ def as_result(result: Result | AuctionResult | str | os.PathLike[str]) -> Result
     return read_result(read_content(name), name)
 
 
-def read_result(data: bytes, name: str) -> Result | AuctionResult:
+def read_result(data: bytes, name: str) -> Result | TenderResult | AuctionResult:
     return _parse(decode(data, name).text, name, _HOW_TO_SAVE)
 
 
-def _parse(text: str, name: str, hint: str) -> Result | AuctionResult:
+def _parse(text: str, name: str, hint: str) -> Result | TenderResult | AuctionResult:
     text = text.removeprefix("\ufeff")
     result = _validate(text, name, hint)
     # Readers of JSON differ on which of two values counts, so another reader could see a result that was not checked.
@@ -88,10 +90,23 @@ def _repeated_key(value: Value) -> Path | None:
     return None
 
 
-def _validate(text: str, name: str, hint: str) -> Result | AuctionResult:
+def _is_of_tender(text: str) -> bool:
+    # An item or a bidder can have this name too, so finding the word is not enough.
+    if '"total_cost"' not in text:
+        return False
+    try:
+        document = json.loads(text, parse_int=str)
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(document, dict) and "total_cost" in document
+
+
+def _validate(text: str, name: str, hint: str) -> Result | TenderResult | AuctionResult:
     of_auction = _AUCTION_KEY.search(text) is not None
     try:
-        return (AuctionResult if of_auction else Result).from_json(text)
+        if of_auction:
+            return AuctionResult.model_validate_json(text)
+        return (TenderResult if _is_of_tender(text) else Result).model_validate_json(text)
     except ValidationError as error:
         mistakes = error.errors(include_url=False, include_input=False)
     if not mistakes[0]["loc"]:

@@ -21,7 +21,7 @@ class Claim(Record):
         rests_on: `arithmetic` is sums over the market and the evidence, or a counterexample. `enumeration` is a branch
             and bound in whole numbers. Both are exact. `scip` is a search by SCIP, which rests on floating point.
         detail: What is wrong, or why the claim is open.
-        buyers: The buyers at fault, if it fails.
+        buyers: The buyers or suppliers at fault, if it fails.
         partition: The partition at fault, if it fails.
     """
 

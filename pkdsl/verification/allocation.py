@@ -3,29 +3,32 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
 
 from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.results import Award, Kept, Share
+from pkdsl.results.trade import TenderAward
 from pkdsl.verification.errors import ClaimFailed, expect, figure
-from pkdsl.verification.market_model import MarketModel, Quantity, Who, package_of
+from pkdsl.verification.market_model import Demand, MarketModel, package_of
+from pkdsl.verification.outcome import Outcome
+from pkdsl.verification.rules import Offer, Quantity, Who
 
 Holdings = dict[Who, dict[Package, Quantity]]
 
 
-def holdings_of(model: MarketModel, filled: Iterable[Award | Share]) -> Holdings:
+def holdings_of(model: MarketModel, filled: Iterable[Award | Share | TenderAward]) -> Holdings:
     """What each agent holds. Raises ClaimFailed unless these are its bids, at their values, within its count."""
     holdings: Holdings = {}
     for entry in with_checkpoints(filled):
-        who, package, blamed = (entry.buyer, entry.agent), package_of(entry.package), [entry.buyer]
+        who, package, amount, _ = offer_of(entry)
+        blamed = [who[0]]
         if (demand := model.agents.get(who)) is None:
             raise ClaimFailed(f"{model.cite_agent(who)} is not in the market", blamed)
-        if package not in demand.values:
+        if not (amounts := _amounts_bid(demand, package)):
             raise ClaimFailed(f"{model.cite_agent(who)} did not bid on {model.cite(package)}", blamed)
-        if entry.value != demand.values[package]:
+        if amount not in amounts:
             what = f"the bid of {model.cite_agent(who)} on {model.cite(package)}"
-            expect(what, entry.value, demand.values[package], entry.buyer)
+            expect(what, amount, min(amounts), who[0])
         if entry.quantity <= 0:
             raise ClaimFailed(f"{model.cite_agent(who)} gets {figure(entry.quantity)} of {model.cite(package)}", blamed)
         lots = holdings.setdefault(who, {})
@@ -52,26 +55,30 @@ def value_of(model: MarketModel, holdings: Holdings) -> Fraction:
     return sum((worth(lots, model.agents[who].values) for who, lots in with_checkpoints(holdings.items())), Fraction(0))
 
 
-class Allocation:
-    """A whole allocation. Its `cost` and `welfare` raise ClaimFailed if it cannot be supplied."""
+class Allocation(Outcome):
+    """A whole award, as a result states it. Raises ClaimFailed unless it is made of the market's bids."""
 
-    def __init__(self, model: MarketModel, awards: list[Award], kept: Kept | None) -> None:
-        self.model = model
-        filled: list[Award | Share] = [*awards]
+    def __init__(self, model: MarketModel, awards: Iterable[Award | TenderAward], kept: Kept | None = None) -> None:
+        wins: Counter[Offer] = Counter()
+        filled: list[Award | Share | TenderAward] = [*awards]
         if kept is not None:
             filled.append(Share(buyer=None, agent=1, package=kept.package, quantity=Fraction(1), value=kept.value))
         self.holdings = holdings_of(model, filled)
-        self.partition = {package: int(copies) for package, copies in copies_of(self.holdings).items()}
-        self.bought: defaultdict[str, Counter[Package]] = defaultdict(Counter)
-        self.values: defaultdict[str, Fraction] = defaultdict(Fraction)
-        for award in with_checkpoints(awards):
-            self.bought[award.buyer][package_of(award.package)] += award.quantity
-            self.values[award.buyer] += award.value * award.quantity
+        for entry in with_checkpoints(filled):
+            wins[offer_of(entry)] += int(entry.quantity)
+        super().__init__(model, wins)
 
-    @cached_property
-    def cost(self) -> Fraction:
-        return self.model.cost(self.partition)
 
-    @cached_property
-    def welfare(self) -> Fraction:
-        return value_of(self.model, self.holdings) - self.cost
+def offer_of(entry: Award | Share | TenderAward) -> Offer:
+    if isinstance(entry, TenderAward):
+        return Offer((entry.supplier, entry.agent), package_of(entry.package), entry.amount)
+    return Offer((entry.buyer, entry.agent), package_of(entry.package), entry.value)
+
+
+def _amounts_bid(demand: Demand, package: Package) -> list[Fraction]:
+    """There are several if ranges overlap."""
+    amounts = [demand.values[package]] if package in demand.values else []
+    if len(package) == 1:
+        ((item, units),) = package
+        amounts += [r.fixed + r.rate * units for r in demand.ranges if r.item == item and r.low <= units <= r.high]
+    return amounts

@@ -7,38 +7,47 @@ from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.base.text import clip, printable
 from pkdsl.market import Market
 from pkdsl.market.fingerprint import fingerprint
-from pkdsl.results import Lot, Result
+from pkdsl.results import Lot, Result, TenderResult
 from pkdsl.results.base import Stop
 from pkdsl.results.verification import Claim, ProofKind, Verification
-from pkdsl.verification.checks import allocation, equilibrium, fractional, payments
+from pkdsl.verification.checks import allocation, equilibrium, fractional, payments, rules, tender
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, NotChecked, Undecided
 
 _PAYMENTS = {
-    "equilibrium": "Each winner pays the prices of his packages",
-    "bid": "Each winner pays his bids",
-    "vcg": "Each winner pays what he costs the others (VCG)",
+    "equilibrium": "Each winner pays the prices of its packages",
+    "bid": "Each winner pays its bids",
+    "vcg": "Each winner pays what it costs the others (VCG)",
     "core": "No coalition blocks the payments",
     None: "The payments follow a rule",
 }
+_TENDER_PAYMENTS = _PAYMENTS | {
+    "bid": "Each winner is paid its total",
+    "vcg": "Each winner is paid what it saves the purchaser (VCG)",
+}
+_FEASIBLE = ("supply", "needs", "scenario", "rules")
 
 
 class Check(NamedTuple):
-    """`run` returns what the claim rests on, or None for arithmetic. It `needs` those claims to hold."""
+    """`run` returns what the claim rests on, or None for arithmetic. It `needs` those claims to hold, if made."""
 
     name: str
     statement: str
     run: Callable[[Context], ProofKind | None] = allocation.decline
-    needs: tuple[str, ...] = ("supply",)
+    needs: tuple[str, ...] = ("supply", "needs")
 
 
-def examine(market: Market, result: Result, checks: Iterable[Check] | None = None) -> Verification:
+_VERDICT = Check("verdict", "The status and the verdict fit the rest", equilibrium.check_verdict, ())
+_ALTERNATIVES = Check("alternatives", "The alternatives are feasible, tied and distinct", allocation.check_alternatives)
+
+
+def examine(market: Market, result: Result | TenderResult, checks: Iterable[Check] | None = None) -> Verification:
     context, digest = Context(market, result), fingerprint(market)
     claims: dict[str, Claim] = {}
     stopped_by: Stop | None = None
-    for check in checks or checks_of(result, digest):
+    for check in checks or checks_of(market, result, digest):
         claim = Claim(name=check.name, statement=check.statement, status="undecided")
-        unmet = [claims[name].status for name in check.needs if name not in context.proven]
+        unmet = [claims[name].status for name in check.needs if name in claims and name not in context.proven]
         if check.run is allocation.decline:
             claim = claim.model_copy(update={"status": "not_checked"})
         elif unmet and "undecided" not in unmet:
@@ -74,10 +83,13 @@ def _outcome(context: Context, check: Check) -> dict[str, object]:
     return {"status": "holds", "rests_on": basis}
 
 
-def checks_of(result: Result, digest: str) -> Iterator[Check]:
+def checks_of(market: Market, result: Result | TenderResult, digest: str) -> Iterator[Check]:
     """Sums come before searches, so that a time limit leaves as little open as it can."""
 
     def check_fingerprint(context: Context) -> None:
+        if not same_kind:
+            kinds = ("sale", "tender") if market.tender else ("tender", "sale")
+            raise ClaimFailed("the result is of a {}, and this market is a {}".format(*kinds))
         if result.fingerprint is None:
             raise NotChecked("the result has no fingerprint")
         if result.fingerprint != digest:
@@ -85,17 +97,83 @@ def checks_of(result: Result, digest: str) -> Iterator[Check]:
                 f"the result is for {printable(clip(result.fingerprint, 80))}, and this market is {digest}"
             )
 
-    priced = result.prices is not None
-    at_prices = ("supply", "prices") if priced else ("supply",)
+    same_kind = isinstance(result, TenderResult) == (market.tender is not None)
     yield Check("fingerprint", "The result is for this market", check_fingerprint, ())
+    if not same_kind:
+        return
+    awarded = allocation.has_award(result)
+    ruled = bool(market.rules or result.rules or result.scenario is not None)
+    if ruled:
+        yield Check("scenario", "The rules listed are those in force", rules.check_scenario, ())
+    if isinstance(result, TenderResult):
+        yield Check("items", "The needs listed are those of the market", tender.check_needs_stated, ())
+    if ruled or market.tender or not awarded or result.status == "infeasible" or result.conflict is not None:
+        yield Check("status", "The status fits the rest", allocation.check_status, ())
+    if not awarded:
+        yield from _checks_without_award(result)
+        return
     yield Check("bids", "Each award is a bid, within its agent's count", allocation.check_bids, ())
+    if ruled:
+        yield Check("rules", "The award obeys every rule in force", rules.check_rules, ("bids",))
+    yield from _sale_checks(result) if isinstance(result, Result) else _tender_checks(result)
+    yield _bound_check(result)
+    if result.payment_rule is not None or result.payments is not None:
+        needs = (*_FEASIBLE, "prices") if result.payment_rule == "equilibrium" else _FEASIBLE
+        statement = (_TENDER_PAYMENTS if market.tender else _PAYMENTS)[result.payment_rule]
+        yield Check("payments", statement, payments.check_payments, needs)
+    if result.payment_rule == "core":
+        statement = f"Of such payments, these are {'greatest' if market.tender else 'least'} and nearest VCG"
+        yield Check("core_choice", statement, payments.check_core_choice, ("payments",))
+    if isinstance(result, Result) and result.price_rule in ("lowest", "highest"):
+        yield Check("price_rule", f"The prices are the {result.price_rule}, in the order stated")
+    if result.tie_break:
+        yield Check("tie_break", "Ties were broken by the rules stated")
+    if result.ties is not None:
+        best = "awards of least cost" if market.tender else "efficient allocations"
+        if result.ties.unique or result.ties.complete:
+            yield Check("uniqueness", f"There are no more {best}")
+        elif result.ties.unique is False and not result.ties.others:
+            yield Check("uniqueness", f"There are other {best}")
+
+
+def _bound_check(result: Result | TenderResult) -> Check:
+    better = "No allocation has more welfare" if isinstance(result, Result) else "No award costs less"
+    if result.status == "optimal":
+        return Check("optimality", better, allocation.check_bound, _FEASIBLE)
+    return Check("bound", f"{better} than the bound", allocation.check_bound, _FEASIBLE)
+
+
+def _checks_without_award(result: Result | TenderResult) -> Iterator[Check]:
+    if isinstance(result, Result):
+        yield _VERDICT
+    if result.status == "stopped":
+        yield _bound_check(result)
+    elif result.status == "infeasible":
+        yield Check("conflict", "What the conflict names cannot hold together", rules.check_conflict, _FEASIBLE)
+        yield Check("infeasibility", "No award is feasible", rules.check_infeasibility, _FEASIBLE)
+        yield Check("minimality", "With any one dropped, the rest can hold", rules.check_minimality, ("conflict",))
+
+
+def _tender_checks(result: TenderResult) -> Iterator[Check]:
+    yield Check("needs", "The award meets the needs, within the caps", tender.check_needs, ("bids",))
+    yield Check("accounts", "Each winner's discount, fee and total are as stated", tender.check_accounts)
+    yield Check("outside", "The outside purchases are as stated", tender.check_outside)
+    yield Check("cost", "The purchaser's own cost is as stated", tender.check_own_cost)
+    yield Check("total_cost", "The total cost is as stated", tender.check_total_cost)
+    if result.ties is not None:
+        yield _ALTERNATIVES
+
+
+def _sale_checks(result: Result) -> Iterator[Check]:
+    priced = result.prices is not None
+    at_prices = (*_FEASIBLE, "prices")
     yield Check("supply", "The allocation is within the supply and the caps", allocation.check_supply, ("bids",))
     yield Check("cost", "The seller's cost is as stated", allocation.check_cost)
     yield Check("welfare", "The welfare is as stated", allocation.check_welfare)
     yield Check("unsold", "The unsold units are as stated", allocation.check_unsold)
-    yield Check("verdict", "The status and the verdict fit the rest", equilibrium.check_verdict, ())
+    yield _VERDICT
     if result.swlp is not None:
-        yield Check("swlp", "SWLP is as stated", fractional.check_swlp)
+        yield Check("swlp", "SWLP is as stated", fractional.check_swlp, _FEASIBLE)
     if result.equilibrium.lottery is not None:
         yield Check("lottery", "The lottery is feasible and beats the allocation", fractional.check_lottery)
     if priced:
@@ -103,28 +181,9 @@ def checks_of(result: Result, digest: str) -> Iterator[Check]:
     account = "The seller's account at the prices is as stated" if priced else "With no prices, no revenue is stated"
     yield Check("account", account, payments.check_account, at_prices)
     if result.ties is not None:
-        yield Check("alternatives", "The alternatives are feasible, tied and distinct", allocation.check_alternatives)
+        yield _ALTERNATIVES
     if priced:
         if result.price_rule == "dual" and result.equilibrium.reason == "lp_tight" and result.swlp is not None:
             yield Check("price_rule", "The prices are duals of SWLP", equilibrium.check_duals, ("prices", "swlp"))
-        yield Check("buyers", "Each agent likes his lot best at the prices", equilibrium.check_buyers, at_prices)
+        yield Check("buyers", "Each agent likes its lot best at the prices", equilibrium.check_buyers, at_prices)
         yield Check("seller", "No partition earns the seller more", equilibrium.check_seller, at_prices)
-    if result.status == "optimal":
-        yield Check("optimality", "No allocation has more welfare", allocation.check_bound)
-    else:
-        yield Check("bound", "No allocation has more welfare than the bound", allocation.check_bound)
-    if result.payment_rule is not None or result.payments is not None:
-        needs = at_prices if result.payment_rule == "equilibrium" else ("supply",)
-        yield Check("payments", _PAYMENTS[result.payment_rule], payments.check_payments, needs)
-    if result.payment_rule == "core":
-        statement = "Of such payments, these are least and nearest VCG"
-        yield Check("core_choice", statement, payments.check_core_choice, ("payments",))
-    if result.price_rule in ("lowest", "highest"):
-        yield Check("price_rule", f"The prices are the {result.price_rule}, in the order stated")
-    if result.tie_break:
-        yield Check("tie_break", "Ties were broken by the rules stated")
-    if result.ties is not None:
-        if result.ties.unique or result.ties.complete:
-            yield Check("uniqueness", "There are no more efficient allocations")
-        elif result.ties.unique is False and not result.ties.others:
-            yield Check("uniqueness", "There is another efficient allocation")

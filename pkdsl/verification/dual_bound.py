@@ -1,12 +1,13 @@
 """The Lagrangian bound: at any step prices, welfare is the agents' surplus plus the seller's margin on her steps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import lcm
 
 from pkdsl.base.job import with_checkpoints
 from pkdsl.results import Price
-from pkdsl.verification.market_model import MarketModel, Node, Quantity, package_of
+from pkdsl.verification.market_model import Demand, MarketModel, Node, package_of
+from pkdsl.verification.rules import Quantity, Who
 
 
 class DualBound:
@@ -32,14 +33,12 @@ class DualBound:
         }
         self.margin = sum(map(self._margin, with_checkpoints(model.nodes), prices))
 
-    def bound(self) -> Fraction:
+    def bound(self, agents: Mapping[Who, Demand]) -> Fraction:
         """No less than the welfare of any allocation, even of one in fractions."""
         offered = self.model.offered
-        unit = lcm(
-            self.scale, *{v.denominator for demand in self.model.agents.values() for v in demand.values.values()}
-        )
+        unit = lcm(self.scale, *{v.denominator for demand in agents.values() for v in demand.values.values()})
         finer, total = unit // self.scale, 0
-        for values, copies in with_checkpoints(self.model.agents.values()):
+        for values, copies, _ in with_checkpoints(agents.values()):
             surpluses = [
                 value.numerator * (unit // value.denominator) - self.nested[package] * finer
                 for package, value in values.items()

@@ -48,6 +48,6 @@ def expect(what: str, stated: Fraction | int | None, actual: Fraction | int | No
         raise ClaimFailed(f"{what} is {figure(actual)}, but the result says {figure(stated)}", [buyer])
 
 
-def cite_buyers(buyers: Sequence[str]) -> str:
-    named = ", ".join(map(cite_name, buyers[:_NAMED_BUYERS])) or "no buyer"
+def cite_buyers(buyers: Sequence[str], bidder: str = "buyer") -> str:
+    named = ", ".join(map(cite_name, buyers[:_NAMED_BUYERS])) or f"no {bidder}"
     return f"{named} and {len(buyers) - _NAMED_BUYERS:,} more" if len(buyers) > _NAMED_BUYERS else named

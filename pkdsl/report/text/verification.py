@@ -42,7 +42,11 @@ def conclusion(verification: Verification, style: Style) -> str:
         parts = [style.paint(f"The result holds: {counted(counts['holds'], 'claim')} checked.", "good")]
         parts += [f"Not checked: {counts['not_checked']}."] * bool(counts["not_checked"])
     if verification.holds is not False and any(claim.name == "bound" for claim in verification.claims):
-        parts.append(style.paint("Its allocation is unproven: a better one may exist.", "doubt"))
+        awarded = any(claim.name == "bids" for claim in verification.claims)
+        doubt = (
+            "Its allocation is unproven: a better one may exist." if awarded else "It has no award, yet one may exist."
+        )
+        parts.append(style.paint(doubt, "doubt"))
     if verification.stopped_by is not None:
         parts.append(_STOPS[verification.stopped_by])
     return " ".join(parts)

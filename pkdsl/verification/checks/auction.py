@@ -22,6 +22,8 @@ from pkdsl.verification.market_model import package_of
 
 def examine_auction(market: Market, auction: AuctionResult) -> Verification:
     regrets = auction.regrets
+    if market.tender is not None:
+        raise InputError.about("the result is of an auction, and this market is a tender")
     if auction.status != "ended" or regrets is None or auction.seller is None:
         raise InputError.about("the auction did not end, so it has no outcome to check")
     if auction.welfare is None or any(award.value is None for award in auction.allocation):
@@ -43,7 +45,7 @@ def examine_auction(market: Market, auction: AuctionResult) -> Verification:
     )
 
     def checks() -> Iterator[Check]:
-        for check in checks_of(result, fingerprint(market)):
+        for check in checks_of(market, result, fingerprint(market)):
             if check.name == "verdict":
                 yield check._replace(run=lambda context: _check_verdict(auction, regrets))
             elif check.name == "buyers" and auction.is_equilibrium is False:
@@ -71,7 +73,7 @@ def _check_verdict(auction: AuctionResult, regrets: Regrets) -> None:
 
 
 def _check_payments(context: Context, auction: AuctionResult) -> None:
-    """Unlike a sealed bid, a package that was squeezed out can cost its winner more than it is worth to him."""
+    """Unlike a sealed bid, a package that was squeezed out can cost its winner more than it is worth."""
     due = {buyer: worth(lots, context.prices) for buyer, lots in context.trade.bought.items()}
     for buyer in due | auction.payments:
         expect(f"the payment of {cite_name(buyer)}", auction.payments.get(buyer), due.get(buyer), buyer)
@@ -80,7 +82,7 @@ def _check_payments(context: Context, auction: AuctionResult) -> None:
 def _check_regrets(context: Context, regrets: Regrets) -> None:
     stated = {regret.buyer: regret.amount for regret in regrets.bidders}
     found = dict.fromkeys(stated, Fraction(0))
-    for who, (values, copies) in with_checkpoints(context.model.agents.items()):
+    for who, (values, copies, _) in with_checkpoints(context.model.agents.items()):
         surplus = {package: value - context.prices[package] for package, value in values.items()}
         regret = copies * max([Fraction(0), *surplus.values()]) - worth(context.trade.holdings.get(who, {}), surplus)
         found[who[0]] = found.get(who[0], Fraction(0)) + regret
@@ -129,7 +131,7 @@ def _check_increment(context: Context, auction: AuctionResult) -> None:
 
 
 def _check_squeezed_out(context: Context, auction: AuctionResult) -> None:
-    """A bidder gets what he demanded in the last round, and what was squeezed out to him."""
+    """A bidder gets its demand of the last round, and what was squeezed out to it."""
     if not auction.rounds:
         raise NotChecked("no round is listed")
     last = auction.rounds[-1]

@@ -28,7 +28,7 @@ class Searcher:
         from pkdsl.verification.search.branch_and_bound import BranchAndBound, BudgetSpent
         from pkdsl.verification.search.solvers import search_with_scip
 
-        program, needed = problem.program(), problem.needed // problem.grain
+        program, needed = problem.encoding.program, problem.needed
         scip_will_do = _suits_scip(program, needed)
         budget = self._budget if scip_will_do else 100 * ENUMERATION_BUDGET
         try:
@@ -45,9 +45,9 @@ class Searcher:
                 ) from None
         # The market's other searches will be about as large.
         self._budget = ENUMERATION_BUDGET // 20
-        if (best := search_with_scip(program, problem.needed // problem.grain, problem.enough)) is not None:
+        if (best := search_with_scip(program, problem.needed, problem.enough)) is not None:
             problem.consider(best)
-        return "arithmetic" if problem.found is not None and problem.found.worth > problem.target else "scip"
+        return "arithmetic" if problem.beaten else "scip"
 
 
 def _suits_scip(program: Program, needed: int) -> bool:

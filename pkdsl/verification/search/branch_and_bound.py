@@ -101,7 +101,7 @@ class BranchAndBound:
         cuts: list[Row] = []
         gaps: list[int] = []
         for _ in range(_CUT_ROUNDS):
-            strengthened = Program(program.columns, program.rows + cuts)
+            strengthened = replace(program, rows=program.rows + cuts)
             whole = self._scaled(strengthened)
             root = whole.restricted(whole.box)
             self._spend(root, _NODES_PER_CUT_ROUND)
@@ -119,7 +119,7 @@ class BranchAndBound:
             if gaps[-1] < 0 or (len(gaps) > 3 and 100 * gaps[-1] >= 97 * gaps[-4]):
                 break
             cuts += violated_cuts(strengthened, values)
-        return Program(program.columns, program.rows + cuts)
+        return replace(program, rows=program.rows + cuts)
 
     def _search(self, root: Subproblem, needed: int) -> Iterator[Array]:
         """Depth first."""

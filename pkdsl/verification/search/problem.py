@@ -1,138 +1,126 @@
-"""Winner determination as a decision problem: can these agents and the seller together reach a target?"""
+"""Winner determination as a decision problem: does any award reach a target? Every search is one of these."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from math import ceil, floor, lcm
-from typing import NamedTuple
 
 from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Package
 from pkdsl.verification.dual_bound import DualBound
-from pkdsl.verification.market_model import Demand, Who
-from pkdsl.verification.search.program import Program, Terms
-
-
-class Offer(NamedTuple):
-    """A bid. `surplus` is its value less its package's dual price, and `best` its agent's greatest surplus."""
-
-    who: Who
-    copies: int
-    package: Package
-    value: int
-    surplus: int
-    best: int
-
-
-class Choice(NamedTuple):
-    """An allocation that a search found, with its exact worth."""
-
-    worth: Fraction
-    buyers: list[str]
-    partition: dict[Package, int]
+from pkdsl.verification.errors import ClaimFailed, Undecided, cite_buyers, figure
+from pkdsl.verification.market_model import Demand
+from pkdsl.verification.rules import Who
+from pkdsl.verification.search.award_program import AwardProgram
+from pkdsl.verification.search.question import Choice, Question
 
 
 class Problem:
-    """Worth is the bids filled, less the seller's cost, less a charge for each buyer who takes part.
+    """The search is for a worth above `target`, and with `or_equal` also for one that just reaches it.
 
-    Amounts are in units of 1/`unit`, and every worth is a multiple of `grain`. The search is for a worth above
-    `target`, and with `or_equal` also for one that just reaches it. `needed` is the least worth still sought, and
-    `enough` is the least number of grains above the target.
+    With no target, any award will do. A `dual` bound settles some sales at once, and drops hopeless bids from others.
     """
 
     def __init__(
-        self,
-        dual: DualBound,
-        agents: Mapping[Who, Demand],
-        target: Fraction,
-        charges: Mapping[str, Fraction] | None = None,
-        or_equal: bool = False,
+        self, question: Question, target: Fraction | None, dual: DualBound | None = None, *, or_equal: bool = False
     ) -> None:
-        self.model, self.target = dual.model, target
-        charges = charges or {}
-        amounts = [*charges.values(), *(value for demand in agents.values() for value in demand.values.values())]
-        scale = self.model.scale
-        for denominator in with_checkpoints({amount.denominator for amount in amounts}):
-            scale = lcm(scale, denominator)
-        self.unit = lcm(scale, dual.scale)
-        self.grain = self.unit // scale
-        self.cost_unit = self.unit // self.model.scale
-        self.charges: dict[str | None, int] = {buyer: int(c * self.unit) for buyer, c in charges.items() if c}
-        self.needed = (ceil(target * scale) if or_equal else floor(target * scale) + 1) * self.grain
-        self.enough = floor(target * scale) + 1
-        self.margin = floor(dual.margin * (self.unit // dual.scale))
+        self.question, self.target, self._or_equal = question, target, or_equal
         self.found: Choice | None = None
-        self.offers = self._promising(
-            [offer for who in with_checkpoints(agents) for offer in self._offers(dual, who, agents[who])]
-        )
-        self.consider([])
+        self._bound: Fraction | None = None
+        self._agents = question.taking_part
+        if dual is not None and target is not None and question.allows_less:
+            self._agents = self._promising(dual)
+        with suppress(ClaimFailed):
+            self._note(question.judge({}))
 
     @property
     def settled(self) -> bool:
         """Whether the target is beaten, or the dual bound shows that there is no more to find."""
-        return self.bound < self.needed or (self.found is not None and self.found.worth > self.target)
+        return self.beaten or (self._bound is not None and not self._is_sought(self._bound))
 
-    def program(self) -> Program:
-        """The problem as an integer program, valued in grains. Its first columns are the copies of each offer."""
-        model, program = self.model, Program()
-        by_agent: defaultdict[tuple[Who, int], Terms] = defaultdict(list)
-        by_node: defaultdict[int, Terms] = defaultdict(list)
-        for offer in with_checkpoints(self.offers):
-            usage = model.offered[offer.package]
-            first_costs = sum(model.nodes[node].first * each for node, each in usage.steps)
-            objective = (offer.value - first_costs * self.cost_unit) // self.grain
-            column = program.add_column(objective, 0, min(offer.copies, usage.max_copies))
-            by_agent[offer.who, offer.copies].append((column, 1))
-            for number, each in usage.steps:
-                by_node[number].append((column, each))
-        takes_part = {buyer: program.add_column(-charge // self.grain, 0, 1) for buyer, charge in self.charges.items()}
-        for ((buyer, _), copies), terms in with_checkpoints(by_agent.items()):
-            if buyer in takes_part:
-                most = min(copies, sum(program.columns[column].upper for column, _ in terms))
-                program.add_row([*terms, (takes_part[buyer], -most)], upper=0)
-            elif len(terms) > 1:
-                program.add_row(terms, upper=copies)
-        for number, terms in with_checkpoints(by_node.items()):
-            node = model.nodes[number]
-            limit = int(node.limit)
-            rises = [(after, rise) for after, rise in node.rises if after < limit]
-            # A column for each run of dearer steps. Steps only get dearer, so the cheaper runs are used first.
-            extra, ends = 0, [*(after for after, _ in rises), limit]
-            for (after, rise), end in with_checkpoints(zip(rises, ends[1:], strict=True)):
-                extra += rise * self.cost_unit // self.grain
-                terms.append((program.add_column(-extra, 0, end - after), -1))
-            program.add_row(terms, upper=ends[0])
-        return program
+    @property
+    def beaten(self) -> bool:
+        return self.found is not None and (self.target is None or self.found.worth > self.target)
+
+    @cached_property
+    def encoding(self) -> AwardProgram:
+        return AwardProgram(self.question, self._agents, valued=self.target is not None)
+
+    @property
+    def needed(self) -> int:
+        """The least objective of the program that is still sought."""
+        return self._needed(self.encoding.scale)
+
+    @property
+    def enough(self) -> int:
+        """The least objective of the program that beats the target."""
+        return 0 if self.target is None else floor(self.target * self.encoding.scale) + 1
 
     def consider(self, point: Sequence[int]) -> None:
-        """Take note of a feasible point of the program. Its worth is worked out afresh from the market."""
-        copies = {number: n for number, n in enumerate(point[: len(self.offers)]) if n}
-        partition: Counter[Package] = Counter()
-        for number, n in copies.items():
-            partition[self.offers[number].package] += n
-        buyers = dict.fromkeys(self.offers[number].who[0] for number in copies)
-        worth = sum(self.offers[number].value * n for number, n in copies.items())
-        worth -= int(self.model.cost(partition) * self.unit) + sum(self.charges.get(buyer, 0) for buyer in buyers)
-        if worth >= self.needed:
-            self.needed = worth + self.grain
-            self.found = Choice(Fraction(worth, self.unit), [b for b in buyers if b is not None], dict(partition))
+        """Take note of a feasible point of the program. Its award is judged afresh from the market."""
+        encoding = self.encoding
+        try:
+            choice = self.question.judge(encoding.wins(point))
+        except ClaimFailed as failure:
+            raise Undecided(f"the search found an award that the definitions refuse: {failure}") from None
+        if self.target is not None and choice.worth * encoding.scale < encoding.program.value_at(point):
+            raise Undecided("the search found an award that is worth less by the definitions")
+        self._note(choice)
 
-    def _offers(self, dual: DualBound, who: Who, demand: Demand) -> list[Offer]:
-        finer, useful = self.unit // dual.scale, []
-        for package, amount in demand.values.items():
-            usage, value = self.model.offered[package], amount.numerator * (self.unit // amount.denominator)
-            # Steps only get dearer, so a copy never adds less to the cost than it would cost alone.
-            if usage.max_copies and value > usage.alone * self.cost_unit:
-                useful.append((value - dual.nested[package] * finer, package, value))
-        useful.sort(reverse=True)
-        return [Offer(who, demand.copies, p, value, surplus, max(0, useful[0][0])) for surplus, p, value in useful]
+    def cite_found(self) -> str:
+        """The award found, as the subject of a sentence."""
+        assert self.found is not None
+        model = self.question.model
+        lots, bidders = model.cite_partition(self.found.partition), cite_buyers(self.found.buyers, model.bidder)
+        return f"buying {lots} from {bidders}" if model.is_tender else f"selling {lots} to {bidders}"
 
-    def _promising(self, offers: list[Offer]) -> list[Offer]:
-        """Set the bound, and drop each offer that would bring it below what is needed."""
-        surpluses: defaultdict[str | None, int] = defaultdict(int)
-        for (buyer, _), surplus in {offer.who: offer.copies * offer.best for offer in offers}.items():
-            surpluses[buyer] += surplus
-        net = {buyer: surplus - self.charges.get(buyer, 0) for buyer, surplus in surpluses.items()}
-        self.bound = self.margin + sum(max(0, surplus) for surplus in net.values())
-        spare = self.bound - self.needed
-        return [offer for offer in offers if offer.best - offer.surplus - min(0, net[offer.who[0]]) <= spare]
+    def cite_worth(self) -> str:
+        assert self.found is not None
+        worth = self.found.worth
+        return f"costs {figure(-worth)}" if self.question.model.is_tender else f"gives a welfare of {figure(worth)}"
+
+    def _needed(self, scale: int) -> int:
+        if self.target is None:
+            return 0
+        return ceil(self.target * scale) if self._or_equal and self.found is None else floor(self.target * scale) + 1
+
+    def _is_sought(self, worth: Fraction) -> bool:
+        if self.target is None:
+            return True
+        return worth > self.target or (self._or_equal and self.found is None and worth == self.target)
+
+    def _note(self, choice: Choice) -> None:
+        if self._is_sought(choice.worth):
+            self.found = choice
+
+    def _promising(self, dual: DualBound) -> dict[Who, Demand]:
+        """Set the bound, and drop each bid that would bring it below what is needed. Amounts are in 1/`unit`."""
+        model, agents, charges = self.question.model, self._agents, self.question.charges
+        amounts = [*charges.values(), *(value for demand in agents.values() for value in demand.values.values())]
+        scale = model.scale
+        for denominator in with_checkpoints({amount.denominator for amount in amounts}):
+            scale = lcm(scale, denominator)
+        unit = lcm(scale, dual.scale)
+        grain, finer, cost_unit = unit // scale, unit // dual.scale, unit // model.scale
+        surpluses: dict[Who, dict[Package, int]] = {}
+        net: defaultdict[str | None, int] = defaultdict(int, {b: -int(c * unit) for b, c in charges.items()})
+        for who, demand in with_checkpoints(agents.items()):
+            own = {}
+            for package, amount in demand.values.items():
+                usage, value = model.offered[package], amount.numerator * (unit // amount.denominator)
+                # Steps only get dearer, so a copy never adds less to the cost than it would cost alone.
+                if usage.max_copies and value > usage.alone * cost_unit:
+                    own[package] = value - dual.nested[package] * finer
+            if own:
+                surpluses[who] = own
+                net[who[0]] += demand.copies * max(0, *own.values())
+        bound = floor(dual.margin * finer) + sum(max(0, surplus) for surplus in net.values())
+        self._bound = Fraction(bound // grain, scale)
+        spare, promising = bound - self._needed(scale) * grain, {}
+        for who, own in with_checkpoints(surpluses.items() if spare >= 0 else ()):
+            least = max(0, *own.values()) - min(0, net[who[0]]) - spare
+            if kept := sorted(((surplus, p) for p, surplus in own.items() if surplus >= least), reverse=True):
+                promising[who] = Demand({p: agents[who].values[p] for _, p in kept}, agents[who].copies)
+        return promising

@@ -23,10 +23,14 @@ class Row(NamedTuple):
 
 @dataclass
 class Program:
-    """The objective is to be maximised. Every column is an integer, and there need not be a feasible point."""
+    """The objective is to be maximised. Every column is an integer, and there need not be a feasible point.
+
+    `switches` are columns that turn many others on or off, so a search does well to branch on them first.
+    """
 
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    switches: list[int] = field(default_factory=list)
 
     def add_column(self, coefficient: int, lower: int, upper: int) -> int:
         self.columns.append(Column(coefficient, lower, upper))

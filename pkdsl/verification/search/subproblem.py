@@ -16,6 +16,7 @@ Array = NDArray[Any]
 
 _ROOM = 2**61
 _PROPAGATION_PASSES = 4
+_SWITCH_WEIGHT = 10
 
 
 def holding(most: int, values: Array) -> Array:
@@ -86,6 +87,7 @@ class Subproblem:
             np.array([*upper, *(beyond if row.upper is None else row.upper for row in program.rows)], dtype=object),
         )
         weights = (np.abs(objective) / max(largest(objective), 1)).astype(np.float64) + 1e-6
+        weights[program.switches] = _SWITCH_WEIGHT
         return cls(objective, 0, rows, columns, entries, box, weights)
 
     @property
