@@ -65,3 +65,26 @@ def test_order_and_spelling_do_not_count():
 )
 def test_every_change_of_meaning_counts(old, new):
     assert of(TEXT.replace(old, new)) != of(TEXT)
+
+
+def test_the_published_form_of_rules_and_tenders():
+    market = pkdsl.parse(
+        "need A exactly 2\nceiling A = 9\nsupplier x: 1..4 * A = 5 + 0.5 each\nfee x = 7\ndiscount x = 3% from 10\n"
+        "set S = A\ngroup G = y, x\nrule r: units of 2*S + A for each G <= 40%\nrule q: winners >= 1\nscenario s: r"
+    )
+    lines = [
+        "agent 1:x 1 1 ",
+        "ceiling 1:A 9/1",
+        "discount 1:x amount 10/1 3/100",
+        "exact 1:A",
+        "fee 1:x 7/1",
+        "group 1:G 1:x 1:y",
+        "item 1:A 2",
+        "range 1:x 1 1:A 1..4 5/1 1/2",
+        "rule 1:q winners total all total all >= number 1/1",
+        "rule 1:r units total 1/1*1:A+2/1*1:S bidder 1:G <= share 2/5",
+        "scenario 1:s 1:r",
+        "set 1:S 1:A",
+        "tender",
+    ]
+    assert fingerprint(market) == "sha256:" + sha256("".join(f"{line}\n" for line in lines).encode()).hexdigest()
