@@ -115,7 +115,7 @@ class MarketModel:
 
     @cached_property
     def _breaks(self) -> defaultdict[str, set[int]]:
-        breaks = defaultdict(set)
+        breaks: defaultdict[str, set[int]] = defaultdict(set)
         for (item, units), *others in [*self._bundle_nodes, *self._edges]:
             if not others:
                 breaks[item] |= {units, units + 1}

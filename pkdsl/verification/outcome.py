@@ -79,7 +79,7 @@ class Outcome:
     @cached_property
     def outside_cost(self) -> Fraction:
         ceilings = self.model.terms.ceilings
-        return sum((units * ceilings.get(item, 0) for item, units in self.shortfall.items()), Fraction(0))
+        return sum((units * ceilings.get(item, Fraction(0)) for item, units in self.shortfall.items()), Fraction(0))
 
     @cached_property
     def welfare(self) -> Fraction:

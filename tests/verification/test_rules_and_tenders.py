@@ -159,7 +159,7 @@ def test_a_false_field_is_named(case, changes, name, detail):
 def test_a_limit_that_is_one_off_breaks_the_rule_or_loses_the_optimum(size, tender):
     def market(limit):
         head, word, other = ("need A, B", "supplier", 3 * size + 9) if tender else ("items A, B", "buyer", 1)
-            f"{word} x: A = {size + 1} or B = {size + 2}\n{word} y: A = {other} or B = {other}"
+        bids = f"{word} x: A = {size + 1} or B = {size + 2}\n{word} y: A = {other} or B = {other}"
         return pkdsl.parse(f"{head}\n{bids}\nrule spend: amount for x <= {limit}")
 
     def moved(source, target):

@@ -1,7 +1,5 @@
 """Claims about a tender's needs and accounts."""
 
-from fractions import Fraction
-
 from pkdsl.base.job import with_checkpoints
 from pkdsl.market.names import cite_name
 from pkdsl.verification.context import Context
@@ -45,4 +43,4 @@ def check_own_cost(context: Context) -> None:
 
 
 def check_total_cost(context: Context) -> None:
-    expect("the total cost", context.tender.total_cost, Fraction(-context.trade.welfare))
+    expect("the total cost", context.tender.total_cost, -context.trade.welfare)
