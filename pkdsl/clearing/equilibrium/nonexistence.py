@@ -40,7 +40,7 @@ def lottery_from(
         leaving[int(switches.holdings[switch])] += flow
     sellers = [(cut, weight) for cut, weight in conflict.cuts if not cut.holding]
     total_weight, moves = sum((weight for _, weight in sellers), Fraction(0)), _capped_moves(conflict, switches)
-    totals = [total_weight, *(sum(weight for weight, _ in own) for own in moves.values())]
+    totals = [total_weight, *(sum((weight for weight, _ in own), Fraction(0)) for own in moves.values())]
     step = 1 / max(totals + [flow / int(switches.holding_copies[held]) for held, flow in leaving.items()])
     bids: defaultdict[int, Fraction] = defaultdict(Fraction)
     bids.update((bid, Fraction(int(won[bid]))) for bid in np.flatnonzero(won).tolist())
