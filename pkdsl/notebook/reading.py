@@ -89,6 +89,9 @@ def _read_seller(seller: MarketLike, replace_bids: bool, draft: Draft) -> None:
     if replace_bids or not isinstance(text, str):
         market = parse(seller, _SELLER) if isinstance(seller, str) else as_market(seller)
         if replace_bids:
+            if market.tender and market.tender.ranges:
+                hint = 'to_frame("bids") leaves them out; state them again, with `min` and `max` columns'
+                draft.log.warn("replace_bids drops the suppliers' ranges too", None, hint)
             completion = market.completion and market.completion._replace(buyers=())
             market = replace(market, buyers=(), completion=completion)
         text = print_market(market)
