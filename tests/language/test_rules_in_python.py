@@ -121,7 +121,7 @@ def test_a_tender_is_shown_in_its_own_words():
 
 def test_the_bids_of_a_tender_come_back_from_a_frame():
     market = pkdsl.parse("need A, B\nsupplier x: 2 of (A = 1 xor AB = 3) or B = 2\nsupplier y: B = 4")
-    assert (back := pkdsl.from_frame(market.to_frame())) == market and not back.warnings
+    assert (back := pkdsl.from_frame(market.to_frame(), "need A, B")) == market and not back.warnings
     ranged = pkdsl.parse(TENDER)
     warnings = pkdsl.from_frame(ranged.to_frame(), ranged, replace_bids=True).warnings
     assert any("drops the suppliers' ranges" in warning.message for warning in warnings)
