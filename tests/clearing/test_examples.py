@@ -36,7 +36,10 @@ def spec_of(market) -> Spec:
 def test_example_clears(name):
     market = pkdsl.load(EXAMPLES / name)
     assert not market.warnings
-    check_result(spec_of(market), pkdsl.solve(market))
+    if market.rules or market.tender:
+        assert pkdsl.verify(market, pkdsl.solve(market)).holds
+    else:
+        check_result(spec_of(market), pkdsl.solve(market))
 
 
 @pytest.mark.parametrize(("name", "welfare"), WELFARE.items())

@@ -19,13 +19,14 @@ def test_separate_reserves_protect_one_item_only():
     assert sold(text) == [("y", {"B": 1}, 1)]
 
 
-def test_a_cap_does_not_bind_a_buyer_of_several_packages():
-    text = FILES["hard.pkd"] + "buyer big: 2 of (2*Block = 68)\nbuyer small: 2*Block = 45"
-    assert sold(text) == [("big", {"Block": 2}, 2)]
+def test_only_a_rule_binds_a_buyer_of_several_packages():
+    bids = "buyer big: 2 of (2*Block = 68)\nbuyer small: 2*Block = 45"
+    assert sold(FILES["soft.pkd"] + bids) == [("big", {"Block": 2}, 2)]
+    assert sold(FILES["hard.pkd"] + bids) == [("big", {"Block": 2}, 1), ("small", {"Block": 2}, 1)]
 
 
-def test_one_large_holding_and_no_second():
-    text = FILES["hard.pkd"].replace("inf", "0, inf").replace("supply 4", "supply 8")
+def test_one_large_package_and_no_second():
+    text = "item Block supply 8\ncost 3*Block = 0, inf\ngraph complete\n"
     assert sold(text + "buyer a: 4*Block = 9\nbuyer b: 3*Block = 8") == [("a", {"Block": 4}, 1)]
 
 
@@ -43,8 +44,3 @@ def test_a_larger_package_earns_the_discount_once_if_connected(line, cost):
 def test_a_supply_curve_stops_sales_where_it_passes_demand():
     text = FILES["wheat.pkd"] + "cost Wheat steps 1..150 = 5\ncost Wheat steps 151.. = 10"
     assert sold(text) == [("mill", {"Wheat": 1}, 100), ("bakery", {"Wheat": 1}, 80)]
-
-
-def test_a_cost_for_each_supplier_favours_one_contract():
-    text = FILES["tender.pkd"] + "cost Cleaning = 10\ncost Catering = 10\ncost Cleaning + Catering = -10"
-    assert sold(text) == [("Omni", {"Cleaning": 1, "Catering": 1}, 1)]

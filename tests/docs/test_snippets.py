@@ -33,6 +33,12 @@ def test_the_readme_shows_the_market_that_it_solves():
     assert shown == [(ROOT / "examples/plots.pkd").read_text(encoding="utf-8")]
 
 
+def test_examples_are_shown_as_they_are():
+    titled = [block for page in PAGES for block in blocks(page.read_text(encoding="utf-8")) if block.options]
+    shown = {block.options.split('"')[1]: block.text for block in titled if '"examples/' in block.options}
+    assert shown and shown == {name: (ROOT / name).read_text(encoding="utf-8") for name in shown}
+
+
 @pytest.mark.parametrize(
     "page",
     [
