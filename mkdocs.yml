@@ -18,6 +18,8 @@ nav:
       - concepts.md
   - Model:
       - language.md
+      - rules.md
+      - tenders.md
       - recipes.md
   - Solve:
       - solving.md
