@@ -55,6 +55,8 @@ class TenderModel:
         self._add_choices()
         self._add_needs()
         for number, (name, _) in enumerate(market.buyers):
+            if name not in self._terms.fees and name not in self._terms.discounts:
+                continue
             columns = np.arange(*np.searchsorted(self.offers.bidders, [number, number + 1]))
             if fee := self._terms.fees.get(name):
                 builder.add_gain(builder.indicator(("wins", name, None), columns).times(-self._whole(fee)))

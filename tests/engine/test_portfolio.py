@@ -6,6 +6,7 @@ import pytest
 
 import pkdsl
 from pkdsl.engine import search as portfolio
+from pkdsl.engine import variable_bounds
 from pkdsl.engine.arrays import integers
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
@@ -53,6 +54,28 @@ def test_every_method_gives_the_same_optimum(kind):
         methods = [portfolio, *(method for method in (branch_and_cut, clique) if method.supports(program))]
         assert branch_and_cut in methods
         assert {value_by(method, program) for method in methods} == {value_by(big_coefficients, program)}
+
+
+TERMS = [
+    "",
+    "rule many: winners >= 7",
+    "rule worthwhile: units for each winner >= 9",
+    "rule spread: amount for each supplier <= 34%",
+    "fee carrier1 = 900\nfee carrier2 = 2000\ndiscount carrier3 = 4% from 9000, 9% from 20000",
+]
+
+
+@pytest.mark.parametrize("terms", TERMS)
+@pytest.mark.parametrize("ceilings", [True, False])
+def test_branching_on_indicators_agrees_with_cpsat(monkeypatch, terms, ceilings):
+    monkeypatch.setattr(variable_bounds, "_FEWEST_ROWS", 20)
+    for seed in range(2):
+        lines = pkdsl.generate("tender", items=20, buyers=9, bids=20, seed=seed).splitlines()
+        dropped = ("rule few" if "many" in terms else "#", "#" if ceilings else "ceiling")
+        text = "\n".join([*(line for line in lines if not line.startswith(dropped)), terms])
+        one, four, general = (pkdsl.solve(text, **how) for how in ({"workers": 1}, {"workers": 4}, {"method": "cpsat"}))
+        assert one == four
+        assert (one.status, one.total_cost) == (general.status, general.total_cost)
 
 
 def test_a_work_limit_gives_no_proof():

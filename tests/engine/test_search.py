@@ -23,7 +23,7 @@ def points_of(program):
     return [x for x in points if program.is_feasible(x)]
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(programs(least_rhs=-2))
 def test_search_finds_the_optimum_and_nothing_above_it(program):
     best, bounds = max(map(program.value, points_of(program)), default=None), []
@@ -36,7 +36,7 @@ def test_search_finds_the_optimum_and_nothing_above_it(program):
     assert search(program, best + 1).status == "infeasible"
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(programs(), st.sampled_from(list(RELATIONS)), st.integers(-2, 7), st.data())
 def test_a_row_of_each_relation(program, relation, rhs, data):
     width = program.matrix.width

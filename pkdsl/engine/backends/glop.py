@@ -38,31 +38,48 @@ class FloatSolution:
 
 def solve_approximately(program: Program, *, equalities: bool = False) -> FloatSolution | None:
     """GLOP's optimum, or None if it finds none."""
-    from ortools.linear_solver import linear_solver_pb2, pywraplp
+    return WarmLp(program, equalities).solve()
 
-    current_job().checkpoint()
-    gain_shift = max(largest(program.objective).bit_length() - _BITS, 0)
-    size_shift = max(largest(program.rhs).bit_length() - _BITS, 0)
-    solver = pywraplp.Solver.CreateSolver("GLOP")
-    solver.LoadModelFromProto(_model(program, gain_shift, size_shift, equalities))
-    solver.SetSolverSpecificParametersAsString(_PARAMETERS)
-    if len(program.matrix.rows) < _QUICK_ENTRIES:
-        status = solver.Solve()
-    else:
-        with Background(solver.Solve, solver.InterruptSolve) as solving:
-            status = solving.wait()
-    if status != pywraplp.Solver.OPTIMAL:
-        return None
-    response = linear_solver_pb2.MPSolutionResponse()
-    solver.FillSolutionResponseProto(response)
 
-    def basis() -> Basis:
-        columns = np.array([variable.basis_status() for variable in solver.variables()], dtype=np.int64)
-        rows = np.array([row.basis_status() for row in solver.constraints()], dtype=np.int64)
-        return Basis(columns == solver.BASIC, columns == solver.AT_UPPER_BOUND, rows != solver.BASIC)
+class WarmLp:
+    """A relaxation whose bounds may change. Each solve starts from the basis of the one before."""
 
-    x = np.ldexp(np.array(response.variable_value[:], dtype=np.float64), min(size_shift, 900))
-    return FloatSolution(x, _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), gain_shift), basis)
+    def __init__(self, program: Program, equalities: bool = False) -> None:
+        from ortools.linear_solver import pywraplp
+
+        current_job().checkpoint()
+        self._gain_shift = max(largest(program.objective).bit_length() - _BITS, 0)
+        self._size_shift = max(largest(program.rhs).bit_length() - _BITS, 0)
+        self._quick = len(program.matrix.rows) < _QUICK_ENTRIES
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.LoadModelFromProto(_model(program, self._gain_shift, self._size_shift, equalities))
+        self._solver.SetSolverSpecificParametersAsString(_PARAMETERS)
+
+    def set_bounds(self, column: int, lower: int, upper: int) -> None:
+        self._solver.variable(column).SetBounds(lower / 2**self._size_shift, upper / 2**self._size_shift)
+
+    def solve(self) -> FloatSolution | None:
+        from ortools.linear_solver import linear_solver_pb2
+
+        solver = self._solver
+        if self._quick:
+            status = solver.Solve()
+        else:
+            with Background(solver.Solve, solver.InterruptSolve) as solving:
+                status = solving.wait()
+        if status != solver.OPTIMAL:
+            return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        solver.FillSolutionResponseProto(response)
+
+        def basis() -> Basis:
+            columns = np.array([variable.basis_status() for variable in solver.variables()], dtype=np.int64)
+            rows = np.array([row.basis_status() for row in solver.constraints()], dtype=np.int64)
+            return Basis(columns == solver.BASIC, columns == solver.AT_UPPER_BOUND, rows != solver.BASIC)
+
+        x = np.ldexp(np.array(response.variable_value[:], dtype=np.float64), min(self._size_shift, 900))
+        duals = _rounded_duals(np.array(response.dual_value[:], dtype=np.float64), self._gain_shift)
+        return FloatSolution(x, duals, basis)
 
 
 class NamedSolution(NamedTuple):

@@ -12,15 +12,18 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
 from pkdsl.engine.components import independent_parts
+from pkdsl.engine.packing import Packing
 from pkdsl.engine.parallel import in_thread
 from pkdsl.engine.program import Program, Subproblem
 from pkdsl.engine.search.interface import Callbacks, SearchMethod, SearchResult
+from pkdsl.engine.variable_bounds import VariableBounds
 
 # Each is a module here, which is imported on first use.
 METHODS = {
     "enumeration": "enumeration",
     "clique": "clique",
     "branch-and-cut": "branch_and_cut",
+    "indicators": "indicator_branching",
     "cpsat": "big_coefficients",
 }
 
@@ -62,6 +65,11 @@ def mostly_conflicts(program: Program) -> bool:
     return bool(shared_rows >= 0.7) and _method("clique").supports(program)
 
 
+def mostly_indicators(program: Program) -> bool:
+    """Whether many rows tie columns to a few indicators."""
+    return current_job().method == "auto" and not isinstance(program, Packing) and VariableBounds(program).dominant
+
+
 def _method(name: str) -> SearchMethod:
     return import_module(f"{__name__}.{METHODS[name]}")
 
@@ -74,6 +82,8 @@ def _portfolio(program: Program, cutoff: int, callbacks: Callbacks, work_limit: 
         return _method("enumeration").search(program, cutoff, callbacks, work_limit)
     elif mostly_conflicts(program):
         return _method("clique").search(program, cutoff, callbacks, work_limit)
+    elif math.isinf(work_limit) and mostly_indicators(program):
+        return _method("indicators").search(program, cutoff, callbacks, work_limit)
     elif program.matrix.height >= _FEWEST_ROWS_TO_SPLIT and (parts := independent_parts(program)):
         return _by_parts(program, parts, cutoff, callbacks, work_limit)
     elif _method("branch-and-cut").supports(program):

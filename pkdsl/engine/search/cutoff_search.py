@@ -21,7 +21,7 @@ from pkdsl.engine.parallel import POLL_SECONDS, in_thread
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.relaxation.reduced_costs import DualBound
-from pkdsl.engine.search import mostly_conflicts, search
+from pkdsl.engine.search import mostly_conflicts, mostly_indicators, search
 from pkdsl.engine.search.interface import Callbacks
 
 # The columns in the first short search, and the most that need no passes, beside those with no reduced cost.
@@ -42,12 +42,16 @@ def maximise(relaxation: Relaxation, start: Integers, callbacks: Callbacks | Non
 
 
 def optimum(
-    relaxation: Relaxation, callbacks: Callbacks | None = None, start: Integers | None = None
+    relaxation: Relaxation, callbacks: Callbacks | None = None, start: Integers | None = None, least: int | None = None
 ) -> Integers | None:
-    """An optimum, or None if it is proven that the program has no integer point."""
+    """An optimum, or None if it is proven that the program has no integer point.
+
+    If no point is worth `least`, it may be a lesser one, or None.
+    """
     program, callbacks = relaxation.program, callbacks or Callbacks()
-    if mostly_conflicts(program):
-        found = search(program, _next_cutoff(program, start), callbacks).x
+    least = program.value_range[0] if least is None else least
+    if mostly_conflicts(program) or mostly_indicators(program):
+        found = search(program, _next_cutoff(program, least, start), callbacks).x
         return start if found is None else found
     try:
         bound = relaxation.bound
@@ -55,36 +59,40 @@ def optimum(
         best = max((x for x in (start, relaxation.rounded()) if x is not None), key=program.value, default=None)
         if best is not None:
             callbacks.on_solution(best)
-        if 0 <= bound.value - _next_cutoff(program, best) < abs(bound.value) >> 20:
+        if 0 <= bound.value - _next_cutoff(program, least, best) < abs(bound.value) >> 20:
             # A gap this thin may be nothing but floating point's rounding.
             bound, x = relaxation.exact_bound, relaxation.exact.x
-            if not (x.numerators % x.denominator).any() and relaxation.exact.value >= _next_cutoff(program, best):
+            if not (x.numerators % x.denominator).any() and relaxation.exact.value >= _next_cutoff(
+                program, least, best
+            ):
                 best = (x.numerators // x.denominator).astype(np.int64)
     except InfeasibleError:
         return None
-    if bound.value >= _next_cutoff(program, best):
-        best = _deepen(program, bound, best, callbacks)
+    if bound.value >= _next_cutoff(program, least, best):
+        best = _deepen(program, least, bound, best, callbacks)
     return best if best is None else program.checked(best)
 
 
-def _next_cutoff(program: Program, best: Integers | None) -> int:
-    return program.value_range[0] if best is None else program.value(best) + 1
+def _next_cutoff(program: Program, least: int, best: Integers | None) -> int:
+    return least if best is None else max(least, program.value(best) + 1)
 
 
-def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks: Callbacks) -> Integers | None:
+def _deepen(
+    program: Program, least: int, bound: DualBound, best: Integers | None, callbacks: Callbacks
+) -> Integers | None:
     every_loss = np.sort(np.abs(bound.reduced[bound.upper > 0]))
     losses = every_loss[every_loss > bound.denominator >> 8]
     first_core, one_pass = _CPSAT_COLUMNS if current_job().method == "cpsat" else _PORTFOLIO_COLUMNS
     searched = -1
-    open_columns = int(np.searchsorted(losses, bound.gap(_next_cutoff(program, best)), side="right"))
+    open_columns = int(np.searchsorted(losses, bound.gap(_next_cutoff(program, least, best)), side="right"))
     sizes = (first_core,) if open_columns > one_pass else (open_columns // 4, open_columns // 10)
     for size in sizes if open_columns > min(one_pass, _FEWEST_TO_SPLIT) else ():
         gap = int(losses[min(size, first_core)])
         if open_columns > one_pass or independent_parts(bound.reduced_problem(gap).program):
-            best, proven = _start_within(program, bound, gap, best, callbacks)
+            best, proven = _start_within(program, least, bound, gap, best, callbacks)
             searched = gap if proven else -1
             break
-    cutoffs = [_next_cutoff(program, best)]
+    cutoffs = [_next_cutoff(program, least, best)]
     gap = bound.gap(cutoffs[0])
     if gap <= searched:
         return best
@@ -103,10 +111,10 @@ def _deepen(program: Program, bound: DualBound, best: Integers | None, callbacks
 
 
 def _start_within(
-    program: Program, bound: DualBound, gap: int, best: Integers | None, callbacks: Callbacks
+    program: Program, least: int, bound: DualBound, gap: int, best: Integers | None, callbacks: Callbacks
 ) -> tuple[Integers | None, bool]:
     """A better start from a short search of the most promising columns, and whether that search was complete."""
-    cutoff = _next_cutoff(program, best)
+    cutoff = _next_cutoff(program, least, best)
     part = bound.reduced_problem(gap, bound.gap(cutoff))
     solutions_only = Callbacks(lambda x: callbacks.on_solution(part.postsolve(x)))
     found, proven = search(part.program, cutoff - part.offset, solutions_only, _WORK_LIMIT)
