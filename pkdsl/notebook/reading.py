@@ -71,6 +71,8 @@ def from_frame(
     draft, grid = Draft(), FrameGrid(frame, _FRAME)
     if columns is None and grid.header == BID_COLUMNS:
         columns = dict(zip(BID_COLUMNS, BID_COLUMNS, strict=True))  # even if an item is called `group`
+    elif columns is None and tuple(grid.header) == ("supplier", "group", "package", "quantity", "price"):
+        columns = {"value" if heading == "price" else heading: heading for heading in grid.header}
     if seller is not None:
         _read_seller(seller, replace_bids, draft)
     try:

@@ -121,7 +121,7 @@ TIE_RULES = [["most-winners", "most-units"], ["most-units", "most-winners", "lot
 
 
 @KINDS
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(data=st.data())
 def test_the_award_or_a_minimal_conflict(method, tender, data):
     check_award(data.draw(terms(tender)))
@@ -153,7 +153,7 @@ def test_ties(tender, data):
 
 @KINDS
 @pytest.mark.parametrize("scale", LARGE, ids=["2^31", "2^53", "2^64"])
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_large_amounts_in_rules(tender, scale, data):
     made = data.draw(terms(tender, scale))

@@ -2,6 +2,7 @@
 
 import csv
 from fractions import Fraction
+from hashlib import sha256
 from pathlib import Path
 from random import Random
 
@@ -73,3 +74,13 @@ def test_a_range_of_a_million_is_as_small_as_a_range_of_ten():
     )
     won = {award.supplier: award.package["A"] * award.quantity for award in pkdsl.solve(ranges_up_to(10**6)).allocation}
     assert won["x"] == 10**6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_range_draws_the_published_ticket(seed):
+    def ticket(name):
+        lines = f'[{seed},"{name}",1]\n[1,[],["A",1,9,"0","5/2"]]\n["A",1,9,"0","5/2"]\n'
+        return int(sha256(lines.encode()).hexdigest()[:8], 16)
+
+    text = "need A exactly 9\n" + "\n".join(f"supplier {name}: 1..9 * A = 2.50 each" for name in "wxyz")
+    assert list(pkdsl.solve(text, tie_break="lottery", seed=seed).suppliers) == [max("wxyz", key=ticket)]

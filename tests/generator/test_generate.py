@@ -5,7 +5,12 @@ import pytest
 import pkdsl
 
 # Studies cite seeds, so these must never change.
-DIGESTS = {"land": "b9c3a7091121827a", "spectrum": "118b5a63a9f19b97", "procurement": "4d27de798dbca122"}
+DIGESTS = {
+    "land": "b9c3a7091121827a",
+    "spectrum": "118b5a63a9f19b97",
+    "procurement": "4d27de798dbca122",
+    "tender": "b6082c0e32d9e787",
+}
 
 
 @pytest.mark.parametrize("kind", DIGESTS)
@@ -21,4 +26,5 @@ def test_markets_have_their_size_and_no_warnings(kind, items, buyers, supply):
     for seed in range(4):
         market = pkdsl.parse(pkdsl.generate(kind, seed=seed, items=items, buyers=buyers, supply=supply))
         assert not market.warnings
-        assert ([item.supply for item in market.items], len(market.buyers)) == ([supply] * items, buyers)
+        assert (len(market.items), len(market.buyers)) == (items, buyers)
+        assert all(item.supply == supply or (kind == "tender" and item.supply < supply) for item in market.items)

@@ -77,7 +77,11 @@ def test_the_terms_of_a_market():
 @pytest.mark.parametrize("path", sorted(EXAMPLES.rglob("*.pkd")), ids=lambda path: path.name)
 def test_examples_read_back(path):
     market = pkdsl.load(path)
-    assert from_frame(market.to_frame(), path, replace_bids=True) == market
+    read = from_frame(market.to_frame(), path, replace_bids=True)
+    if market.tender and market.tender.ranges:
+        assert any("drops the suppliers' ranges" in warning.message for warning in read.warnings)
+    else:
+        assert read == market
 
 
 def test_completed_values_read_back():

@@ -53,7 +53,9 @@ class WarmLp:
         self._quick = len(program.matrix.rows) < _QUICK_ENTRIES
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(_model(program, self._gain_shift, self._size_shift, equalities))
-        self._solver.SetSolverSpecificParametersAsString(_PARAMETERS)
+        # GLOP can cycle on numbers of very different sizes.
+        pivots = 1000 + 50 * (program.matrix.height + program.matrix.width)
+        self._solver.SetSolverSpecificParametersAsString(f"{_PARAMETERS} max_number_of_iterations:{pivots}")
 
     def set_bounds(self, column: int, lower: int, upper: int) -> None:
         self._solver.variable(column).SetBounds(lower / 2**self._size_shift, upper / 2**self._size_shift)
