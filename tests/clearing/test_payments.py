@@ -10,7 +10,7 @@ import pytest
 
 import pkdsl
 from pkdsl.base.job import Job, TimeLimitReached
-from pkdsl.clearing.payments import charge
+from pkdsl.clearing import payments
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Rationals
 from pkdsl.formulation.decode import Decoder
@@ -18,6 +18,12 @@ from pkdsl.formulation.welfare import WelfareModel
 from tests.oracle import Agent, Inequality, Spec, Steps, cost, maximise, package, random_spec, welfare
 
 LLG = "item A supply 1\nitem B supply 1\nbuyer a: A = 8\nbuyer b: B = 6\nbuyer both: AB = 10\n"
+
+
+def charge(rule, allocation, prices):
+    recorded = {}
+    payments.charge(rule, allocation, prices, recorded.__setitem__)
+    return recorded.get(rule)
 
 
 def allocated(market):

@@ -85,12 +85,12 @@ def solve_after_annealer(monkeypatch, then, **options):
         if self.welfare == 16:
             delivered.set()
 
-    def maximise(*arguments, **keywords):
+    def optimum(*arguments, **keywords):
         assert delivered.wait(120)
         return then(*arguments, **keywords)
 
     monkeypatch.setattr(winner_determination.WinnerDetermination, "_on_annealed", hear_and_tell)
-    monkeypatch.setattr(winner_determination, "maximise", maximise)
+    monkeypatch.setattr(winner_determination, "optimum", optimum)
     return pkdsl.solve(TRAP, allocation_only=True, workers=2, **options)
 
 
@@ -105,7 +105,7 @@ def test_a_stop_returns_its_solution_as_unproven(monkeypatch, at_once):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_proven_answer_owes_it_nothing(monkeypatch, at_once, seed):
     alone = pkdsl.solve(TRAP, allocation_only=True, workers=1, seed=seed)
-    assert solve_after_annealer(monkeypatch, winner_determination.maximise, seed=seed) == alone
+    assert solve_after_annealer(monkeypatch, winner_determination.optimum, seed=seed) == alone
 
 
 @pytest.mark.parametrize("workers", [1, 2])
