@@ -10,7 +10,7 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
-from pkdsl.engine.arrays import Integers
+from pkdsl.engine.arrays import Integers, largest
 from pkdsl.engine.components import independent_parts
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.parallel import in_thread
@@ -29,6 +29,7 @@ METHODS = {
 
 _SILENT = Callbacks()
 _FEWEST_ROWS_TO_SPLIT = 40
+_WIDEST = 2**22
 # Branch and cut meets its rivals after so much work, and again each time that its work has tripled.
 _FIRST_TRIAL, _FIRST_CPSAT_TRIAL = 0.015, 0.4
 # Their budgets, relative to its work so far.
@@ -70,6 +71,11 @@ def mostly_indicators(program: Program) -> bool:
     return current_job().method == "auto" and not isinstance(program, Packing) and VariableBounds(program).dominant
 
 
+def _too_wide(program: Program) -> bool:
+    """Whether a column has so wide a range that one unit is lost in the simplex method's tolerances."""
+    return largest(program.upper) > _WIDEST and _method("cpsat").supports(program)
+
+
 def _method(name: str) -> SearchMethod:
     return import_module(f"{__name__}.{METHODS[name]}")
 
@@ -86,7 +92,7 @@ def _portfolio(program: Program, cutoff: int, callbacks: Callbacks, work_limit: 
         return _method("indicators").search(program, cutoff, callbacks, work_limit)
     elif program.matrix.height >= _FEWEST_ROWS_TO_SPLIT and (parts := independent_parts(program)):
         return _by_parts(program, parts, cutoff, callbacks, work_limit)
-    elif _method("branch-and-cut").supports(program):
+    elif _method("branch-and-cut").supports(program) and not _too_wide(program):
         return _Race(program, cutoff, callbacks).run(work_limit)
     if not _method("cpsat").supports(program):
         raise EngineError("the quantities in this market are too large for CP-SAT: count in larger lots")

@@ -110,7 +110,7 @@ class _Search:
         return root
 
     def _deepen(self, root: _Root) -> None:
-        top, width = root.bound.value + root.offset, root.program.matrix.width
+        top, width = min(root.bound.value, root.program.value_range[1]) + root.offset, root.program.matrix.width
         losses, trials = np.zeros(2 * width + 4), np.zeros(2 * width, dtype=np.int64)
         # Without an incumbent the cutoff may be far too low to be a guide.
         gap = step = min((top - self._cutoff) / _FIRST_PASS, abs(top) / 50 + 1)

@@ -85,7 +85,8 @@ class Solver:
             last_branch=np.zeros(2),
             points=np.zeros(n),
         )
-        self.tree.counts[[tree.CUTOFF, tree.BRANCHED]] = max(cutoff, program.value_range[0]), -1
+        least, most = program.value_range
+        self.tree.counts[[tree.CUTOFF, tree.BRANCHED]] = min(max(cutoff, least), most + 1), -1
 
     @property
     def work(self) -> int:
