@@ -45,6 +45,7 @@ KERNELS = {
 _loaded: dict[Callable[..., int], Callable[..., int] | None] = {}
 _turns: dict[Callable[..., int], Lock] = {}
 _compiling: set[Callable[..., int]] = set()
+_compilers: dict[Callable[..., int], Any] = {}
 
 
 def trailing_zeros(word: int) -> int:
@@ -197,16 +198,22 @@ def _compiled_apart(kernel: Callable[..., int]) -> bytes | None:
 
     script = "import sys; sys.path[:] = sys.argv[3:]; import pkdsl.base.native; pkdsl.base.native.main(*sys.argv[1:3])"
     command = [sys.executable, "-c", script, kernel.__module__, kernel.__name__, *sys.path]
-    try:
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    except OSError:
-        return None
     # After a stop the child is left to fill the cache, or short time limits would never see compiled code.
+    # The next call waits for the same child.
+    if (child := _compilers.get(kernel)) is None:
+        try:
+            child = _compilers[kernel] = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            )
+        except OSError:
+            return None
     _compiling.add(kernel)
     try:
         while True:
             with suppress(subprocess.TimeoutExpired):
-                return _intact(child.communicate(timeout=_POLL_SECONDS)[0])
+                content = child.communicate(timeout=_POLL_SECONDS)[0]
+                del _compilers[kernel]
+                return _intact(content)
             current_job().checkpoint()
     finally:
         _compiling.discard(kernel)
@@ -215,8 +222,20 @@ def _compiled_apart(kernel: Callable[..., int]) -> bytes | None:
 def main(module: str, name: str) -> None:
     """Compile a kernel, keep it in the first folder that can be written, and send it to standard output."""
     kernel = getattr(import_module(module), name)
-    code = object_code(kernel)
-    content = hashlib.sha256(code).digest() + code
+    with open(kernel.__globals__["__file__"], "rb") as source:
+        # Processes take turns, so that many short runs do not each compile the same kernel.
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.flock(source, fcntl.LOCK_EX)
+        code = found[1] if (found := _cached(kernel)) else object_code(kernel)
+        content = hashlib.sha256(code).digest() + code
+        if not found:
+            _keep(kernel, content)
+    sys.stdout.buffer.write(content)
+
+
+def _keep(kernel: Callable[..., int], content: bytes) -> None:
     for path in _cache_files(kernel):
         draft = path.with_suffix(f".{os.getpid()}.tmp")
         with suppress(OSError):
@@ -227,7 +246,6 @@ def main(module: str, name: str) -> None:
             finally:
                 draft.unlink(missing_ok=True)
             break
-    sys.stdout.buffer.write(content)
 
 
 def object_code(kernel: Callable[..., int]) -> bytes:

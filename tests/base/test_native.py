@@ -10,6 +10,7 @@ import pytest
 import pkdsl
 from pkdsl.ascending import clock, kernel
 from pkdsl.base import native
+from pkdsl.base.job import Job
 from pkdsl.base.native import Float64s, Int64s
 
 AUCTION = "items A, B\nbuyer x: AB = 30\nbuyer y: A = 10 xor B = 11 xor AB = 22\nvalues superadditive"
@@ -47,6 +48,16 @@ def test_installed_code_is_used_wherever_the_cache_is(cache, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(cache / "no-python"))
     assert_auction_is_right(True)
     assert [file.parent.name for file in native.code_files()] == ["installed"]
+
+
+def test_stopped_runs_share_one_compiler(cache, monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *given, **named: started.append(1) or start(*given, **named))
+    for _ in range(3):
+        with pytest.raises(pkdsl.TimeLimitReached), Job(time_limit=0.001).running():
+            native.compiled(kernel.play)
+    assert native.compiled(kernel.play) is not None
+    assert started == [1]
 
 
 def test_a_cache_that_cannot_be_written(cache):
