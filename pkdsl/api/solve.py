@@ -1,15 +1,18 @@
 """Clearing a market."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import Interrupted, MarketLike, ProgressListener, as_market, delivered
+from pkdsl.base.atomic_write import writable_folder
 from pkdsl.base.choices import Method, PaymentRule, PriceRule, TieRule
 from pkdsl.base.job import Job
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.result import result_of
 from pkdsl.language.python_values import PackageLike
+from pkdsl.market import Market
 from pkdsl.results import Result
 
 if TYPE_CHECKING:
@@ -26,6 +29,7 @@ def solve(
     tie_break: str | Sequence[TieRule] = (),
     alternatives: int | None = None,
     scenario: str | None = None,
+    proof: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -50,6 +54,8 @@ def solve(
             lottery settles every tie. Give a list, or text with commas between.
         alternatives: Say whether the efficient allocation is unique, and list up to this many others.
         scenario: The name of the scenario whose rules are in force, beside those that no scenario names.
+        proof: A folder, which is made if need be. A certificate in VIPR 1.0 is written there for each claim that needs
+            a search. The result's `certificates` lists them.
         time_limit: Seconds for the whole call, reading included. After that, the answer says what is known.
         workers: Solver threads. By default one a core, up to 8.
         seed: The seed of the search and of the tie-break lottery.
@@ -65,14 +71,27 @@ def solve(
     with Job(time_limit, workers, seed, progress, method).running():
         market = as_market(market).in_scenario(scenario)
         options = SolveOptions.of(market, locals())
-        if market.tender:
-            from pkdsl.clearing.tender import TenderClearing
+        folder = None if proof is None else writable_folder(proof)
+        result = _cleared(market, options)
+        if folder is not None:
+            from pkdsl.certification import certify
 
-            tender = TenderClearing(market)
-            with tender.until_stopped():
-                tender.run(options)
-            return delivered(tender.result(options))
-        clearing = Clearing(market)
-        with clearing.until_stopped():
-            clearing.run(options)
-        return delivered(result_of(clearing, alternatives))
+            certificates = certify(market, result, folder)
+            result = result.model_copy(update={"certificates": certificates})
+            if any(entry.stopped_by == "interrupt" for entry in certificates):
+                raise Interrupted(result)
+        return delivered(result)
+
+
+def _cleared(market: Market, options: SolveOptions) -> "Result | TenderResult":
+    if market.tender:
+        from pkdsl.clearing.tender import TenderClearing
+
+        tender = TenderClearing(market)
+        with tender.until_stopped():
+            tender.run(options)
+        return tender.result(options)
+    clearing = Clearing(market)
+    with clearing.until_stopped():
+        clearing.run(options)
+    return result_of(clearing, options.alternatives)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pathlib
 import re
 
 from pydantic import ValidationError
@@ -18,6 +19,7 @@ from pkdsl.results.auction import AuctionResult
 from pkdsl.results.verification import Verification
 from pkdsl.verification.checks.auction import examine_auction
 from pkdsl.verification.claims import examine
+from pkdsl.verification.search import Settler
 
 _SHOWN_MISTAKES = 5
 # No result of `solve` has this, whatever its names: where a name is a key, the value is an amount or a number.
@@ -29,6 +31,7 @@ def verify(
     market: MarketLike,
     result: Result | TenderResult | AuctionResult | str | os.PathLike[str],
     *,
+    proof: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
 ) -> Verification:
@@ -37,6 +40,8 @@ def verify(
     Args:
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
         result: A result of `solve` or `auction`, its JSON text, or a Path.
+        proof: The folder of certificates that `solve` wrote. They take the place of every search, and no solver is
+            loaded. A claim whose certificate is missing is undecided.
         time_limit: Seconds for the whole call. Claims that are left after that are undecided.
         progress: A function that is called with a `Progress`, in the caller's thread.
 
@@ -48,8 +53,19 @@ def verify(
     with Job(time_limit, progress=progress).running():
         stated = as_result(result)
         if isinstance(stated, AuctionResult):
+            if proof is not None:
+                raise InputError.about("the result of an auction has no certificates", "verify it without the folder")
             return delivered(examine_auction(as_market(market), stated))
-        return delivered(examine(as_market(market), stated))
+        return delivered(examine(as_market(market), stated, searcher=None if proof is None else _reader(proof)))
+
+
+def _reader(folder: str | os.PathLike[str]) -> Settler:
+    from pkdsl.verification.certificate import CertificateReader
+
+    if not pathlib.Path(folder).is_dir():
+        hint = "give the folder that `pkdsl solve --proof DIR` wrote"
+        raise InputError.about(f"there is no folder {os.fspath(folder)}", hint)
+    return CertificateReader(pathlib.Path(folder))
 
 
 def as_result(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pkdsl.base.diagnostics import InputError
+from pkdsl.base.job import TimeLimitReached
 from pkdsl.base.text import cause_of
 
 
@@ -20,8 +21,24 @@ def write_errors(name: str) -> Iterator[None]:
     """The system's errors within, as InputErrors about this file."""
     try:
         yield
+    except TimeLimitReached:
+        raise
     except OSError as error:
         raise cannot_write(name, cause_of(error)) from None
+
+
+def writable_folder(name: str | os.PathLike[str]) -> Path:
+    """The folder, made if need be. Raises InputError if files cannot be written in it."""
+    if not (name := os.fspath(name)) or "\0" in name:
+        raise InputError.about("the name of the output folder is empty or not valid")
+    folder = Path(name)
+    with write_errors(name):
+        if folder.exists() and not folder.is_dir():
+            raise cannot_write(name, "it is a file, not a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise cannot_write(name, "permission denied")
+    return folder
 
 
 class AtomicFile:
@@ -54,19 +71,24 @@ class AtomicFile:
         return Path(self.name).suffix.lower()
 
     def write(self, content: bytes) -> None:
-        with write_errors(self.name):
-            if self._in_place:
-                with suppress(BrokenPipeError):
-                    self._path.write_bytes(content)
-                return
-            with self._draft() as (path, draft):
-                if self._path.exists():
-                    path.chmod(stat.S_IMODE(self._path.stat().st_mode))
+        if self._in_place:
+            with write_errors(self.name), suppress(BrokenPipeError):
+                self._path.write_bytes(content)
+        else:
+            with self.writing() as draft:
                 draft.write(content)
-                draft.flush()
-                os.fsync(draft.fileno())
-                draft.close()
-                path.replace(self._path)
+
+    @contextmanager
+    def writing(self) -> Iterator[BinaryIO]:
+        """A draft, which takes the file's place if the block ends well."""
+        with write_errors(self.name), self._draft() as (path, draft):
+            if self._path.exists():
+                path.chmod(stat.S_IMODE(self._path.stat().st_mode))
+            yield draft
+            draft.flush()
+            os.fsync(draft.fileno())
+            draft.close()
+            path.replace(self._path)
 
     @contextmanager
     def _draft(self) -> Iterator[tuple[Path, BinaryIO]]:

@@ -45,3 +45,9 @@ MAX_WORKBOOK_STRETCH = 2**23
 MAX_SHEET_ROWS = 2**20
 MAX_TABLE_COLUMNS = 2**14
 MAX_SHEET_CELLS = 50_000_000
+
+# One certificate, as it is written and as it is read. The terms are those of the constraints that a checker must keep.
+MAX_CERTIFICATE_BYTES = 2**30
+MAX_CERTIFICATE_LINE = 2**27
+MAX_CERTIFICATE_DIGITS = 4_000
+MAX_CERTIFICATE_TERMS = 2**27

@@ -222,7 +222,7 @@ def _compiled_apart(kernel: Callable[..., int]) -> bytes | None:
 def main(module: str, name: str) -> None:
     """Compile a kernel, keep it in the first folder that can be written, and send it to standard output."""
     kernel = getattr(import_module(module), name)
-    with open(kernel.__globals__["__file__"], "rb") as source:
+    with Path(kernel.__globals__["__file__"]).open("rb") as source:
         # Processes take turns, so that many short runs do not each compile the same kernel.
         with suppress(ImportError, OSError):
             import fcntl

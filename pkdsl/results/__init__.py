@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pkdsl.results.certificate import Certification
 from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence, RulePrice
 from pkdsl.results.result import Alternative, Equilibrium, Reason, Result, Ties
 from pkdsl.results.trade import (
@@ -53,6 +54,7 @@ __all__ = [
     "Award",
     "BidderTotal",
     "Case",
+    "Certification",
     "Coalition",
     "Comparison",
     "CoreEvidence",

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
+from pkdsl.results.certificate import Certification
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount
 
@@ -92,6 +93,7 @@ class Result(TabularDocument):
             came first. Otherwise null.
         rules: The wording of each rule in force, by name.
         scenario: The scenario that was solved, or null.
+        certificates: If a proof was asked for, each claim that needs one. Otherwise null.
     """
 
     _mistaken_for = ("total_cost", "a tender: read it with pkdsl.TenderResult.from_json")
@@ -121,3 +123,4 @@ class Result(TabularDocument):
     conflict: list[str] | None = None
     rules: dict[str, str] = Field(default_factory=dict)
     scenario: str | None = None
+    certificates: list[Certification] | None = None

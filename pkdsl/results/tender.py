@@ -4,6 +4,7 @@ from pydantic import Field
 
 from pkdsl.base.choices import PaymentRule, TieRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
+from pkdsl.results.certificate import Certification
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.result import Status
 from pkdsl.results.trade import TenderAward
@@ -70,6 +71,7 @@ class TenderResult(TabularDocument):
         notes: How each table of the input was read.
         fingerprint: A hash of the market, which `verify` checks.
         evidence: What lets `verify` check the result without repeating the work.
+        certificates: If a proof was asked for, each claim that needs one. Otherwise null.
     """
 
     _mistaken_for = ("welfare", "a sale: read it with pkdsl.Result.from_json")
@@ -98,3 +100,4 @@ class TenderResult(TabularDocument):
     notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None
     evidence: Evidence = Field(default_factory=Evidence)
+    certificates: list[Certification] | None = None

@@ -5,7 +5,7 @@ from typing import Literal
 from pkdsl.results.base import Document, Record, Stop
 from pkdsl.results.trade import Lot
 
-ProofKind = Literal["arithmetic", "enumeration", "scip"]
+ProofKind = Literal["arithmetic", "enumeration", "scip", "certificate"]
 Basis = ProofKind  # Its name in release 0.1.
 ClaimStatus = Literal["holds", "fails", "undecided", "not_checked"]
 
@@ -19,7 +19,8 @@ class Claim(Record):
         status: `undecided` was left open by a limit. `not_checked` was not attempted, as when it builds on a claim that
             fails.
         rests_on: `arithmetic` is sums over the market and the evidence, or a counterexample. `enumeration` is a branch
-            and bound in whole numbers. Both are exact. `scip` is a search by SCIP, which rests on floating point.
+            and bound in whole numbers. `certificate` is a proof in VIPR, checked in rationals. All three are exact.
+            `scip` is a search by SCIP, which rests on floating point.
         detail: What is wrong, or why the claim is open.
         buyers: The buyers or suppliers at fault, if it fails.
         partition: The partition at fault, if it fails.

@@ -13,6 +13,7 @@ from pkdsl.results.verification import Claim, ProofKind, Verification
 from pkdsl.verification.checks import allocation, equilibrium, fractional, payments, rules, tender
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, NotChecked, Undecided
+from pkdsl.verification.search import Settler
 
 _PAYMENTS = {
     "equilibrium": "Each winner pays the prices of its packages",
@@ -29,20 +30,29 @@ _FEASIBLE = ("supply", "needs", "scenario", "rules")
 
 
 class Check(NamedTuple):
-    """`run` returns what the claim rests on, or None for arithmetic. It `needs` those claims to hold, if made."""
+    """`run` returns what the claim rests on, or None for arithmetic. It `needs` those claims to hold, if made.
+
+    A check that `searches` may hand problems to the context's searcher, and so can have certificates.
+    """
 
     name: str
     statement: str
     run: Callable[[Context], ProofKind | None] = allocation.decline
     needs: tuple[str, ...] = ("supply", "needs")
+    searches: bool = False
 
 
 _VERDICT = Check("verdict", "The status and the verdict fit the rest", equilibrium.check_verdict, ())
 _ALTERNATIVES = Check("alternatives", "The alternatives are feasible, tied and distinct", allocation.check_alternatives)
 
 
-def examine(market: Market, result: Result | TenderResult, checks: Iterable[Check] | None = None) -> Verification:
-    context, digest = Context(market, result), fingerprint(market)
+def examine(
+    market: Market,
+    result: Result | TenderResult,
+    checks: Iterable[Check] | None = None,
+    searcher: Settler | None = None,
+) -> Verification:
+    context, digest = Context(market, result, searcher), fingerprint(market)
     claims: dict[str, Claim] = {}
     stopped_by: Stop | None = None
     for check in checks or checks_of(market, result, digest):
@@ -120,10 +130,10 @@ def checks_of(market: Market, result: Result | TenderResult, digest: str) -> Ite
     if result.payment_rule is not None or result.payments is not None:
         needs = (*_FEASIBLE, "prices") if result.payment_rule == "equilibrium" else _FEASIBLE
         statement = (_TENDER_PAYMENTS if market.tender else _PAYMENTS)[result.payment_rule]
-        yield Check("payments", statement, payments.check_payments, needs)
+        yield Check("payments", statement, payments.check_payments, needs, result.payment_rule in ("vcg", "core"))
     if result.payment_rule == "core":
         statement = f"Of such payments, these are {'greatest' if market.tender else 'least'} and nearest VCG"
-        yield Check("core_choice", statement, payments.check_core_choice, ("payments",))
+        yield Check("core_choice", statement, payments.check_core_choice, ("payments",), searches=True)
     if isinstance(result, Result) and result.price_rule in ("lowest", "highest"):
         yield Check("price_rule", f"The prices are the {result.price_rule}, in the order stated")
     if result.tie_break:
@@ -139,8 +149,8 @@ def checks_of(market: Market, result: Result | TenderResult, digest: str) -> Ite
 def _bound_check(result: Result | TenderResult) -> Check:
     better = "No allocation has more welfare" if isinstance(result, Result) else "No award costs less"
     if result.status == "optimal":
-        return Check("optimality", better, allocation.check_bound, _FEASIBLE)
-    return Check("bound", f"{better} than the bound", allocation.check_bound, _FEASIBLE)
+        return Check("optimality", better, allocation.check_bound, _FEASIBLE, searches=True)
+    return Check("bound", f"{better} than the bound", allocation.check_bound, _FEASIBLE, searches=True)
 
 
 def _checks_without_award(result: Result | TenderResult) -> Iterator[Check]:
@@ -149,9 +159,11 @@ def _checks_without_award(result: Result | TenderResult) -> Iterator[Check]:
     if result.status == "stopped":
         yield _bound_check(result)
     elif result.status == "infeasible":
-        yield Check("conflict", "What the conflict names cannot hold together", rules.check_conflict, _FEASIBLE)
-        yield Check("infeasibility", "No award is feasible", rules.check_infeasibility, _FEASIBLE)
-        yield Check("minimality", "With any one dropped, the rest can hold", rules.check_minimality, ("conflict",))
+        yield Check("conflict", "What the conflict names cannot hold together", rules.check_conflict, _FEASIBLE, True)
+        yield Check("infeasibility", "No award is feasible", rules.check_infeasibility, _FEASIBLE, True)
+        yield Check(
+            "minimality", "With any one dropped, the rest can hold", rules.check_minimality, ("conflict",), True
+        )
 
 
 def _tender_checks(result: TenderResult) -> Iterator[Check]:
@@ -185,5 +197,8 @@ def _sale_checks(result: Result) -> Iterator[Check]:
     if priced:
         if result.price_rule == "dual" and result.equilibrium.reason == "lp_tight" and result.swlp is not None:
             yield Check("price_rule", "The prices are duals of SWLP", equilibrium.check_duals, ("prices", "swlp"))
-        yield Check("buyers", "Each agent likes its lot best at the prices", equilibrium.check_buyers, at_prices)
-        yield Check("seller", "No partition earns the seller more", equilibrium.check_seller, at_prices)
+        # SWLP's duals settle the seller's claim by arithmetic.
+        loose = result.price_rule != "dual" or result.equilibrium.reason != "lp_tight"
+        statement = "Each agent likes its lot best at the prices"
+        yield Check("buyers", statement, equilibrium.check_buyers, at_prices, searches=bool(result.rules))
+        yield Check("seller", "No partition earns the seller more", equilibrium.check_seller, at_prices, loose)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
+from pkdsl.base.file_names import file_stems
 from pkdsl.base.job import with_checkpoints
 from pkdsl.market import Market, Package
 from pkdsl.results import Result
@@ -14,7 +15,7 @@ from pkdsl.verification.caps import Caps
 from pkdsl.verification.dual_bound import DualBound
 from pkdsl.verification.errors import ClaimFailed, figure
 from pkdsl.verification.market_model import MarketModel, package_of
-from pkdsl.verification.search import Searcher
+from pkdsl.verification.search import Searcher, Settler
 from pkdsl.verification.search.problem import Problem
 from pkdsl.verification.search.question import Question
 
@@ -22,10 +23,10 @@ from pkdsl.verification.search.question import Question
 class Context:
     """`proven` has the claims that hold so far, by name, with what each rests on."""
 
-    def __init__(self, market: Market, result: Result | TenderResult) -> None:
+    def __init__(self, market: Market, result: Result | TenderResult, searcher: Settler | None = None) -> None:
         self.market, self.result = market, result
         self.proven: dict[str, ProofKind] = {}
-        self.searcher = Searcher()
+        self.searcher = searcher or Searcher()
 
     @property
     def sale(self) -> Result:
@@ -55,8 +56,15 @@ class Context:
     def caps(self) -> Caps:
         return Caps(self.model)
 
-    def problem(self, question: Question, target: Fraction, *, or_equal: bool = False) -> Problem:
-        return Problem(question, target, self.dual if question.allows_less else None, or_equal=or_equal)
+    def problem(self, name: str, question: Question, target: Fraction, *, or_equal: bool = False) -> Problem:
+        """With certificates it has one, even where the duals would settle it."""
+        bounded = question.allows_less and not self.searcher.by_certificate
+        return Problem(name, question, target, self.dual if bounded else None, or_equal=or_equal)
+
+    @cached_property
+    def stems(self) -> dict[str, str]:
+        """The bidders' names as parts of the names of certificates."""
+        return file_stems(buyer.name for buyer in self.market.buyers)
 
     @cached_property
     def dual(self) -> DualBound:

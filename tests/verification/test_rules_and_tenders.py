@@ -91,10 +91,10 @@ def test_the_program_agrees_with_enumeration(size, tender):
         question = Question(model, model.agents, model.rules.in_force, **changes)
         best = best_by_enumeration(question)
         feasible[best is not None] += 1
-        Searcher().settle(problem := Problem(question, None))
+        Searcher().settle(problem := Problem("any", question, None))
         assert (problem.found is None) == (best is None), text
         if best is not None:
-            Searcher().settle(problem := Problem(question, best, or_equal=True))
+            Searcher().settle(problem := Problem("best", question, best, or_equal=True))
             assert problem.found.worth == best, text
     assert feasible[True] > 3
 

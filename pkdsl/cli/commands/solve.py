@@ -1,7 +1,9 @@
 """`pkdsl solve`."""
 
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 import pkdsl
 from pkdsl.base.diagnostics import InputError
@@ -22,6 +24,11 @@ from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
 from pkdsl.report.style import Style
 
+Proof = Annotated[
+    str | None,
+    typer.Option("--proof", metavar="DIR", help="Also write certificates in VIPR 1.0, which anyone can check."),
+]
+
 
 @reads_market(SOLVE_FLAGS)
 def solve(
@@ -29,6 +36,7 @@ def solve(
     as_json: Json = False,
     output: Output = None,
     html: Html = None,
+    proof: Proof = None,
     all_rows: AllRows = False,
     require_equilibrium: RequireEquilibrium = False,
     time_limit: TimeLimit = None,
@@ -52,7 +60,7 @@ def solve(
     run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
     if require_equilibrium and run.market.tender is not None:
         raise InputError.about("a tender has no equilibrium verdict", "drop --require-equilibrium")
-    result = run.ask(lambda: pkdsl.solve, **options)
+    result = run.ask(lambda: pkdsl.solve, proof=proof, **options)
 
     from pkdsl.report.text.result import render_result
     from pkdsl.report.text.verdict import Asked, verdict
@@ -64,9 +72,11 @@ def solve(
         tell(verdict(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
         run.destination.deliver(result, partial(render_result, asked=asked))
-    if result.status == "infeasible" and result.stopped_by != "interrupt":
+    limits = [result.stopped_by, *(entry.stopped_by for entry in result.certificates or ())]
+    stopped_by = "interrupt" if "interrupt" in limits else next(filter(None, limits), None)
+    if result.status == "infeasible" and stopped_by != "interrupt":
         return Status.INFEASIBLE
     supported = isinstance(result, pkdsl.Result) and result.equilibrium.exists
     if require_equilibrium and result.stopped_by is None and not supported:
         return Status.CHECK_FAILED
-    return status_after(result.stopped_by)
+    return status_after(stopped_by)

@@ -18,11 +18,20 @@ ResultFile = Annotated[
     str,
     typer.Option("--result", metavar="FILE", show_default=False, help="The JSON of `solve` or `auction`; - for stdin."),
 ]
+Proof = Annotated[
+    str | None,
+    typer.Option("--proof", metavar="DIR", help="Check the certificates that `solve --proof` wrote, with no solver."),
+]
 
 
 @reads_market()
 def verify(
-    inputs: Inputs, result: ResultFile, as_json: Json = False, output: Output = None, time_limit: TimeLimit = None
+    inputs: Inputs,
+    result: ResultFile,
+    proof: Proof = None,
+    as_json: Json = False,
+    output: Output = None,
+    time_limit: TimeLimit = None,
 ) -> Status:
     """Check a saved result against its market.
 
@@ -32,6 +41,7 @@ def verify(
     \b
     Examples:
       pkdsl verify market.pkd --result result.json
+      pkdsl verify market.pkd --result result.json --proof proof
       pkdsl verify seller.pkd bids.csv --result auction.json --json
     """
     if result == STANDARD_STREAM and result in inputs.files:
@@ -50,7 +60,7 @@ def verify(
     market = read_market(inputs, job)
     with ProgressLine(job.started, "checking") as progress:
         try:
-            found = api.verify(market, stated, time_limit=time_left(job), progress=progress)
+            found = api.verify(market, stated, proof=proof, time_limit=time_left(job), progress=progress)
         except Interrupted as interruption:
             found = interruption.result
 

@@ -36,11 +36,16 @@ def solve_exactly(program: Program, guess: FloatSolution | None = None, start: B
     return optimum
 
 
-def _refute(program: Program) -> None:
-    """Phase one, by an elastic program: raise InfeasibleError if some row must be violated."""
+def elastic(program: Program) -> Program:
+    """Phase one. Its optimum is negative if some row must be violated, and its duals are then a Farkas ray."""
     short = np.flatnonzero(program.rhs < 0)
     eased = replace(program, objective=np.zeros_like(program.upper), max_slack=None)
-    eased = eased.with_column(-1, 1, dict(zip(short.tolist(), program.rhs[short].tolist(), strict=True)))
+    return eased.with_column(-1, 1, dict(zip(short.tolist(), program.rhs[short].tolist(), strict=True)))
+
+
+def _refute(program: Program) -> None:
+    """Raise InfeasibleError if the program has no point."""
+    eased = elastic(program)
     guess = solve_approximately(eased)
     if guess is not None and solve_exactly(eased, guess).value < 0:
         raise InfeasibleError("a linear program that must be feasible is not")

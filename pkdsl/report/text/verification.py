@@ -13,7 +13,7 @@ _STATUSES: dict[str, tuple[str, Tone]] = {
     "undecided": ("undecided", "doubt"),
     "not_checked": ("not checked", "faint"),
 }
-_BASES = {"arithmetic": "arithmetic", "enumeration": "enumeration", "scip": "SCIP", None: ""}
+_BASES = {"scip": "SCIP", None: ""}
 _STOPS = {"time_limit": "The time limit came first.", "interrupt": "Interrupted."}
 
 
@@ -58,7 +58,6 @@ def _rows(claims: list[Claim], style: Style) -> list[str]:
     rows = []
     for claim in claims:
         word, tone = _STATUSES[claim.status]
-        rows.append(
-            f"{style.paint(word.ljust(status_width), tone)}  {claim.statement:{width}}  {_BASES[claim.rests_on]}"
-        )
+        basis = _BASES.get(claim.rests_on, claim.rests_on)
+        rows.append(f"{style.paint(word.ljust(status_width), tone)}  {claim.statement:{width}}  {basis}")
     return rows

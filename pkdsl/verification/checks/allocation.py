@@ -76,12 +76,13 @@ def check_bound(context: Context) -> ProofKind:
     if has_award(result) and sign * stated < context.trade.welfare:
         side = "below the welfare" if sign > 0 else "above the cost"
         raise ClaimFailed(f"the bound of {figure(stated)} is {side} of the allocation itself")
-    if "swlp" in proven and (swlp := context.sale.swlp) is not None and swlp <= stated:
-        return "arithmetic"
-    if "buyers" in proven and "seller" in proven:
-        # If nobody can gain at these prices, then all together cannot.
-        return least_sure(proven["buyers"], proven["seller"])
-    problem = context.problem(context.question, sign * stated)
+    if not context.searcher.by_certificate:
+        if "swlp" in proven and (swlp := context.sale.swlp) is not None and swlp <= stated:
+            return "arithmetic"
+        if "buyers" in proven and "seller" in proven:
+            # If nobody can gain at these prices, then all together cannot.
+            return least_sure(proven["buyers"], proven["seller"])
+    problem = context.problem("allocation", context.question, sign * stated)
     basis = context.searcher.settle(problem)
     if (better := problem.found) is not None:
         beyond = f"which is {'more' if sign > 0 else 'less'} than {figure(stated)}"

@@ -101,7 +101,9 @@ def _check_capped_buyers(context: Context) -> Iterator[ProofKind]:
         )
         if most <= has:
             continue
-        problem = Problem(Question(model, agents, model.rules.caps, prices=prices), has)
+        problem = Problem(
+            f"buyer-{context.stems[buyer]}", Question(model, agents, model.rules.caps, prices=prices), has
+        )
         yield context.searcher.settle(problem)
         if (better := problem.found) is not None:
             wish = f"would rather have {model.cite_partition(better.partition)}, for {figure(better.worth)}"
@@ -119,7 +121,7 @@ def check_seller(context: Context) -> ProofKind:
     }
     supply_prices = context.sale.evidence.supply_prices
     dual = context.dual if supply_prices is None else DualBound(model, supply_prices)
-    problem = Problem(Question(model, takers, ()), earned, dual)
+    problem = Problem("seller", Question(model, takers, ()), earned, dual)
     basis = context.searcher.settle(problem)
     if (better := problem.found) is not None:
         sale = f"selling {model.cite_partition(better.partition)}"

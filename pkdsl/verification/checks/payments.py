@@ -111,7 +111,8 @@ def _check_vcg(context: Context, surplus: Mapping[str, Fraction]) -> ProofKind:
         current_job().enter(f"checking VCG, winner {number:,} of {len(surplus):,}")
         current_job().checkpoint()
         target = context.trade.welfare - keeps
-        problem = context.problem(replace(context.question, without=buyer), target, or_equal=True)
+        question = replace(context.question, without=buyer)
+        problem = context.problem(f"vcg-{context.stems[buyer]}", question, target, or_equal=True)
         searched = context.searcher.settle(problem)
         too, without = (
             f"{context.model.cite_bidder(buyer)} {_pays(context)} too",
@@ -131,7 +132,7 @@ def _check_vcg(context: Context, surplus: Mapping[str, Fraction]) -> ProofKind:
 def _check_unblocked(context: Context, surplus: Mapping[str, Fraction]) -> ProofKind:
     """No bidders can offer the other side better terms, and still keep the surplus that they have."""
     profit, sign = context.trade.welfare - sum(surplus.values()), _sign(context)
-    problem = context.problem(replace(context.question, charges=surplus), profit)
+    problem = context.problem("core", replace(context.question, charges=surplus), profit)
     basis = context.searcher.settle(problem)
     if (found := problem.found) is not None:
         could = "the purchaser could spend" if context.model.is_tender else "the seller could make"

@@ -38,12 +38,14 @@ def check_rules(context: Context) -> None:
 
 
 def check_conflict(context: Context) -> ProofKind:
-    return _check_infeasible(context, _question(context, _conflict(context)), "what the conflict names")
+    return _check_infeasible(context, "conflict", _question(context, _conflict(context)), "what the conflict names")
 
 
 def check_infeasibility(context: Context) -> ProofKind:
     # More rules and needs only take awards away.
-    return context.proven.get("conflict") or _check_infeasible(context, context.question, "all that is required")
+    if "conflict" in context.proven and not context.searcher.by_certificate:
+        return context.proven["conflict"]
+    return _check_infeasible(context, "allocation", context.question, "all that is required")
 
 
 def check_minimality(context: Context) -> ProofKind:
@@ -52,7 +54,8 @@ def check_minimality(context: Context) -> ProofKind:
     members = _conflict(context)
     for number, member in enumerate(members, 1):
         current_job().enter(f"checking the conflict, member {number:,} of {len(members):,}")
-        problem = Problem(_question(context, {other for other in members if other != member}), None)
+        question = _question(context, {other for other in members if other != member})
+        problem = Problem(f"conflict-without-{number}", question, None)
         basis = context.searcher.settle(problem)
         if problem.found is None:
             raise ClaimFailed(f"without {member[0]} {cite_name(member[1])}, the rest still conflict", basis=basis)
@@ -60,8 +63,8 @@ def check_minimality(context: Context) -> ProofKind:
     return "arithmetic"
 
 
-def _check_infeasible(context: Context, question: Question, what: str) -> ProofKind:
-    problem = Problem(question, None)
+def _check_infeasible(context: Context, name: str, question: Question, what: str) -> ProofKind:
+    problem = Problem(name, question, None)
     basis = context.searcher.settle(problem)
     if (found := problem.found) is not None:
         raise ClaimFailed(f"{problem.cite_found()} meets {what}", found.buyers, found.partition)

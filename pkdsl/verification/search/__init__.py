@@ -1,5 +1,7 @@
 """Settles a problem by the surest means that is quick enough: a bound, then an exact search, then SCIP."""
 
+from typing import Protocol
+
 from pkdsl.results.verification import ProofKind
 from pkdsl.verification.errors import Undecided
 from pkdsl.verification.search.problem import Problem
@@ -10,19 +12,29 @@ ENUMERATION_BUDGET = 10_000
 # SCIP's tolerances are 10^-9 on the objective and 10^-6 on rows, both relative. These limits keep them far from 1.
 _MOST_GRAINS = 10**6
 _MOST_UNITS = 10**4
-_SURENESS: list[ProofKind] = ["arithmetic", "enumeration", "scip"]
+_SURENESS: list[ProofKind] = ["arithmetic", "certificate", "enumeration", "scip"]
 
 
 def least_sure(*bases: ProofKind) -> ProofKind:
     return max(bases, key=_SURENESS.index, default="arithmetic")
 
 
+class Settler(Protocol):
+    """One that works `by_certificate` reads or writes a file for each problem, and no other solver may be used."""
+
+    by_certificate: bool
+
+    def settle(self, problem: Problem) -> ProofKind:
+        """What the answer rests on, which is then in `problem.found`. Raises Undecided."""
+
+
 class Searcher:
+    by_certificate = False
+
     def __init__(self) -> None:
         self._budget = ENUMERATION_BUDGET
 
     def settle(self, problem: Problem) -> ProofKind:
-        """What the answer rests on, which is then in `problem.found`. Raises Undecided."""
         if problem.settled:
             return "arithmetic"
         from pkdsl.verification.search.branch_and_bound import BranchAndBound, BudgetSpent

@@ -11,7 +11,7 @@ from pkdsl.market import Package
 from pkdsl.market.tender import QuantityRange
 from pkdsl.verification.market_model import Demand
 from pkdsl.verification.rules import Constraint, Counted, Offer, Quantity, Who
-from pkdsl.verification.search.program import Program, Terms
+from pkdsl.verification.search.program import Label, Program, Terms
 from pkdsl.verification.search.question import Question
 
 
@@ -113,7 +113,9 @@ class AwardProgram:
         model = self._model
         if model.market.costs:
             worth -= Fraction(sum(model.nodes[node].first * each for node, each in steps), model.scale)
-        column = self._add_column(worth, most)
+        package = offer.package if offer.package.size else offer.package[0][0]
+        kind = "units" if not offer.is_package else "bid" if offer.package.size else "range"
+        column = self._add_column(worth, most, (*_agent_label(kind, offer.who), package))
         self.offers.append(offer)
         self._columns_of[offer.who[0]].append(column)
         for node, each in steps:
@@ -127,8 +129,8 @@ class AwardProgram:
         count = self._add_offer(Offer(who, Package([(item, 0)]), fixed), fixed * tier.factor, copies, bundles)
         unit = Offer(who, Package.single(item), rate, is_package=False)
         units = self._add_offer(unit, rate * tier.factor, copies * high, [(node, 1)])
-        self.program.add_row([(units, 1), (count, -low)], lower=0)
-        self.program.add_row([(units, 1), (count, -high)], upper=0)
+        self.program.add_row([(units, 1), (count, -low)], lower=0, label=("range_low", *who, item))
+        self.program.add_row([(units, 1), (count, -high)], upper=0, label=("range_high", *who, item))
 
     def _add_tiers(self, bidder: str | None, tiers: list[tuple[_Tier, list[int]]]) -> None:
         """Each agent wins within its count, and all of a bidder's agents win in one tier."""
@@ -137,23 +139,26 @@ class AwardProgram:
             if tier.charge:
                 self._worths[self._switch(columns)] -= tier.charge
                 return
-            for (_, copies), terms in self._by_agent(columns).items():
+            for (who, copies), terms in self._by_agent(columns).items():
                 if len(terms) > 1:
-                    self.program.add_row(terms, upper=copies)
+                    self.program.add_row(terms, upper=copies, label=_agent_label("agent", who))
             return
         switches = []
-        for tier, columns in tiers:
-            switches.append(switch := self._add_switch(columns, -tier.charge))
+        for number, (tier, columns) in enumerate(tiers):
+            switches.append(switch := self._add_switch(columns, -tier.charge, ("tier", bidder, number)))
             if bidder is None or (discount := self._model.terms.discounts.get(bidder)) is None:
                 continue
             offers = [(column, self.offers[column]) for column in columns]
             total: Counted = [(column, o.package.size if discount.by_units else o.amount) for column, o in offers]
             grain = Fraction(1, lcm(*{each.denominator for _, each in total}))
             if tier.start is not None:
-                self._add_row([*total, (switch, -ceil(tier.start / grain) * grain)], ">=", 0)
+                self._add_row(
+                    [*total, (switch, -ceil(tier.start / grain) * grain)], ">=", 0, ("tier_start", bidder, number)
+                )
             if tier.end is not None:
-                self._add_row([*total, (switch, -(ceil(tier.end / grain) - 1) * grain)], "<=", 0)
-        self.program.add_row([(switch, 1) for switch in switches], upper=1)
+                last = (ceil(tier.end / grain) - 1) * grain
+                self._add_row([*total, (switch, -last)], "<=", 0, ("tier_end", bidder, number))
+        self.program.add_row([(switch, 1) for switch in switches], upper=1, label=("one_tier", bidder))
 
     def _add_needs(self) -> None:
         model = self._model
@@ -161,9 +166,9 @@ class AwardProgram:
             # A package that meets the need alone counts as just the need, which tightens the relaxation.
             terms = [(column, min(units, need)) for column, units in self._steps[model.item_nodes[item]]]
             if item in model.terms.ceilings:
-                terms.append((self._add_column(-model.terms.ceilings[item], need), 1))
+                terms.append((self._add_column(-model.terms.ceilings[item], need, ("outside", item)), 1))
             if need:
-                self.program.add_row(terms, lower=need)
+                self.program.add_row(terms, lower=need, label=("need", item))
 
     def _add_costs(self) -> None:
         """The supply, the caps and the steps that are dearer than the first."""
@@ -176,30 +181,32 @@ class AwardProgram:
             extra, ends = 0, [*(after for after, _ in rises), limit]
             for (after, rise), end in with_checkpoints(zip(rises, ends[1:], strict=True)):
                 extra += rise
-                terms.append((self._add_column(Fraction(-extra, model.scale), end - after), -1))
+                label = ("steps", node.package, after + 1)
+                terms.append((self._add_column(Fraction(-extra, model.scale), end - after, label), -1))
             if ends[0] < most:
-                self.program.add_row(terms, upper=ends[0])
+                self.program.add_row(terms, upper=ends[0], label=("supply", node.package))
 
     def _add_rule(self, constraint: Constraint) -> None:
-        rule, _, bidder, own, everyone = constraint
+        rule, item, bidder, own, everyone = constraint
+        label = ("rule", rule.name, item, bidder)
         if rule.measure == "winners":
             own, everyone = self._winners(own), self._winners(everyone) if rule.share else []
         terms, limit = own, rule.limit
         if rule.share:
             terms, limit = [*own, *((column, -limit * each) for column, each in everyone)], Fraction(0)
         if rule.each != "winner":
-            self._add_row(terms, rule.relation, limit)
+            self._add_row(terms, rule.relation, limit, label)
             return
         wins = self._switch(self._columns_of[bidder])
         if not rule.share:
-            self._add_row([*terms, (wins, -limit)], rule.relation, 0)
+            self._add_row([*terms, (wins, -limit)], rule.relation, 0, label)
             return
         # A loser's share is 0, so only a lower limit has to be lifted for it.
         if rule.relation != ">=":
-            self._add_row(terms, "<=", 0)
+            self._add_row(terms, "<=", 0, label)
         if rule.relation != "<=":
             lift = rule.limit * self._most(everyone)
-            self._add_row([*terms, (wins, -lift)], ">=", -lift)
+            self._add_row([*terms, (wins, -lift)], ">=", -lift, label)
 
     def _winners(self, counted: Counted) -> Counted:
         by_bidder = defaultdict(list)
@@ -211,17 +218,21 @@ class AwardProgram:
         """A column that is 1 if any of these offers wins. If there are rules to read it, it is 0 otherwise."""
         key = tuple(column for column in columns if self.offers[column].is_package)
         if key not in self._switches:
-            self._switches[key] = switch = self._add_switch(key, 0)
+            bidder = self.offers[key[0]].who[0] if key else None
+            self._switches[key] = switch = self._add_switch(key, 0, ("wins", bidder))
             if not self._question.allows_less:
-                self.program.add_row([*((column, 1) for column in key), (switch, -1)], lower=0)
+                self.program.add_row(
+                    [*((column, 1) for column in key), (switch, -1)], lower=0, label=("winner", bidder)
+                )
         return self._switches[key]
 
-    def _add_switch(self, columns: Iterable[int], worth: Quantity) -> int:
-        switch = self._add_column(worth, 1)
+    def _add_switch(self, columns: Iterable[int], worth: Quantity, label: Label) -> int:
+        switch = self._add_column(worth, 1, label)
         if self._question.rules or self._model.is_tender:
             self.program.switches.append(switch)
-        for (_, copies), terms in self._by_agent(columns).items():
-            self.program.add_row([*terms, (switch, -min(copies, int(self._most(terms))))], upper=0)
+        for (who, copies), terms in self._by_agent(columns).items():
+            most = min(copies, int(self._most(terms)))
+            self.program.add_row([*terms, (switch, -most)], upper=0, label=_agent_label("agent", who))
         return switch
 
     def _by_agent(self, columns: Iterable[int]) -> dict[tuple[Who, int], Terms]:
@@ -234,11 +245,11 @@ class AwardProgram:
     def _most(self, terms: Iterable[tuple[int, Quantity]]) -> Quantity:
         return sum(each * self.program.columns[column].upper for column, each in terms)
 
-    def _add_column(self, worth: Quantity, most: int) -> int:
+    def _add_column(self, worth: Quantity, most: int, label: Label) -> int:
         self._worths.append(worth)
-        return self.program.add_column(0, 0, most)
+        return self.program.add_column(0, 0, most, label)
 
-    def _add_row(self, terms: Counted, relation: str, limit: Quantity) -> None:
+    def _add_row(self, terms: Counted, relation: str, limit: Quantity, label: Label) -> None:
         """In the least whole numbers. The sum is then whole, so the limit is rounded inward."""
         merged: defaultdict[int, Quantity] = defaultdict(int)
         for column, each in terms:
@@ -250,4 +261,9 @@ class AwardProgram:
         lower, upper = None if relation == "<=" else ceil(limit), None if relation == ">=" else floor(limit)
         if lower is not None and upper is not None and lower > upper:
             whole, lower, upper = [], 1, None
-        self.program.add_row(whole, lower, upper)
+        self.program.add_row(whole, lower, upper, label)
+
+
+def _agent_label(kind: str, who: Who) -> Label:
+    """An agent without a name is the seller's: her reserves, or a taker of the packages that she may plan to sell."""
+    return (f"seller_{kind}",) if who[0] is None else (kind, *who)

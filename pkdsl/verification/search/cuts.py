@@ -14,8 +14,8 @@ _Inequality = tuple[Terms, int]
 
 
 def violated_cuts(program: Program, point: Sequence[float]) -> list[Row]:
-    at_most = [(terms, upper) for terms, _, upper in program.rows if upper is not None]
-    at_most += [([(j, -a) for j, a in terms], -lower) for terms, lower, _ in program.rows if lower is not None]
+    at_most = [(terms, upper) for terms, _, upper, _ in program.rows if upper is not None]
+    at_most += [([(j, -a) for j, a in terms], -lower) for terms, lower, *_ in program.rows if lower is not None]
     found = [*_cliques(program, at_most, point), *_zero_half_cuts(program, at_most, point)]
     distinct = dict.fromkeys((tuple(sorted(terms)), limit) for terms, limit in found if len(terms) <= _MOST_TERMS)
     cuts = [Row(list(terms), None, limit) for terms, limit in distinct]

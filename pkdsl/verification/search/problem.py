@@ -21,12 +21,19 @@ class Problem:
     """The search is for a worth above `target`, and with `or_equal` also for one that just reaches it.
 
     With no target, any award will do. A `dual` bound settles some sales at once, and drops hopeless bids from others.
+    `name` is that of the problem's certificate.
     """
 
     def __init__(
-        self, question: Question, target: Fraction | None, dual: DualBound | None = None, *, or_equal: bool = False
+        self,
+        name: str,
+        question: Question,
+        target: Fraction | None,
+        dual: DualBound | None = None,
+        *,
+        or_equal: bool = False,
     ) -> None:
-        self.question, self.target, self._or_equal = question, target, or_equal
+        self.name, self.question, self.target, self._or_equal = name, question, target, or_equal
         self.found: Choice | None = None
         self._bound: Fraction | None = None
         self._agents = question.taking_part
@@ -43,6 +50,10 @@ class Problem:
     @property
     def beaten(self) -> bool:
         return self.found is not None and (self.target is None or self.found.worth > self.target)
+
+    def restore_bids(self) -> None:
+        """Before the program is built: keep the bids that the dual bound drops, as a certificate covers them all."""
+        self._agents = self.question.taking_part
 
     @cached_property
     def encoding(self) -> AwardProgram:

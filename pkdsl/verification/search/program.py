@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 Terms = list[tuple[int, int]]
+# The parts of a name in a certificate: words, numbers and packages. Those that are None are left out.
+Label = tuple[object, ...]
 
 
 class Column(NamedTuple):
@@ -19,6 +21,7 @@ class Row(NamedTuple):
     terms: Terms
     lower: int | None
     upper: int | None
+    label: Label = ("row",)
 
 
 @dataclass
@@ -31,22 +34,26 @@ class Program:
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     switches: list[int] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
 
-    def add_column(self, coefficient: int, lower: int, upper: int) -> int:
+    def add_column(self, coefficient: int, lower: int, upper: int, label: Label = ("column",)) -> int:
+        self.labels.append(label)
         self.columns.append(Column(coefficient, lower, upper))
         return len(self.columns) - 1
 
-    def add_row(self, terms: Terms, lower: int | None = None, upper: int | None = None) -> None:
+    def add_row(
+        self, terms: Terms, lower: int | None = None, upper: int | None = None, label: Label = ("row",)
+    ) -> None:
         merged: dict[int, int] = {}
         for column, coefficient in terms:
             merged[column] = merged.get(column, 0) + coefficient
-        self.rows.append(Row([term for term in merged.items() if term[1]], lower, upper))
+        self.rows.append(Row([term for term in merged.items() if term[1]], lower, upper, label))
 
     def value_at(self, point: Sequence[int]) -> int:
         return sum(column.objective * value for column, value in zip(self.columns, point, strict=True))
 
     def is_feasible(self, point: Sequence[int]) -> bool:
-        for terms, lower, upper in self.rows:
+        for terms, lower, upper, _ in self.rows:
             activity = sum(coefficient * point[column] for column, coefficient in terms)
             if (lower is not None and activity < lower) or (upper is not None and activity > upper):
                 return False

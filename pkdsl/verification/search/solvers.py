@@ -105,7 +105,7 @@ def search_with_scip(program: Program, needed: int, enough: int) -> list[int] | 
     for coefficient, low, high in with_checkpoints(program.columns):
         columns.append(solver.IntVar(low, high, ""))
         objective.SetCoefficient(columns[-1], coefficient)
-    for terms, lower, upper in with_checkpoints(program.rows):
+    for terms, lower, upper, _ in with_checkpoints(program.rows):
         row = solver.Constraint(-endless if lower is None else lower, endless if upper is None else upper)
         for column, coefficient in terms:
             row.SetCoefficient(columns[column], coefficient)

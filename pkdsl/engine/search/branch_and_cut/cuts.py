@@ -20,11 +20,14 @@ class Cuts(NamedTuple):
 
     most: int
     longest: int
+    # If not 0, each rounding cut leaves its multipliers and then its divisor in so many places of `recipes`.
+    recipe_size: int
     count: Int64s
     starts: Int64s
     indices: Int64s
     entries: Int64s
     rhs: Int64s
+    recipes: Int64s
     dense: Int64s  # scratch
     efficacy: Float64s  # in the end CHOSEN, or not
     norms: Float64s
@@ -87,13 +90,15 @@ def rounded(entry: int, divisor: int, remainder: int) -> int:
 
 def rounding_cut(lp: Lp, cuts: Cuts, divisor: int) -> None:
     """The mixed-integer rounding of the rows times `rho`, which is a whole number of times `1 / divisor`."""
-    n, m, dense, total = lp.n, lp.m, cuts.dense, 0
+    n, m, dense, total, at = lp.n, lp.m, cuts.dense, 0, cuts.count[0] * cuts.recipe_size
     lp.counts[WORK] += 12 * lp.counts[ACTIVE]
     for j in range(n + m):
         dense[j] = 0
     for i in range(m):
         multiplier = floor(lp.rho[i] * divisor + 0.5)
         total += multiplier * lp.rhs[i]
+        if cuts.recipe_size:
+            cuts.recipes[at + i], cuts.recipes[at + m] = multiplier, divisor
         for k in range(lp.rows.starts[i], lp.rows.starts[i + 1] if multiplier else 0):
             dense[lp.rows.indices[k]] += multiplier * lp.rows.entries[k]
     # Each variable is measured from its nearer bound.

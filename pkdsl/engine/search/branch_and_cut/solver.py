@@ -101,6 +101,14 @@ class Solver:
         """Of the last linear program, in floating point."""
         return float(self.lp.value[0] * self.tree.money)
 
+    @property
+    def point(self) -> Floats:
+        """Of the last linear program."""
+        lp = self.lp
+        x = np.where(lp.status == simplex.AT_UPPER, lp.upper, lp.lower).astype(np.float64)
+        x[lp.head] = lp.x
+        return x[: lp.n]
+
     def dual_bound(self) -> DualBound:
         """From the duals of the last linear program."""
         duals = Rationals(np.maximum(self.tree.duals, 0), 1 << int(self.tree.counts[tree.SHIFT]))

@@ -28,8 +28,9 @@ from pkdsl.engine.search.branch_and_cut.simplex import (
 
 # Why `search` returned.
 EXHAUSTED, PAUSED, IMPROVED, NEEDS_ROOM = range(4)
-# Places in `Tree.counts`. `CREDIT` is the work left for strong branching.
-CUTOFF, TOTAL, SHIFT, BRANCHED, ROOT_PIVOTS, CREDIT, COUNTS = range(7)
+# Places in `Tree.counts`. `CREDIT` is the work left for strong branching. `RAY` says what the last bound came from.
+# A `PLAIN` search changes bounds by branching alone, so that its tree can be written out as a proof.
+CUTOFF, TOTAL, SHIFT, RAY, BRANCHED, ROOT_PIVOTS, CREDIT, PLAIN, COUNTS = range(9)
 
 _WHOLE = 1e-6
 _NO_VALUE = -1e300
@@ -85,7 +86,7 @@ def safe_bound(lp: Lp, tree: Tree, ray: bool) -> bool:
         tree.reduced[j] = reduced
         total += reduced * (lp.upper[j] if reduced > 0 else lp.lower[j])
     lp.counts[WORK] += lp.counts[ACTIVE] * (lp.columns.starts[n + lp.m] // (n + lp.m) + 4)
-    tree.counts[TOTAL], tree.counts[SHIFT] = total, shift
+    tree.counts[TOTAL], tree.counts[SHIFT], tree.counts[RAY] = total, shift, ray
     return bool(total < 0 if ray else total >> shift < tree.counts[CUTOFF])
 
 
@@ -111,7 +112,7 @@ def branch(lp: Lp, tree: Tree, j: int, lower: int, upper: int) -> None:
     set_bounds(lp, j, lower, upper)
     for k in range(lp.columns.starts[j], lp.columns.starts[j + 1]):
         i = lp.columns.indices[k]
-        if i >= tree.model_rows or (lp.columns.entries[k] > 0) != rose:
+        if tree.counts[PLAIN] or i >= tree.model_rows or (lp.columns.entries[k] > 0) != rose:
             continue
         room, first, last = lp.rhs[i], lp.rows.starts[i], lp.rows.starts[i + 1]
         for at in range(first, last):
@@ -258,7 +259,8 @@ def search(lp: Lp, tree: Tree, work: int, room: int, deepest: int) -> int:
             outcome = solve(lp, _NO_VALUE, pivots)
             pruned = (outcome == INFEASIBLE and safe_bound(lp, tree, True)) or safe_bound(lp, tree, False)
         if not pruned:
-            fix_by_reduced_costs(lp, tree)
+            if not tree.counts[PLAIN]:
+                fix_by_reduced_costs(lp, tree)
             if outcome == UNFINISHED and lp.counts[DEPTH] == 0 and tree.counts[ROOT_PIVOTS] < 50 * (lp.m + 100):
                 tree.counts[ROOT_PIVOTS] += pivots
                 continue
