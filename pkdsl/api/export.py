@@ -14,6 +14,8 @@ from pkdsl.language.printer import print_market
 from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:
+    import datetime
+
     from pkdsl.results import AuctionResult, Result, TenderResult
     from pkdsl.results.base import Document
 
@@ -108,6 +110,8 @@ def html_report(
     result: "Result | TenderResult | AuctionResult | str | os.PathLike[str]",
     *,
     title: str | None = None,
+    currency: str | None = None,
+    date: "str | datetime.date | None" = None,
 ) -> str:
     """One self-contained HTML page about a result. Save it as UTF-8. Nothing is solved again or verified.
 
@@ -115,22 +119,24 @@ def html_report(
         market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
         result: A result of `solve` or `auction`, its JSON text, or a Path.
         title: The page's title.
+        currency: What the amounts are in, such as `EUR`. It converts nothing. By default, what the bids state.
+        date: The date of the award, shown as it is written. Without it the page has no date.
 
     Raises:
         InputError: The input is bad, or the result is of another market.
     """
     from pkdsl.api.verify import as_result
     from pkdsl.market.fingerprint import fingerprint
+    from pkdsl.report.heading import heading_of
     from pkdsl.report.html.render import render_page
 
-    if not isinstance(title, str | None):
-        raise TypeError(f"a title is text, not {type(title).__name__}")
+    heading = heading_of(None if title == "" else title, currency, date)
     stated, market = as_result(result), as_market(market)
     if stated.fingerprint not in (None, fingerprint(market)):
         raise InputError.about(
             "the result is of another market: their fingerprints differ", "give the market that was solved"
         )
-    return render_page(market, stated, title=title)
+    return render_page(market, stated, heading=heading)
 
 
 def schema_text(name: str) -> str:

@@ -114,6 +114,18 @@ Html = Annotated[
     str | None,
     typer.Option("--html", metavar="FILE", help="Also write a report to FILE: one web page, with tables and figures."),
 ]
+Title = Annotated[str | None, typer.Option("--title", metavar="TEXT", help="The title at the head of a page.")]
+Currency = Annotated[
+    str | None,
+    typer.Option(
+        "--currency",
+        metavar="CODE",
+        help="What a page's amounts are in, such as EUR; by default what the bids state. It converts nothing.",
+    ),
+]
+Date = Annotated[
+    str | None, typer.Option("--date", metavar="DATE", help="The date on a page, as you write it; by default none.")
+]
 AllRows = Annotated[bool, typer.Option("--all", help="Show every row of long tables, and every warning.")]
 TimeLimit = Annotated[
     float | None,

@@ -12,6 +12,7 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import printable
 from pkdsl.cli.inputs import STANDARD_STREAM
 from pkdsl.cli.streams import show, show_json, stdout_has_color, tell
+from pkdsl.report.heading import Heading
 from pkdsl.report.spreadsheet import SHEET_SUFFIXES, spreadsheet
 
 if TYPE_CHECKING:
@@ -112,10 +113,12 @@ class PageFile:
             raise cannot_write(name, "--html writes a web page", "end the name in .html")
         self._sources = [Path(source).name for source in inputs if source != STANDARD_STREAM]
 
-    def deliver(self, market: "Market", result: "Result | TenderResult | AuctionResult", asked: "Asked | None") -> None:
+    def deliver(
+        self, market: "Market", result: "Result | TenderResult | AuctionResult", heading: Heading, asked: "Asked | None"
+    ) -> None:
         from pkdsl.report.html.render import render_page
 
-        self._file.write(render_page(market, result, files=self._sources, asked=asked).encode())
+        self._file.write(render_page(market, result, heading=heading, files=self._sources, asked=asked).encode())
         tell(f"Wrote {printable(self._file.name)}.")
 
 

@@ -10,6 +10,7 @@ from pkdsl.cli.inputs import read_market, time_left
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.output import Destination, PageFile
 from pkdsl.cli.progress import ProgressLine
+from pkdsl.report.heading import NO_HEADING, Heading
 
 if TYPE_CHECKING:
     from pkdsl.report.text.verdict import Asked
@@ -32,11 +33,13 @@ class Run:
         *,
         tabular: bool = False,
         html: str | None = None,
+        heading: Heading = NO_HEADING,
     ) -> None:
         self._job = Job(time_limit)
         self.destination = Destination(output, inputs.files, as_json, all_rows, tabular=tabular)
         self._page = None if html is None else PageFile(html, inputs.files, self.destination.file)
         self.market = read_market(inputs, self._job, every_warning=all_rows)
+        self.heading = heading
 
     def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:
         """The answer of a public call on the market, whole or cut short. Options that are None are left out.
@@ -63,7 +66,7 @@ class Run:
             yield
         finally:
             if self._page is not None:
-                self._page.deliver(self.market, result, asked)
+                self._page.deliver(self.market, result, self.heading, asked)
 
 
 def status_after(stopped_by: str | None) -> Status:

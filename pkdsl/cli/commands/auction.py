@@ -7,9 +7,22 @@ import typer
 import pkdsl
 from pkdsl.base.choices import AuctionRule
 from pkdsl.cli.exit_status import Status
-from pkdsl.cli.options import AllRows, Html, Inputs, Json, Output, TimeLimit, one_of, reads_market
+from pkdsl.cli.options import (
+    AllRows,
+    Currency,
+    Date,
+    Html,
+    Inputs,
+    Json,
+    Output,
+    TimeLimit,
+    Title,
+    one_of,
+    reads_market,
+)
 from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
+from pkdsl.report.heading import heading_of
 from pkdsl.report.style import Style
 
 _CONDENSED_ROUNDS = 40
@@ -48,6 +61,9 @@ def auction(
     as_json: Json = False,
     output: Output = None,
     html: Html = None,
+    title: Title = None,
+    currency: Currency = None,
+    date: Date = None,
     all_rows: AllRows = False,
     time_limit: TimeLimit = None,
 ) -> Status:
@@ -63,7 +79,8 @@ def auction(
       pkdsl auction market.pkd --increment 50 --output auction.json
       pkdsl auction market.pkd --html report.html
     """
-    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
+    heading = heading_of(title, currency, date)
+    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html, heading=heading)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS
     result = run.ask(lambda: pkdsl.auction, rule=rule, increment=increment, rounds=rounds)

@@ -11,17 +11,21 @@ from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     SOLVE_FLAGS,
     AllRows,
+    Currency,
+    Date,
     Html,
     Inputs,
     Json,
     Output,
     RequireEquilibrium,
     TimeLimit,
+    Title,
     check_verdict_flags,
     reads_market,
 )
 from pkdsl.cli.run import Run, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
+from pkdsl.report.heading import heading_of
 from pkdsl.report.style import Style
 
 Proof = Annotated[
@@ -36,6 +40,9 @@ def solve(
     as_json: Json = False,
     output: Output = None,
     html: Html = None,
+    title: Title = None,
+    currency: Currency = None,
+    date: Date = None,
     proof: Proof = None,
     all_rows: AllRows = False,
     require_equilibrium: RequireEquilibrium = False,
@@ -57,7 +64,8 @@ def solve(
       pkdsl solve market.pkd --html report.html
     """
     check_verdict_flags(options["allocation_only"], require_equilibrium)
-    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html)
+    heading = heading_of(title, currency, date)
+    run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html, heading=heading)
     if require_equilibrium and run.market.tender is not None:
         raise InputError.about("a tender has no equilibrium verdict", "drop --require-equilibrium")
     result = run.ask(lambda: pkdsl.solve, proof=proof, **options)
@@ -71,7 +79,7 @@ def solve(
     if run.destination.file is not None:
         tell(verdict(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
-        run.destination.deliver(result, partial(render_result, asked=asked))
+        run.destination.deliver(result, partial(render_result, asked=asked, market=run.market))
     limits = [result.stopped_by, *(entry.stopped_by for entry in result.certificates or ())]
     stopped_by = "interrupt" if "interrupt" in limits else next(filter(None, limits), None)
     if result.status == "infeasible" and stopped_by != "interrupt":

@@ -14,11 +14,12 @@ from markupsafe import Markup
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.text import clip, counted
 from pkdsl.market import Market
+from pkdsl.report.heading import NO_HEADING, Heading
 from pkdsl.report.html.auction import auction_context
 from pkdsl.report.html.cost_functions import cost_functions
 from pkdsl.report.html.graph import cost_graph
 from pkdsl.report.html.prices import price_list
-from pkdsl.report.html.result import result_context, sections_context
+from pkdsl.report.html.result import nonexistence_context, result_context
 from pkdsl.report.html.style import PageStyle, html_rows, sanitised, typeset
 from pkdsl.report.sales import Sales, mismatch_error
 from pkdsl.report.style import approximate
@@ -37,7 +38,7 @@ def render_page(
     market: Market,
     result: Result | TenderResult | AuctionResult,
     *,
-    title: str | None = None,
+    heading: Heading = NO_HEADING,
     files: Sequence[str] = (),
     asked: Asked | None = None,
 ) -> str:
@@ -45,37 +46,40 @@ def render_page(
     style = PageStyle(complete=True, items=market.supply)
     if isinstance(result, TenderResult) != (market.tender is not None):
         raise mismatch_error("one is a sale and the other a tender")
-    if isinstance(result, TenderResult) or (isinstance(result, Result) and result.welfare is None):
-        template, own = "sections.html", sections_context(result, style, asked or NOTHING_MORE)
+    own: dict[str, Any] = {"graph": None, "functions": None}
+    if isinstance(result, AuctionResult):
+        sales = Sales(market, result)
+        own |= auction_context(result, sales, style) | _sale(result, sales, style)
     else:
-        template, own = _sale(market, result, style, asked or NOTHING_MORE)
+        own |= result_context(result, market, style, asked or NOTHING_MORE)
+        if isinstance(result, Result) and result.welfare is not None:
+            sales = Sales(market, result)
+            own |= nonexistence_context(result, sales, style) | _sale(result, sales, style)
+    template = "auction.html" if isinstance(result, AuctionResult) else "result.html"
+    return fill(template, style, heading, files=files, result=result, market=market, **own)
+
+
+def fill(template: str, style: PageStyle, heading: Heading, /, **context: Any) -> str:
+    """A template that extends frame.html, as a page."""
     page = _environment().get_template(template)
     return page.render(
-        own,
-        title=title,
-        files=files,
+        context,
+        heading=heading,
         contents=[],
-        result=result,
-        market=market,
         amount=lambda amount: style.amount(Fraction(amount)),
         html_rows=lambda table: html_rows(table, style),
     )
 
 
-def _sale(market: Market, result: Result | AuctionResult, style: PageStyle, asked: Asked) -> tuple[str, dict[str, Any]]:
-    sales, account = Sales(market, result), winners.seller_account(result, style)
-    if isinstance(result, Result):
-        template, own = "result.html", result_context(result, sales, style, asked)
-    else:
-        template, own = "auction.html", auction_context(result, sales, style)
+def _sale(result: Result | AuctionResult, sales: Sales, style: PageStyle) -> dict[str, Any]:
+    account = winners.seller_account(result, style)
     headline = [
         ("Welfare so far" if result.status == "stopped" else "Welfare", result.welfare),
         ("Winners", len({award.buyer for award in result.allocation})),
         *((f"Seller’s {name.lower()}", value) for name, value in account if name in ("Revenue", "Cost", "Profit")),
         ("Kept by the seller, worth", result.kept and result.kept.value),
     ]
-    return template, {
-        **own,
+    return {
         "headline": [(name, value) for name, value in headline if account and value is not None],
         "account": account,
         "unsold": winners.unsold_table(result, style),
@@ -100,6 +104,8 @@ def _environment() -> Environment:
     environment.globals.update(
         counted=counted, most_rows=_MOST_ROWS, css=_inlined("page.css"), script=_inlined("tables.js")
     )
+    own_layouts = (name.partition("sections/")[2] for name in environment.list_templates())
+    environment.globals["layouts"] = {name.removesuffix(".html") for name in own_layouts if name}
     environment.filters.update(short=clip, rounded=lambda amount: typeset(approximate(amount)))
     return environment
 

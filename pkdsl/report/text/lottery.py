@@ -2,29 +2,22 @@
 
 from fractions import Fraction
 
-from pkdsl.report.layout import figures, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import BUYER, PACKAGE
 from pkdsl.results import Lottery, Share, WeightedHolding, WeightedPartition
 
-DRAWS = "Suppose that the seller drew lots for which packages to sell:"
-SHARES = "On average, the packages drawn would fill these shares of bids:"
-HOLDINGS = "Each capped buyer's shares are the average of holdings within the caps:"
 
-
-def lottery_section(lottery: Lottery, welfare: Fraction, style: Style) -> str:
-    holdings = holdings_table(lottery.holdings, style)
-    lines = [
-        DRAWS,
-        *_indented(table_lines(draws_table(lottery.partitions, style), style)),
-        SHARES,
-        *_indented(table_lines(shares_table(lottery.bids, style), style)),
-        *([HOLDINGS, *_indented(table_lines(holdings, style))] if holdings.rows else []),
-        *_indented(figures(lottery_account(lottery), style))[1:],
-        *paragraph(lottery_conclusion(lottery, welfare, style)),
+def lottery_tables(lottery: Lottery, style: Style) -> list[tuple[str, Table]]:
+    """Each with the sentence that leads to it."""
+    tables = [
+        ("Suppose that the seller drew lots for which packages to sell:", draws_table(lottery.partitions, style)),
+        ("On average, the packages drawn would fill these shares of bids:", shares_table(lottery.bids, style)),
     ]
-    return section("Why no equilibrium exists", lines, style)
+    if lottery.holdings:
+        lead = "Each capped buyer's shares are the average of holdings within the caps:"
+        tables.append((lead, holdings_table(lottery.holdings, style)))
+    return tables
 
 
 def lottery_account(lottery: Lottery) -> list[tuple[str, Cell]]:
@@ -72,7 +65,3 @@ def holdings_table(holdings: list[WeightedHolding], style: Style) -> Table:
         return [style.name(holding.buyer), holding.weight, lots]
 
     return Table("Lottery", [BUYER, *numeric("Chance"), Column("Holds", width=48)], holdings, cells)
-
-
-def _indented(lines: list[str]) -> list[str]:
-    return ["", *(f"  {line}" for line in lines), ""]

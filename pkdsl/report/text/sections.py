@@ -1,47 +1,85 @@
-"""The sections of a tender's report, or of a sale's that has no award. Text and page both lay out this list."""
+"""The sections of the report on a sale or a tender, winners first. Text and page both lay out this list."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pkdsl.report.accounts import Solved, total_of
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Table
-from pkdsl.report.text import rules, ties, verdict, winners
+from pkdsl.report.text import lottery, rules, ties, verdict, winners
 from pkdsl.results import Result
+
+if TYPE_CHECKING:
+    from pkdsl.market import Market
+    from pkdsl.results.tender import TenderResult
 
 
 class Section(NamedTuple):
-    """Its parts come in this order. `key` is its anchor on a page."""
+    """Its parts come in this order. `key` is its anchor on a page. `more` are further parts, with no titles.
+
+    A page lays a section out by `html/templates/sections/KEY.html`, if there is such a file.
+    """
 
     key: str
     title: str
     figures: Sequence[tuple[str, Cell]] = ()
     text: str = ""
     table: Table | None = None
+    more: Sequence["Section"] = ()
 
 
-def sections_of(result: Solved, style: Style) -> list[Section]:
-    """Those that have content. The choices that `ties.rules_table` lists are left to the caller."""
-
-    def of(key: str, table: Table, text: str = "") -> Section:
-        return Section(key, table.name, text=text, table=table if table.rows else None)
-
+def sections_of(result: Solved, style: Style, market: "Market | None" = None) -> list[Section]:
+    """Those that have content. Without the `market`, those that need it are left out."""
     if result.status == "infeasible":
-        sections = [of("in-conflict", rules.conflict_table(result, style), rules.conflict_note(result))]
-    elif isinstance(result, Result):
+        sections = [_of("in-conflict", rules.conflict_table(result, style), rules.conflict_note(result))]
+    elif not isinstance(result, Result):
+        sections = _tender(result, style)
+    elif result.welfare is None:
         sections = [Section("welfare", "Welfare", verdict.welfare_figures(result))]
     else:
-        from pkdsl.report.text import tender  # A sale need not load the tender's models.
+        sections = _sale(result, style)
+    sections += [_of("rules", ties.rules_table(result, style)), _of("in-force", rules.rules_in_force(result, style))]
+    if result.ties is not None:
+        others = ties.others_table(result.ties, style)
+        sections.append(_of("ties", others, ties.ties_count(result.ties))._replace(title="Ties"))
+    if isinstance(result, Result):
+        sections += _nonexistence(result, style)
+    return [each for each in sections if each.figures or each.text or each.table or each.more]
 
-        nobody = total_of(result) is not None and not result.allocation
-        sections = [
-            of("winners", winners.winners_table(result, style), "No supplier wins anything." * nobody),
-            of("payments", tender.suppliers_table(result, style)),
-            of("outside", tender.outside_table(result, style)),
-            Section("cost", "Cost", tender.cost_figures(result), tender.cost_note(result, style)),
-        ]
-        if result.ties is not None:
-            others = ties.others_table(result.ties, style)
-            sections.append(of("ties", others, ties.ties_count(result.ties))._replace(title="Ties"))
-    sections.append(of("in-force", rules.rules_in_force(result, style)))
-    return [each for each in sections if each.figures or each.text or each.table]
+
+def _sale(result: Result, style: Style) -> list[Section]:
+    unsold = winners.unsold_table(result, style)
+    return [
+        _of("winners", winners.winners_table(result, style), winners.who_wins(result, style)),
+        _of("payments", winners.payments_table(result, style)),
+        Section("welfare", "Welfare", verdict.welfare_figures(result), verdict.comparison(result, style)),
+        _of("prices", winners.prices_table(result, style)),
+        Section("seller", "Seller", winners.seller_account(result, style)),
+        _of("unsold", unsold, "" if unsold.rows else "Nothing."),
+    ]
+
+
+def _tender(result: "TenderResult", style: Style) -> list[Section]:
+    from pkdsl.report.text import tender  # A sale need not load the tender's models.
+
+    nobody = total_of(result) is not None and not result.allocation
+    return [
+        _of("winners", winners.winners_table(result, style), "No supplier wins anything." * nobody),
+        _of("payments", tender.suppliers_table(result, style)),
+        _of("outside", tender.outside_table(result, style)),
+        Section("cost", "Cost", tender.cost_figures(result), tender.cost_note(result, style)),
+    ]
+
+
+def _nonexistence(result: Result, style: Style) -> list[Section]:
+    proof = result.equilibrium.lottery
+    if proof is None or result.welfare is None:
+        return []
+    parts = [_of("", table, lead) for lead, table in lottery.lottery_tables(proof, style)]
+    conclusion = f"{lottery.lottery_conclusion(proof, result.welfare, style)} {verdict.WHY_NONE}"
+    parts.append(Section("", "", lottery.lottery_account(proof), conclusion))
+    return [Section("conflict", "Why no equilibrium exists", more=parts)]
+
+
+def _of(key: str, table: Table, text: str = "") -> Section:
+    return Section(key, table.name, text=text, table=table if table.rows else None)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from pkdsl.base.text import counted
 from pkdsl.report.accounts import Solved, bidder_of
-from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
+from pkdsl.report.layout import SHOWN_ROWS
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.winners import BUYER, PACKAGE, SUPPLIER
@@ -48,16 +48,6 @@ def rules_table(result: Solved, style: Style) -> Table:
     if result.payment_rule is not None:
         rows.append(("Payments", (PAYMENTS if isinstance(result, Result) else _TENDER_PAYMENTS)[result.payment_rule]))
     return Table("Rules", [Column(), Column(width=64)], rows)
-
-
-def ties_section(result: Result, style: Style) -> str | None:
-    ties = result.ties
-    if ties is None:
-        return None
-    lines = paragraph(ties_count(ties))
-    if ties.others:
-        lines += ["", *table_lines(others_table(ties, style), style)]
-    return section("Ties", lines, style)
 
 
 def ties_count(ties: "Ties | TenderTies") -> str:

@@ -4,7 +4,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pkdsl.report.accounts import Solved, total_of
-from pkdsl.report.layout import figures, paragraph, section
 from pkdsl.report.style import Style, Tone, percentage
 from pkdsl.report.text.rules import named, no_feasible_award
 from pkdsl.results import Equilibrium, Result
@@ -14,11 +13,11 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
     "lp_tight": (_EXISTS, "good"),
     "supporting_prices": (_EXISTS, "good"),
     "improving_lottery": ("No equilibrium exists: no prices satisfy every buyer and the seller at once.", "bad"),
-    "not_asked": ("The allocation is proven efficient; equilibrium prices were not asked for.", "good"),
+    "not_asked": ("The allocation is proven best; equilibrium prices were not asked for.", "good"),
 }
 _GAP = "SWP < SWLP, so Proposition 4 does not settle whether an equilibrium exists."
-_WHY_NONE = "`pkdsl explain` shows the bids that conflict."
-_CHARGE_ANYWAY = "To charge the winners all the same, solve with --payments vcg|core|bid."
+WHY_NONE = "`pkdsl explain` shows the bids that conflict."
+_CHARGE_ANYWAY = "Nobody has a price yet. To charge the winners, solve with --payments vcg|core|bid."
 _AFTER_GAP = {
     "supporting_prices": "A direct search found prices that support this allocation.",
     "improving_lottery": "The lottery below proves that none does.",
@@ -68,7 +67,7 @@ def _on_equilibrium(equilibrium: Equilibrium, style: Style) -> str:
     if equilibrium.reason != "not_defined":
         return style.paint(*_VERDICTS[equilibrium.reason])
     return style.paint(
-        f"The allocation is proven efficient; equilibrium is not defined under {_causes(equilibrium, style)}.", "good"
+        f"The allocation is proven best; equilibrium is not defined under {_causes(equilibrium, style)}.", "good"
     )
 
 
@@ -77,13 +76,9 @@ def _causes(equilibrium: Equilibrium, style: Style) -> str:
 
 
 def advice(result: Solved) -> list[str]:
-    if not isinstance(result, Result) or result.status != "optimal":
+    if not isinstance(result, Result) or result.status != "optimal" or result.stopped_by or not result.allocation:
         return []
-    if result.equilibrium.reason == "not_defined":
-        return [] if result.payments is not None or result.stopped_by else [_CHARGE_ANYWAY]
-    if result.equilibrium.exists is not False:
-        return []
-    return [_WHY_NONE] if result.payments is not None or result.stopped_by else [_CHARGE_ANYWAY, _WHY_NONE]
+    return [_CHARGE_ANYWAY] if result.prices is None and result.payments is None else []
 
 
 def without_prices(equilibrium: Equilibrium, stopped_by: str | None, style: Style) -> str:
@@ -92,7 +87,7 @@ def without_prices(equilibrium: Equilibrium, stopped_by: str | None, style: Styl
         return f"{_on_equilibrium(equilibrium, style)}\n{_CHARGE_ANYWAY}"
     if equilibrium.exists is None:
         return style.paint(f"{stop_cause(stopped_by)}: equilibrium is undecided, so there are no prices yet.", "doubt")
-    return "\n".join([style.paint(*_VERDICTS[equilibrium.reason]), _CHARGE_ANYWAY, _WHY_NONE])
+    return "\n".join([style.paint(*_VERDICTS[equilibrium.reason]), _CHARGE_ANYWAY, WHY_NONE])
 
 
 def stop_cause(stopped_by: str | None) -> str:
@@ -116,10 +111,6 @@ def _undone(result: Solved, asked: Asked) -> str:
         "the search for other allocations": asked.alternatives and (not result.ties or result.ties.complete is None),
     }
     return ", ".join(part for part, is_missing in missing.items() if is_missing)
-
-
-def welfare_section(result: Result, style: Style) -> str:
-    return section("Welfare", [*figures(welfare_figures(result), style), *paragraph(comparison(result, style))], style)
 
 
 def welfare_figures(result: Result) -> list[tuple[str, Fraction]]:

@@ -12,6 +12,7 @@ from pkdsl.report.accounts import (
     bills,
     copies_sold,
     has_own_payments,
+    payments_of,
     prices_paid,
     revenue_and_profit,
     winner_count,
@@ -26,50 +27,69 @@ BUYER = Column("Buyer", width=24)
 SUPPLIER = Column("Supplier", width=24)
 PACKAGE = Column("Package")
 
+_PAID = {
+    "equilibrium": "at prices that are the same for everyone",
+    "bid": "as bid",
+    "vcg": "by the Vickrey rule (vcg)",
+    "core": "by the core rule",
+}
 
-def no_winners(result: Result) -> str:
-    return "None found yet." if result.status == "stopped" else "Nobody wins anything."
+
+def who_wins(result: Result, style: Style) -> str:
+    """A sale in a sentence or two."""
+    count, payments = winner_count(result), payments_of(result)
+    if not count:
+        return "None found yet." if result.status == "stopped" else "Nobody wins anything."
+    if result.status == "stopped":
+        return ""
+    win, pay = ("wins", "pays") if count == 1 else ("win", "pay")
+    if payments is None:
+        return f"{counted(count, 'buyer')} {win}. No payments are set."
+    total = style.amount(sum(payments.values(), Fraction()))
+    basis = _PAID[result.payment_rule or "equilibrium"]
+    return f"{counted(count, 'buyer')} {win}, and {pay} {total}{' in all' * (count > 1)}, {basis}."
 
 
 def winners_table(result: Solved, style: Style) -> Table:
+    """What a buyer pays stands beside the package, unless it is one sum for several rows."""
     awards, sale = awards_of(result), isinstance(result, Result)
     prices = prices_paid(result) if isinstance(result, Result) else {}
-    several = any(award.quantity != 1 for award in awards)
-    if several:
-        titles = ["Quantity", "Value each", *(["Price each", "Pays", "Surplus"] if prices else ["Value"])]
+    payments = payments_of(result) if isinstance(result, Result) else None
+    lump_sums = payments if payments and not prices and winner_count(result) == len(awards) else {}
+    paying = ["Pays" if payments else "Price", "Surplus"] if prices or lump_sums else []
+    if any(award.quantity != 1 for award in awards):
+        titles = ["Quantity", "Bid each", "Price each" if prices else "Bid", *paying]
     else:
-        titles = ["Value", *(["Price", "Surplus"] if prices else [])]
+        titles = ["Bid", *paying]
+
+    def paid_for(award: Award | TenderAward) -> Fraction:
+        if lump_sums:
+            return lump_sums.get(bidder_of(award), Fraction())
+        return prices.get(units_key(award.package), Fraction()) * award.quantity
+
+    def sums(quantity: int, bid: Fraction, paid: Fraction) -> dict[str, Cell]:
+        return {"Quantity": quantity, "Bid": bid, "Price": paid, "Pays": paid, "Surplus": bid - paid}
 
     def cells(award: Award | TenderAward) -> list[Cell]:
-        price, quantity = prices.get(units_key(award.package), Fraction()), award.quantity
-        numbers: dict[str, Cell] = {
-            "Quantity": quantity,
-            "Value each": bid_of(award),
-            "Price each": price,
-            "Value": bid_of(award) * quantity,
-            "Price": price,
-            "Pays": price * quantity,
-            "Surplus": (bid_of(award) - price) * quantity,
-        }
+        numbers = sums(award.quantity, bid_of(award) * award.quantity, paid_for(award))
+        numbers |= {"Bid each": bid_of(award), "Price each": prices.get(units_key(award.package))}
         return [style.name(bidder_of(award)), style.package(award.package), *(numbers[title] for title in titles)]
 
-    value = sum((bid_of(award) * award.quantity for award in awards), Fraction())
-    paid = sum((prices.get(units_key(award.package), 0) * award.quantity for award in awards), Fraction())
-    totals: dict[str, Cell] = {"Value": value, "Price": paid, "Pays": paid, "Surplus": value - paid}
-    totals["Quantity"] = sum(award.quantity for award in awards)
+    bids = sum((bid_of(award) * award.quantity for award in awards), Fraction())
+    totals = sums(sum(award.quantity for award in awards), bids, sum(map(paid_for, awards), Fraction()))
     total = ["Total", counted(winner_count(result), "winner"), *(totals.get(t, "") for t in titles)]
-    headings = titles if sale else [title.replace("Value", "Amount") for title in titles]
+    headings = titles if sale else [title.replace("Bid", "Amount") for title in titles]
     columns = [BUYER if sale else SUPPLIER, PACKAGE, *numeric(*headings)]
     name = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
     return Table(name, columns, awards, cells, total if len(awards) > 1 else None)
 
 
 def payments_table(result: Result, style: Style) -> Table:
-    rows = [(style.name(buyer), *amounts) for buyer, *amounts in bills(result)]
+    """Empty if the table of winners has one row for each, and so says it all."""
+    several = winner_count(result) < len(result.allocation)
+    rows = [(style.name(buyer), *amounts) for buyer, *amounts in bills(result)] if several else []
     total: list[Cell] = ["Total", *(sum(column, Fraction()) for column in list(zip(*rows, strict=True))[1:])]
-    return Table(
-        "Payments", [BUYER, *numeric("Value", "Pays", "Surplus")], rows, total=total if len(rows) > 1 else None
-    )
+    return Table("Payments", [BUYER, *numeric("Bid", "Pays", "Surplus")], rows, total=total if len(rows) > 1 else None)
 
 
 def prices_table(result: Outcome, style: Style, name: str = "Prices") -> Table:
