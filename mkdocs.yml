@@ -33,6 +33,7 @@ nav:
   - Check and share:
       - explain.md
       - verify.md
+      - proofs.md
       - results.md
       - report.md
   - Integrate:

@@ -104,6 +104,8 @@ def _load_pkdsl() -> None:
 def _run(name: str, task: str, path: Path, limit: float) -> Run:
     if name != "pkdsl":
         return _run_peer(name, task, path, limit)
+    if task in ("prove", "check"):
+        return _run_proof(task, path, limit)
     return _run_auction(path) if task == "auction" else _run_pkdsl(task, path, limit)
 
 
@@ -124,6 +126,22 @@ def _run_pkdsl(task: str, path: Path, limit: float) -> Run:
         for award in result.allocation:
             run.surpluses[award.buyer] += award.value
     return run
+
+
+def _run_proof(task: str, path: Path, limit: float) -> Run:
+    """A plain solve that writes its certificates, or the whole verification with them. The note has their sizes."""
+    import pkdsl
+
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        result = pkdsl.solve(path, proof=folder, time_limit=limit)
+        finished = not any(entry.stopped_by for entry in result.certificates)
+        if task == "check":
+            started = time.perf_counter()
+            finished = pkdsl.verify(path, result, proof=folder, time_limit=limit).holds is True
+        seconds = time.perf_counter() - started
+        sizes = [f"{file.stem} {file.stat().st_size / 1e6:.2f} MB" for file in sorted(Path(folder).iterdir())]
+    return Run(seconds, finished, note=", ".join(sizes))
 
 
 def _run_auction(path: Path) -> Run:

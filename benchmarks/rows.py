@@ -99,6 +99,21 @@ def core(bench: Bench) -> Iterator[Target]:
     yield from ()
 
 
+def proof(bench: Bench) -> Iterator[Target]:
+    """Certificates on the CATS files: a plain solve that writes them all, and `verify` with them"""
+    heading("file", "plain solve", "with proof", "checking", "certificates")
+    writing, checking, finished = [], [], True
+    for path in bench.published(_CATS):
+        plain, written, checked = (bench.ours(task, path) for task in ("verdict", "prove", "check"))
+        writing.append(written.seconds / plain.seconds)
+        checking.append(checked.seconds / written.seconds)
+        finished &= written.finished and checked.finished
+        line(path.stem, *map(seconds, (plain, written, checked)), written.note)
+    if writing:
+        yield at_most("Proofs: geometric mean, over a plain solve", geometric_mean(writing), 5, finished)
+        yield at_most("Checking: geometric mean, over the solve with proof", geometric_mean(checking), 1, finished)
+
+
 def large(bench: Bench) -> Iterator[Target]:
     """A generated market of 100,000 bids: each peer has ten times pkdsl's time"""
     path = bench.generated("large-100000")
@@ -210,6 +225,7 @@ def _solvers_loaded(command: list[str]) -> list[str]:
     return [solver for solver in _SOLVERS if solver in packages]
 
 
-_ROWS = (allocation, rules, cats, conflicts, verdict, unit, highest, core, vcg, large, million, startup, auction)
+_ROWS = (allocation, rules, cats, conflicts, verdict, unit, highest, core, vcg, proof, large, million, startup, auction)
 ROWS = {row.__name__: row for row in _ROWS}
-NEED_DATA = {"cats": _CATS, "conflicts": "wide/in*", "highest": _CATS, "core": "cats/mechlib/hard*", "vcg": _CATS}
+NEED_DATA = dict.fromkeys(("cats", "highest", "vcg", "proof"), _CATS)
+NEED_DATA |= {"conflicts": "wide/in*", "core": "cats/mechlib/hard*"}

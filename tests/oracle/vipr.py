@@ -33,7 +33,7 @@ def dominates(one, other):
 
 def check(text):
     """The certificate's head, if all of it is valid. Every variable must be an integer."""
-    lines = text.splitlines()
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
     while lines[0].startswith("%"):
         del lines[0]
     words = (word for line in lines for word in line.partition(" %")[0].split())
@@ -105,7 +105,9 @@ def check(text):
     sign = 1 if maximise else -1
     reached, bound = claim[::sign] if claim else (None, None)
     if reached is not None:
-        assert any(sign * (sum(objective.get(j, 0) * x for j, x in point.items()) - reached) >= 0 for point in solutions)
+        assert any(
+            sign * (sum(objective.get(j, 0) * x for j, x in point.items()) - reached) >= 0 for point in solutions
+        )
     if bound is not None or not claim:
         assert len(rows) > count and not assumed[-1]
         assert dominates(rows[-1], (-sign, bound, objective) if claim else (-1, -1, {}))

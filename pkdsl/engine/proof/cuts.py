@@ -44,10 +44,10 @@ def with_cuts(node: Node) -> Node | None:
 
 def _extended(rows: Rows, cuts: list[Inequality]) -> Rows:
     dense = np.stack([cut.entries for cut in cuts])
-    places = np.nonzero(dense)
+    (height, width), (lines, columns) = dense.shape, np.nonzero(dense)
     return Rows(
         np.append(rows.indices, [cut.index_ for cut in cuts]),
-        rows.matrix.above(Matrix.from_triples(*dense.shape, *places, integers(dense[places]))),
+        rows.matrix.above(Matrix.from_triples(height, width, lines, columns, integers(dense[lines, columns]))),
         integers(np.append(rows.rhs, integers([cut.rhs for cut in cuts]))),
         np.append(rows.signs, [cut.sign for cut in cuts]),
     )

@@ -141,7 +141,7 @@ class Node:
         least = replace(program.matrix, entries=np.minimum(program.matrix.entries, 0)).times(program.upper)
         if not (violated := least > program.rhs).any():
             return None
-        return (np.arange(len(violated)) == violated.argmax()).astype(np.int64)
+        return _with(np.zeros(len(violated), dtype=np.int64), int(violated.argmax()), 1)
 
     @cached_property
     def row_sizes(self) -> Integers:

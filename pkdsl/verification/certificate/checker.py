@@ -60,8 +60,8 @@ class Checker:
                 raise InvalidCertificate(f"a branch is missing: the last constraint still assumes {min(assumed)}")
             if not (last.is_absurd if bound is None else last.dominates(self._against(self._objective, bound))):
                 raise InvalidCertificate("the last constraint is not what is to be proven")
-        if (word := words.peek()) is not None:
-            raise InvalidCertificate(f"the derivations that were announced are followed by {cite(word)}")
+        if (extra := words.peek()) is not None:
+            raise InvalidCertificate(f"the derivations that were announced are followed by {cite(extra)}")
         return Proven(best, None if bound is None else bound / unit, infeasible)
 
     def _value(self, point: list[int]) -> int:
@@ -69,7 +69,8 @@ class Checker:
 
     def _solutions(self) -> list[list[int]]:
         """At most one is kept: the best."""
-        words, kept = self._words, []
+        words = self._words
+        kept: list[list[int]] = []
         words.expect(b"SOL")
         for _ in range(words.index("the number of solutions", MAX_CERTIFICATE_BYTES)):
             name, (columns, values, denominator) = cite(words.word()), self._pairs("variable", self._width)

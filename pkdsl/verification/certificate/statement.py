@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import chain, count
+from itertools import chain
 from typing import NamedTuple
 
 from pkdsl.base.job import with_checkpoints
@@ -73,7 +73,10 @@ def money_factor(scale: int) -> int:
     """The least power of ten that makes amounts in units of `1 / scale` whole, or 1 if there is none."""
     if pow(10, scale.bit_length(), scale):
         return 1
-    return next(factor for power in count() if (factor := 10**power) % scale == 0)
+    factor = 1
+    while factor % scale:
+        factor *= 10
+    return factor
 
 
 def _names(labels: Iterable[Label]) -> list[str]:

@@ -105,7 +105,7 @@ class Solver:
     def point(self) -> Floats:
         """Of the last linear program."""
         lp = self.lp
-        x = np.where(lp.status == simplex.AT_UPPER, lp.upper, lp.lower).astype(np.float64)
+        x: Floats = (lp.lower + (lp.upper - lp.lower) * (lp.status == simplex.AT_UPPER)).astype(np.float64)
         x[lp.head] = lp.x
         return x[: lp.n]
 
