@@ -95,42 +95,9 @@ def test_a_worse_award_is_refuted_by_the_true_proof(saved):
     assert outcome((worse, *saved[1:]), saved[1]).status == "fails"
 
 
-WORDS = st.sampled_from(
-    [
-        *[
-            "0",
-            "1",
-            "-1",
-            "2",
-            "3",
-            "7",
-            "1/2",
-            "-1/3",
-            "1/0",
-            "0.5",
-            "1e3",
-            "1_0",
-            "--1",
-            "{",
-            "}",
-            "L",
-            "G",
-            "E",
-            "OBJ",
-            "asm",
-            "lin",
-            "rnd",
-            "uns",
-            "sol",
-            "inf",
-            "-inf",
-            "%",
-            "DER",
-            "SOL",
-        ],
-        *(str(2**63), str(-(2**63)), str(2**64 + 1), "9" * 5000, "٣", "\x1b[2J", "\0", "", "\n"),
-    ]
-)
+PLAIN = "0 1 -1 2 3 7 1/2 -1/3 1/0 0.5 1e3 1_0 --1 { } L G E OBJ asm lin rnd uns sol inf -inf % DER SOL"
+ODD = [str(2**63), str(-(2**63)), str(2**64 + 1), "9" * 5000, "٣", "\x1b[2J", "\0", "", "\n"]
+WORDS = st.sampled_from(PLAIN.split() + ODD)
 
 
 @settings(max_examples=400)
