@@ -14,6 +14,7 @@ with collector_paused():
     import typer
 
     from pkdsl.cli.exit_status import guarded
+    from pkdsl.cli.repeats import Command
     from pkdsl.cli.streams import prepare_streams, show
 
 # Each is the function of that name in the module of that name.
@@ -66,7 +67,7 @@ def _app(commands: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_pkdsl)
     for name in commands:
-        app.command()(guarded(getattr(import_module(f"pkdsl.cli.commands.{name}"), name)))
+        app.command(cls=Command)(guarded(getattr(import_module(f"pkdsl.cli.commands.{name}"), name)))
     return app
 
 

@@ -10,6 +10,8 @@ import typer
 from pkdsl.base.choices import Method, PaymentRule, PriceRule, TieRule
 
 _MOST_WORKERS = 1024
+# Each takes a list with commas between. If it is repeated, the lists are joined.
+_LIST_FLAGS = ("columns", "price_order", "supply", "tie_break")
 
 Outcome = TypeVar("Outcome")
 
@@ -34,8 +36,16 @@ def _in_order(*choices: str) -> Callable[[str], list[str]]:
 
 def _flag(name: str, text: str, kind: Any = str, default: object = None, **settings: Any) -> Parameter:
     option = typer.Option(f"--{name.replace('_', '-')}", help=text, **settings)
+    kind = list[str] if name in _LIST_FLAGS else kind
     annotation: Any = Annotated[kind | None if default is None else kind, option]
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _joined(name: str, lists: list[str]) -> str:
+    # 100 and 200 would read as 100,200.
+    if name == "supply" and lists[1:] and not all("=" in entry for entry in lists):
+        raise typer.BadParameter("--supply is repeated, so each must name its item, as in --supply Beef=400.")
+    return ",".join(lists)
 
 
 def _seconds(value: float | None) -> float | None:
@@ -53,6 +63,11 @@ Files = Annotated[
     ),
 ]
 _READING_FLAGS = [
+    _flag(
+        "supply",
+        "The units on sale, for a table with no seller's file: 10000 for one good, or Beef=400,Veal=250.",
+        metavar="UNITS",
+    ),
     _flag(
         "columns",
         "Which columns of a table are which, as in buyer=bidder,value=pb,quantity=qb.",
@@ -76,6 +91,7 @@ class Inputs(NamedTuple):
     encoding: str | None = None
     sheet: str | None = None
     read_as: str | None = None
+    supply: str | None = None
 
 
 def reads_market(
@@ -86,6 +102,7 @@ def reads_market(
     def decorate(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
         @wraps(command)
         def run(files: list[str], **given: Any) -> Outcome:
+            given |= {name: _joined(name, given[name]) for name in _LIST_FLAGS if given.get(name)}
             return command(Inputs(files, **{flag.name: given.pop(flag.name) for flag in _READING_FLAGS}), **given)
 
         _, *stated = signature(command).parameters.values()
@@ -164,19 +181,20 @@ EQUILIBRIUM_FLAGS = [
     ),
     _flag(
         "tie_break",
-        "Choose among efficient allocations by most-winners, most-units or lottery, in the order given.",
+        "Choose among efficient allocations by most-winners, most-units, pro-rata or lottery, in the order given.",
         metavar="RULES",
         autocompletion=_in_order(*get_args(TieRule)),
     ),
     *SEARCH_FLAGS,
 ]
+PAYMENTS_FLAG = _flag(
+    "payments",
+    "What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids. "
+    "Only the first needs an equilibrium.",
+    **one_of(*get_args(PaymentRule)),
+)
 SOLVE_FLAGS = [
-    _flag(
-        "payments",
-        "What winners pay: equilibrium prices (the default), VCG, the core point nearest to VCG, or their bids. "
-        "Only the first needs an equilibrium.",
-        **one_of(*get_args(PaymentRule)),
-    ),
+    PAYMENTS_FLAG,
     _flag("alternatives", "Say whether the allocation is unique, and list up to N others.", int, metavar="N", min=0),
     _flag("allocation_only", "Find the efficient allocation (SWP) alone: no prices, no verdict.", bool, False),
     SCENARIO_FLAG,

@@ -4,10 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from pkdsl.base.choices import PriceRule
+from pkdsl.base.choices import PaymentRule, PriceRule
 from pkdsl.results.base import Amount, Document, Record, Stop, Units
 from pkdsl.results.result import Equilibrium, Status
 from pkdsl.results.trade import Lot
+
+NoThreshold = Literal["forbidden", "required", "amount_rule", "discount"]
 
 
 class Option(Record):
@@ -244,7 +246,7 @@ class BidExplanation(Record):
     up_to: int | None = None
     rate: Amount | None = None
     loss: Amount | None = None
-    no_threshold: Literal["forbidden", "required", "amount_rule", "discount"] | None = None
+    no_threshold: NoThreshold | None = None
     amount_rules: list[str] = Field(default_factory=list)
     forbidden_by: list[str] = Field(default_factory=list)
     kept_out_by: list[RuleCost] | None = None
@@ -256,10 +258,12 @@ class BuyerExplanation(Record):
     Attributes:
         buyer: The buyer's or supplier's name.
         bids: The winning bids, then those that look nearest to winning.
+        payment: What the buyer pays, or the supplier is paid, in all. Null if the payments are not known.
     """
 
     buyer: str
     bids: list[BidExplanation]
+    payment: Amount | None = None
 
 
 class Sale(Record):
@@ -285,8 +289,8 @@ class Explanation(Document):
         welfare: SWP. Null in a tender, without an award, or if a limit came before the winners were settled.
         price_rule: The rule that chose the prices, or null.
         sold: The packages sold. Null in a tender, without an award, or if a limit came before the winners were settled.
-        package: The explanation of a price, if one was asked for.
-        buyer: The explanation of a buyer's outcome, if one was asked for.
+        package: The explanation of a price, if one was asked for. Of several, the first.
+        buyer: The explanation of a buyer's outcome, if one was asked for. Of several, the first.
         conflict: An argument whose `total` is negative. Null unless it is proven that no equilibrium exists.
         status: `optimal` if the winners are settled, `infeasible` if there is no award, else `stopped`. Null in
             documents saved before this field existed.
@@ -296,6 +300,12 @@ class Explanation(Document):
         scenario: The scenario that was solved, or null.
         conflicting_rules: When infeasible, the rules that cannot hold together with `conflicting_needs`.
         conflicting_needs: When infeasible, the needs in the conflict.
+        packages: The explanation of each price that was asked for.
+        buyers: The explanation of each bidder's outcome that was asked for.
+        payment_rule: The rule by which winners pay or are paid. Null without an award, and in documents saved before
+            this field existed.
+        payments: What each winner pays or is paid in all. Null if the rule needs prices and there are none, or a limit
+            came first.
     """
 
     stopped_by: Stop | None = None
@@ -313,3 +323,7 @@ class Explanation(Document):
     scenario: str | None = None
     conflicting_rules: list[str] = Field(default_factory=list)
     conflicting_needs: list[str] = Field(default_factory=list)
+    packages: list[PackageExplanation] = Field(default_factory=list)
+    buyers: list[BuyerExplanation] = Field(default_factory=list)
+    payment_rule: PaymentRule | None = None
+    payments: dict[str, Amount] | None = None

@@ -1,6 +1,6 @@
 """Why each of a buyer's bids won or lost."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -14,9 +14,9 @@ from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, 
 
 
 class BuyerAccount:
-    """What is known of a buyer's bids so far. With a `package`, only of his bids on that."""
+    """What is known of a buyer's bids so far. With `packages`, only of the bids on those."""
 
-    def __init__(self, clearing: Clearing, decoder: Decoder, buyer: str, package: int | None) -> None:
+    def __init__(self, clearing: Clearing, decoder: Decoder, buyer: str, packages: Collection[int]) -> None:
         self._clearing, self._decoder, self._buyer = clearing, decoder, buyer
         model, self._won = clearing.model, clearing.allocation.won
         prices = clearing.prices or _shadow_prices(clearing)
@@ -27,7 +27,7 @@ class BuyerAccount:
                 own = range(model.agent_starts[agent], model.agent_starts[agent + 1])
                 self._surplus |= {b: int(model.values[b]) - prices.at(model.bid_packages[b]) for b in own}
                 self._best |= dict.fromkeys(own, max([Fraction(), *(self._surplus[b] for b in own)]))
-        asked = [bid for bid in self._surplus if package is None or model.bid_packages[bid] == package]
+        asked = [bid for bid in self._surplus if not packages or model.bid_packages[bid] in packages]
         self._bids = sorted(
             asked, key=lambda b: (not self._won[b], not self._can_win(b), self._best[b] - self._surplus[b])
         )

@@ -1,5 +1,6 @@
 """A question about a cleared market, and as much of the answer as time allows."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,17 +23,28 @@ if TYPE_CHECKING:
 
 
 class Question(NamedTuple):
-    package: Package | None
-    buyer: str | None
+    packages: list[Package]
+    buyers: list[str]
     max_bids: int | None
 
 
 def answer(clearing: "Clearing | TenderClearing", options: SolveOptions, question: Question) -> Explanation:
+    """The `options` name a payment rule."""
     market, allocation, conflict = clearing.model.market, clearing.allocation, clearing.rule_conflict
     settled = allocation.status == "optimal" and clearing.tie_break == options.tie_break
     parts: dict[str, Any] = {}
     if settled:
-        parts = _sale(clearing, question) if isinstance(clearing, Clearing) else _tender(clearing, question)
+        if isinstance(clearing, Clearing):
+            parts, paid = _sale(clearing, question), clearing.payments and clearing.payments.amounts
+        else:
+            parts, paid = _tender(clearing, question), clearing.result(options).payments
+        # A stop on the way to the core leaves the VCG payments, which nobody is to pay.
+        payments = paid if clearing.payment_rule == options.payments else None
+        if payments is not None:
+            parts["buyers"] = [
+                each.model_copy(update={"payment": payments.get(each.buyer, Fraction())}) for each in parts["buyers"]
+            ]
+        parts |= {"buyer": next(iter(parts["buyers"]), None), "payment_rule": options.payments, "payments": payments}
     undefined = Equilibrium(exists=None, reason="not_defined")
     return Explanation(
         stopped_by=clearing.stopped_by,
@@ -48,46 +60,47 @@ def answer(clearing: "Clearing | TenderClearing", options: SolveOptions, questio
 
 
 def _tender(clearing: "TenderClearing", question: Question) -> dict[str, Any]:
-    allocation = clearing.allocation
-    supplier = None if question.buyer is None else _under_rules(clearing, question.buyer, question.package, {})
-    if supplier and clearing.stopped_by is None:
+    allocation, suppliers = clearing.allocation, _under_rules(clearing, question, {})
+    if clearing.stopped_by is None:
         with clearing.until_stopped():
-            supplier.find_thresholds(question.max_bids)
-    return {"total_cost": allocation.money(allocation.welfare), "buyer": supplier and supplier.explanation()}
+            for supplier in suppliers:
+                supplier.find_thresholds(question.max_bids)
+    return {"total_cost": allocation.money(allocation.welfare), "buyers": [each.explanation() for each in suppliers]}
 
 
 def _under_rules(
-    clearing: "Clearing | TenderClearing", bidder: str, package: Package | None, prices: dict[Package, Fraction]
-) -> "BidderAccount":
+    clearing: "Clearing | TenderClearing", question: Question, prices: dict[Package, Fraction]
+) -> list["BidderAccount"]:
     from pkdsl.clearing.explanation.under_rules import BidderAccount
 
-    return BidderAccount(clearing.model, clearing.allocation.x, bidder, package, prices)
+    model, x = clearing.model, clearing.allocation.x
+    return [BidderAccount(model, x, name, question.packages, prices) for name in question.buyers]
 
 
 def _sale(clearing: Clearing, question: Question) -> dict[str, Any]:
     model, decoder = clearing.model, Decoder(clearing.model)
-    number = None if question.package is None else clearing.model.package_numbers[question.package]
-    package = None if number is None else PackageAccount(clearing, decoder, number)
-    buyer: BuyerAccount | BidderAccount | None = None
-    if question.buyer is not None and model.market.rules_in_force:
+    numbers = [model.package_numbers[package] for package in question.packages]
+    packages = [PackageAccount(clearing, decoder, number) for number in numbers]
+    buyers: Sequence[BuyerAccount | BidderAccount]
+    if question.buyers and model.market.rules_in_force:
         amounts = [] if clearing.prices is None else clearing.prices.fractions(model.scale)
-        prices = dict(zip(model.supply.packages, amounts, strict=False))
-        buyer = _under_rules(clearing, question.buyer, question.package, prices)
-    elif question.buyer is not None:
-        buyer = BuyerAccount(clearing, decoder, question.buyer, number)
+        buyers = _under_rules(clearing, question, dict(zip(model.supply.packages, amounts, strict=False)))
+    else:
+        buyers = [BuyerAccount(clearing, decoder, name, numbers) for name in question.buyers]
     if clearing.stopped_by is None:
         with clearing.until_stopped():
-            if package:
+            for package in packages:
                 package.find_bounds()
-            if buyer:
+            for buyer in buyers:
                 buyer.find_thresholds(question.max_bids)
-    conflict = clearing.conflict
+    conflict, explained = clearing.conflict, [package.explanation() for package in packages]
     return {
         "welfare": decoder.money(clearing.allocation.welfare),
         "price_rule": clearing.price_rule,
         "sold": _sales(clearing, decoder),
-        "package": package.explanation() if package else None,
-        "buyer": buyer.explanation() if buyer else None,
+        "package": next(iter(explained), None),
+        "packages": explained,
+        "buyers": [buyer.explanation() for buyer in buyers],
         "conflict": contradiction(conflict, clearing.support.switches, decoder) if conflict else None,
     }
 

@@ -1,6 +1,6 @@
 """Why each of a bidder's bids won or lost under rules or in a tender, and which rules kept it out."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -16,14 +16,14 @@ from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, 
 
 
 class BidderAccount:
-    """What is known of a bidder's bids so far. With a `package`, only of those that offer it."""
+    """What is known of a bidder's bids so far. With `packages`, only of those that offer one of them."""
 
     def __init__(
-        self, model: Model, x: Integers, bidder: str, package: Package | None, prices: Mapping[Package, Fraction]
+        self, model: Model, x: Integers, bidder: str, packages: Sequence[Package], prices: Mapping[Package, Fraction]
     ) -> None:
         self._model, self._market, self._bidder = model, model.market, bidder
         self._awards, self._sign = ForcedAwards(model, x), -1 if model.market.tender else 1
-        bids = dict(self._stated(package, prices))
+        bids = dict(self._stated(packages, prices))
         self._bids = {place: bids[place] for place in sorted(bids, key=lambda place: not bids[place].won)}
 
     def find_thresholds(self, most: int | None) -> None:
@@ -40,11 +40,16 @@ class BidderAccount:
             if not self._bids[place].won and self._bids[place].loss != 0:
                 self._learn(place, kept_out_by=self._kept_out_by(place))
 
+    def with_threshold(self, place: BidPlace) -> BidExplanation:
+        """One bid's account, without the rules that keep it out."""
+        self._learn(place, **self._outcome(place, self._awards.forced(place)))
+        return self._bids[place]
+
     def explanation(self) -> BuyerExplanation:
         return BuyerExplanation(buyer=self._bidder, bids=list(self._bids.values()))
 
     def _stated(
-        self, asked: Package | None, prices: Mapping[Package, Fraction]
+        self, asked: Sequence[Package], prices: Mapping[Package, Fraction]
     ) -> Iterator[tuple[BidPlace, BidExplanation]]:
         terms = self._market.tender
         for agent, (name, number, own) in enumerate(self._model.agents):
@@ -54,7 +59,7 @@ class BidderAccount:
             for item, low, high, fixed, rate in terms.ranges.get((self._bidder, number), ()) if terms else ():
                 offers.append((Package.of({item: low}), fixed + low * rate, high, rate))
             for bid, (package, value, up_to, unit_rate) in enumerate(offers):
-                if asked is None or _offers(package, up_to, asked):
+                if not asked or any(_offers(package, up_to, each) for each in asked):
                     place, price = BidPlace(agent, bid), prices.get(package)
                     explained = BidExplanation(
                         agent=number,

@@ -9,6 +9,7 @@ from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.report.text.explanation.buyer import buyer_sections
 from pkdsl.report.text.explanation.inequalities import conflict_section
 from pkdsl.report.text.explanation.package import package_sections
+from pkdsl.report.text.explanation.payments import payments_sections
 from pkdsl.report.text.explanation.under_rules import infeasible_sections
 from pkdsl.report.text.prices import undefined_prices
 from pkdsl.report.text.verdict import stop_cause
@@ -31,29 +32,31 @@ def render_explanation(
     explanation: Explanation, *, color: bool = False, complete: bool = False, items: Container[str] = ()
 ) -> str:
     """The report, without a final newline. Long lists are cut short unless it is to be `complete`."""
-    style, package, buyer = (
-        Style(color, complete, items or items_of(explanation)),
-        explanation.package,
-        explanation.buyer,
-    )
+    style = Style(color, complete, items or items_of(explanation))
+    # Documents of earlier releases have no lists.
+    packages = explanation.packages or list(filter(None, [explanation.package]))
+    buyers = explanation.buyers or list(filter(None, [explanation.buyer]))
     if explanation.status == "infeasible":
         return document(infeasible_sections(explanation, style), style)
     blocks = [_headline(explanation, style)]
-    if package is not None:
+    for package in packages:
         blocks += package_sections(explanation, package, style)
-    if buyer is not None:
-        blocks += buyer_sections(explanation, buyer, style)
-    elif explanation.conflict is not None:
+    for buyer in buyers:
+        blocks += buyer_sections(explanation, buyer, packages, style)
+    if not buyers and explanation.conflict is not None:
         blocks.append(conflict_section(explanation.conflict, explanation.sold or [], style))
-    if buyer is None and explanation.total_cost is not None:
+    paid = [] if buyers else payments_sections(explanation, style)
+    if not buyers and explanation.total_cost is not None:
         why = "A tender has no equilibrium, so there is no verdict or price to explain."
         more = ["--supplier NAME  why a supplier won or lost, and the highest ask that wins"]
-        blocks += [why, section("To ask more", more, style)]
-    if package is None and buyer is None and explanation.sold is not None:
+        blocks += [why, *paid, section("To ask more", more, style)]
+    elif packages:
+        blocks += paid
+    elif not buyers and explanation.sold is not None:
         exists = explanation.equilibrium.exists
         blocks += _overview(explanation, explanation.sold, style) if exists else []
         more = [f"{flag:<14}{what}" for flag, what in _MORE.items() if exists or flag != "--package P"]
-        blocks.append(section("To ask more", more, style))
+        blocks += [*paid, section("To ask more", more, style)]
     return document(blocks, style)
 
 

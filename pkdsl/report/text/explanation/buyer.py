@@ -1,5 +1,6 @@
 """Why a buyer's bids won or lost, as text."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from pkdsl.base.text import counted
@@ -7,8 +8,16 @@ from pkdsl.market.names import quote_name
 from pkdsl.report.layout import SHOWN_ROWS, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, numeric
+from pkdsl.report.text.explanation.payments import payment_sentence, pays_prices
 from pkdsl.report.text.explanation.under_rules import effect, kept_out, without_threshold
-from pkdsl.results.explanation import BidExplanation, BuyerExplanation, Change, Explanation, Threshold
+from pkdsl.results.explanation import (
+    BidExplanation,
+    BuyerExplanation,
+    Change,
+    Explanation,
+    PackageExplanation,
+    Threshold,
+)
 
 _SHOWN_CHANGES = 5
 _KEY = (
@@ -22,23 +31,27 @@ _TENDER_KEY = (
 _RANGE_KEY = "For a range, both amounts are for its least quantity, and the rate stays as it is."
 
 
-def buyer_sections(explanation: Explanation, buyer: BuyerExplanation, style: Style) -> list[str]:
+def buyer_sections(
+    explanation: Explanation, buyer: BuyerExplanation, packages: Sequence[PackageExplanation], style: Style
+) -> list[str]:
     bids, name = buyer.bids, quote_name(buyer.buyer)
-    subject = f" on {style.package(explanation.package.package)}" if explanation.package else ""
+    subject = f" on {' or '.join(style.package(each.package) for each in packages)}" if packages else ""
     tender = explanation.tender
     who = f"{'Supplier' if tender else 'Buyer'} {name}"
+    paid = paragraph(payment_sentence(explanation, buyer, style))
     if not bids:
-        return [section(who, [f"{name} made no {'such bid' if tender else 'bid'}{subject}."], style)]
-    by_agent, priced = any(bid.agent != 1 for bid in bids), bids[0].price is not None
+        return [section(who, [f"{name} made no {'such bid' if tender else 'bid'}{subject}.", *paid], style)]
+    by_agent, priced = any(bid.agent != 1 for bid in bids), bids[0].price is not None and pays_prices(explanation)
 
     def cells(bid: BidExplanation) -> list[Cell]:
         least: Cell = bid.threshold.amount if bid.threshold else "?" if _left_out(bid) else _no_amount(bid)
-        at_prices = [amount for amount in (bid.price, bid.surplus) if amount is not None]
+        at_prices = [amount for amount in (bid.price, bid.surplus) if priced]
         return [*[bid.agent] * by_agent, _offer(bid, style), bid.value, *at_prices, bid.won or "-", least]
 
     titles = ["Ask", "Won", "Highest ask"] if tender else ["Bid", *["Price", "Surplus"] * priced, "Won", "Least bid"]
     columns = [*numeric("Agent") * by_agent, Column("Package", width=30), *numeric(*titles)]
-    lines = [*table_lines(Table("Bids", columns, bids, cells), style), "", *paragraph(_TENDER_KEY if tender else _KEY)]
+    lines = [*table_lines(Table("Bids", columns, bids, cells), style), "", *paid, *[""] * bool(paid)]
+    lines += paragraph(_TENDER_KEY if tender else _KEY)
     if any(bid.up_to for bid in bids):
         lines += paragraph(_RANGE_KEY)
     if left_out := sum(map(_left_out, bids)):
@@ -83,7 +96,7 @@ def _bid_section(explanation: Explanation, bid: BidExplanation, buyer: str, by_a
         sentences.append(without_threshold(bid, tender, style))
     else:
         sentences += [
-            _at_prices(bid, style),
+            _at_prices(bid, style) if pays_prices(explanation) else "",
             _alternative(bid, bid.threshold, buyer, tender, style),
             (_highest if tender else _least)(bid, bid.threshold, style),
         ]

@@ -114,7 +114,7 @@ def reason_for(condition: Condition, style: Style) -> str:
     if condition.buyer is not None:
         return _holding_reason(condition, condition.buyer, style)
     extra = condition.constant
-    cost = f"which would cost her {style.amount(abs(extra))} {'more' if extra > 0 else 'less'}"
+    cost = f"which would cost {style.amount(abs(extra))} {'more' if extra > 0 else 'less'}"
     if not condition.left:
         act = f"holding back {lots(condition.right, style)}"
     elif not condition.right:
