@@ -20,6 +20,7 @@ nav:
       - language.md
       - rules.md
       - tenders.md
+      - one-good.md
       - recipes.md
   - Solve:
       - solving.md
@@ -36,6 +37,7 @@ nav:
       - proofs.md
       - results.md
       - report.md
+      - notices.md
   - Integrate:
       - files.md
       - tables.md

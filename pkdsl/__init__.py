@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pkdsl.api.export import html_report as html_report
     from pkdsl.api.export import save as save
     from pkdsl.api.many import solve_many as solve_many
+    from pkdsl.api.notices import write_notices as write_notices
     from pkdsl.api.prices import price_ranges as price_ranges
     from pkdsl.api.prices import quote as quote
     from pkdsl.api.solve import solve as solve
@@ -55,6 +56,7 @@ _HOMES = {
     "api.export": ["convert", "html_report", "save"],
     "api.explain": ["explain"],
     "api.many": ["solve_many"],
+    "api.notices": ["write_notices"],
     "api.prices": ["price_ranges", "quote"],
     "api.common": ["Interrupted"],
     "api.verify": ["verify"],

@@ -10,7 +10,8 @@ from pkdsl.cli.inputs import read_market, time_left
 from pkdsl.cli.options import Inputs
 from pkdsl.cli.output import Destination, PageFile
 from pkdsl.cli.progress import ProgressLine
-from pkdsl.report.heading import NO_HEADING, Heading
+from pkdsl.cli.streams import tell
+from pkdsl.report.heading import NO_HEADING, Heading, heading_of
 
 if TYPE_CHECKING:
     from pkdsl.report.text.verdict import Asked
@@ -35,24 +36,24 @@ class Run:
         html: str | None = None,
         heading: Heading = NO_HEADING,
     ) -> None:
-        self._job = Job(time_limit)
+        self.job = Job(time_limit)
         self.destination = Destination(output, inputs.files, as_json, all_rows, tabular=tabular)
         self._page = None if html is None else PageFile(html, inputs.files, self.destination.file)
-        self.market = read_market(inputs, self._job, every_warning=all_rows)
-        self.heading = heading
+        self.market = read_market(inputs, self.job, every_warning=all_rows)
+        self.heading = heading.of(self.market)
 
     def ask(self, load: Callable[[], Callable[..., Answer]], *arguments: Any, **options: Any) -> Answer:
         """The answer of a public call on the market, whole or cut short. Options that are None are left out.
 
         `load` gives the call. It is put off until here so that importing the solver is on the clock.
         """
-        with ProgressLine(self._job.started, "loading the solver") as progress:
+        with ProgressLine(self.job.started, "loading the solver") as progress:
             from pkdsl.api.common import Interrupted
 
             call = load()
             given = {name: value for name, value in options.items() if value is not None}
             try:
-                return call(self.market, *arguments, time_limit=time_left(self._job), progress=progress, **given)
+                return call(self.market, *arguments, time_limit=time_left(self.job), progress=progress, **given)
             except Interrupted as interruption:
                 so_far: Answer = interruption.result
                 return so_far
@@ -67,6 +68,14 @@ class Run:
         finally:
             if self._page is not None:
                 self._page.deliver(self.market, result, self.heading, asked)
+
+
+def heading_for(title: str | None, currency: str | None, date: str | None, *pages: str | None) -> Heading:
+    """`pages` are the values of the flags that write any."""
+    heading = heading_of(title, currency, date)
+    if heading != NO_HEADING and not any(pages):
+        tell("warning: --title, --currency and --date fill the head of a page, but none was asked for with --html")
+    return heading
 
 
 def status_after(stopped_by: str | None) -> Status:

@@ -1,7 +1,7 @@
 """`pkdsl solve`."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -23,14 +23,29 @@ from pkdsl.cli.options import (
     check_verdict_flags,
     reads_market,
 )
-from pkdsl.cli.run import Run, status_after
+from pkdsl.cli.run import Run, heading_for, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.report.heading import heading_of
 from pkdsl.report.style import Style
+
+if TYPE_CHECKING:
+    from pkdsl.report.accounts import Solved
 
 Proof = Annotated[
     str | None,
     typer.Option("--proof", metavar="DIR", help="Also write certificates in VIPR 1.0, which anyone can check."),
+]
+Notices = Annotated[
+    str | None,
+    typer.Option(
+        "--notices", metavar="DIR", help="Also write a web page for each bidder, with no rival's name or amount."
+    ),
+]
+NoticeThresholds = Annotated[
+    bool,
+    typer.Option(
+        "--notice-thresholds",
+        help="Say in the notices what each losing bid needed to win. That reveals sums of rivals' bids.",
+    ),
 ]
 
 
@@ -43,6 +58,8 @@ def solve(
     title: Title = None,
     currency: Currency = None,
     date: Date = None,
+    notices: Notices = None,
+    notice_thresholds: NoticeThresholds = False,
     proof: Proof = None,
     all_rows: AllRows = False,
     require_equilibrium: RequireEquilibrium = False,
@@ -61,30 +78,42 @@ def solve(
       pkdsl solve market.pkd --prices lowest --tie-break most-winners,lottery
       pkdsl solve market.pkd --payments core --output result.json
       pkdsl solve tender.pkd quotes.csv --scenario lean
-      pkdsl solve market.pkd --html report.html
+      pkdsl solve market.pkd --html report.html --notices notices
     """
     check_verdict_flags(options["allocation_only"], require_equilibrium)
-    heading = heading_of(title, currency, date)
+    if notice_thresholds and notices is None:
+        raise typer.BadParameter("--notice-thresholds needs --notices DIR.")
+    heading = heading_for(title, currency, date, html, notices)
     run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html, heading=heading)
     if require_equilibrium and run.market.tender is not None:
         raise InputError.about("a tender has no equilibrium verdict", "drop --require-equilibrium")
+    if notices is None:
+        return _solve(run, proof, require_equilibrium, options)[1]
+
+    from pkdsl.cli.notices import NoticeRun
+
+    with NoticeRun(notices, run, [output, html], options) as pages:
+        return pages.deliver(*_solve(run, proof, require_equilibrium, options), notice_thresholds)
+
+
+def _solve(run: Run, proof: str | None, require_equilibrium: bool, options: dict[str, Any]) -> tuple["Solved", Status]:
     result = run.ask(lambda: pkdsl.solve, proof=proof, **options)
 
     from pkdsl.report.text.result import render_result
-    from pkdsl.report.text.verdict import Asked, verdict
+    from pkdsl.report.text.verdict import Asked, head
 
     asked = Asked(
         options["prices"], options["payments"], options["tie_break"] is not None, options["alternatives"] is not None
     )
     if run.destination.file is not None:
-        tell(verdict(result, Style(stderr_has_color()), asked))
+        tell(head(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
         run.destination.deliver(result, partial(render_result, asked=asked, market=run.market))
     limits = [result.stopped_by, *(entry.stopped_by for entry in result.certificates or ())]
     stopped_by = "interrupt" if "interrupt" in limits else next(filter(None, limits), None)
     if result.status == "infeasible" and stopped_by != "interrupt":
-        return Status.INFEASIBLE
+        return result, Status.INFEASIBLE
     supported = isinstance(result, pkdsl.Result) and result.equilibrium.exists
     if require_equilibrium and result.stopped_by is None and not supported:
-        return Status.CHECK_FAILED
-    return status_after(stopped_by)
+        return result, Status.CHECK_FAILED
+    return result, status_after(stopped_by)
