@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from pkdsl.api.common import Interrupted, MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import Interrupted, MarketLike, ProgressListener, Supply, as_market, delivered
 from pkdsl.api.solve import solve
 from pkdsl.base.choices import Method, TieRule
 from pkdsl.base.diagnostics import headlines
@@ -41,11 +41,13 @@ def compare(
     seed: int = 0,
     method: Method = "auto",
     progress: ProgressListener | None = None,
+    supply: Supply | None = None,
 ) -> Comparison:
     """Find the best award with no scenario and in each scenario. There are no prices and no payments.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         rules: Also find what each rule in force costs, by dropping one at a time.
         scenario: Leave out the other scenarios, and with `rules` the case of no scenario too.
         tie_break: Rules that choose among the best awards of each case, as for `solve`.
@@ -54,6 +56,8 @@ def compare(
         seed: The seed of the search and of the tie-break lottery.
         method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The market or an option is bad.
@@ -62,7 +66,7 @@ def compare(
         EngineError: A solver failed an exact check.
     """
     with Job(time_limit, workers, seed, progress, method).running() as job:
-        market = as_market(market).in_scenario(scenario)
+        market = as_market(market, supply).in_scenario(scenario)
         ties = SolveOptions.of(market, {"tie_break": tie_break}).tie_break
         mark = fingerprint(market)
     choices = list(_choices(market, rules))

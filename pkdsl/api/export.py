@@ -4,7 +4,7 @@ import json
 import os
 from typing import TYPE_CHECKING, Literal, cast, get_args
 
-from pkdsl.api.common import MarketLike, as_market
+from pkdsl.api.common import MarketLike, Supply, as_market
 from pkdsl.base.atomic_write import AtomicFile, cannot_write
 from pkdsl.base.choices import require_choice
 from pkdsl.base.diagnostics import InputError
@@ -37,20 +37,30 @@ _MODELS = {
 SCHEMAS = ("market", *_MODELS)
 
 
-def convert(market: MarketLike, to: Format, *, relax: bool = False, scenario: str | None = None) -> str:
+def convert(
+    market: MarketLike,
+    to: Format,
+    *,
+    relax: bool = False,
+    scenario: str | None = None,
+    supply: Supply | None = None,
+) -> str:
     """The market as text in another format.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         to: "pkd" or "json", which read back as an equal Market, or "lp" or "mps" for the welfare problem SWP or a
             tender's problem of least cost.
         relax: With "lp" or "mps", write the linear relaxation.
         scenario: With "lp" or "mps", the scenario whose rules are in force. The other formats hold every scenario.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The market or the format is bad.
     """
-    return convert_with_warnings(market, to, relax, scenario)[0]
+    return convert_with_warnings(as_market(market, supply), to, relax, scenario)[0]
 
 
 def convert_with_warnings(market: MarketLike, to: Format, relax: bool, scenario: str | None) -> tuple[str, list[str]]:
@@ -112,15 +122,19 @@ def html_report(
     title: str | None = None,
     currency: str | None = None,
     date: "str | datetime.date | None" = None,
+    supply: Supply | None = None,
 ) -> str:
     """One self-contained HTML page about a result. Save it as UTF-8. Nothing is solved again or verified.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         result: A result of `solve` or `auction`, its JSON text, or a Path.
         title: The page's title.
         currency: What the amounts are in, such as `EUR`. It converts nothing. By default, what the bids state.
         date: The date of the award, shown as it is written. Without it the page has no date.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The input is bad, or the result is of another market.
@@ -131,7 +145,7 @@ def html_report(
     from pkdsl.report.html.render import render_page
 
     heading = heading_of(None if title == "" else title, currency, date)
-    stated, market = as_result(result), as_market(market)
+    stated, market = as_result(result), as_market(market, supply)
     if stated.fingerprint not in (None, fingerprint(market)):
         raise InputError.about(
             "the result is of another market: their fingerprints differ", "give the market that was solved"

@@ -7,12 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from inspect import signature
 from typing import Any
 
-from pkdsl.api.common import Interrupted, MarketLike, as_market
+from pkdsl.api.common import Interrupted, MarketLike, are_rows, as_market
 from pkdsl.api.solve import solve
 from pkdsl.base.job import Job
 from pkdsl.clearing.options import SolveOptions
 from pkdsl.formats import read_files
 from pkdsl.formats.content import read_content
+from pkdsl.formats.tables import TableOptions
 from pkdsl.results import Result, TenderResult
 
 # More than most executors run at once, and few enough that the markets waiting their turn fit in memory.
@@ -34,7 +35,7 @@ def solve_many(
         InputError: The keywords could suit no market.
         Interrupted: Ctrl-C came. Its `result` is the list so far, with None for each market begun and not finished.
     """
-    if isinstance(markets, str | bytes | os.PathLike | Mapping):
+    if isinstance(markets, str | bytes | os.PathLike | Mapping) or are_rows(markets):
         raise TypeError(f"solve_many takes a list of markets, not a {type(markets).__name__}")
     check_keywords(keywords)
     answers: list[Any] = []
@@ -74,6 +75,7 @@ def check_keywords(keywords: Mapping[str, Any]) -> None:
     """Raises what `solve` would raise for every market."""
     signature(solve).bind("", **keywords)
     Job(keywords.get("time_limit"), keywords.get("workers"), method=keywords.get("method", "auto"))
+    TableOptions.of(supply=keywords.get("supply"))
     # Whether the packages of a price order exist is a matter for each market.
     order = "A" if keywords.get("price_order") else ()
     SolveOptions.of(as_market("item A\nbuyer x: A = 1"), {**keywords, "price_order": order})
@@ -91,11 +93,14 @@ def solve_contents(
 
 
 def _submit(executor: Executor, market: MarketLike, keywords: Mapping[str, Any]) -> Future[Result | TenderResult]:
+    solving, supply = {**keywords, "supply": None}, keywords.get("supply")
     paths = [market] if isinstance(market, os.PathLike) else market
     if isinstance(paths, list | tuple) and all(isinstance(path, os.PathLike) for path in paths):
         files = [(name, read_content(name)) for name in map(os.fspath, paths)]
-        return executor.submit(solve_contents, files, {}, keywords)
-    return executor.submit(_solve, market if isinstance(market, str) else as_market(market), keywords)
+        return executor.submit(solve_contents, files, {"supply": supply}, solving)
+    if isinstance(market, str):
+        return executor.submit(_solve, market, keywords)
+    return executor.submit(_solve, as_market(market, supply), solving)
 
 
 def _solve(market: MarketLike, keywords: Mapping[str, Any]) -> Result | TenderResult:

@@ -8,7 +8,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from pkdsl.api.common import MarketLike, ProgressListener, as_market
+from pkdsl.api.common import MarketLike, ProgressListener, Supply, as_market
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import Job, TimeLimitReached
@@ -46,6 +46,7 @@ def write_notices(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: ProgressListener | None = None,
+    supply: Supply | None = None,
 ) -> dict[str, Path]:
     """Write one HTML page for each bidder, with no rival's name or amount, and give each bidder's file by name.
 
@@ -64,6 +65,7 @@ def write_notices(
             counts them.
         workers: Solver threads. By default one a core, up to 8.
         progress: A function that is called with a `Progress`, in the caller's thread.
+        supply: The units on sale, as for `solve`.
 
     Raises:
         InputError: The input is bad, the result is of another market or not final, or a file cannot be written.
@@ -71,7 +73,7 @@ def write_notices(
     """
     from pkdsl.api.verify import as_result
 
-    heading, stated, market = heading_of(title, currency, date), as_result(result), as_market(market)
+    heading, stated, market = heading_of(title, currency, date), as_result(result), as_market(market, supply)
     if not isinstance(stated, Result | TenderResult):
         raise InputError.about("notices are written for a result of `solve`, and this is an ascending auction's")
     if stated.fingerprint not in (None, fingerprint(market)) or isinstance(stated, Result) == bool(market.tender):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil
 
-from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, Supply, as_market, delivered
 from pkdsl.base.choices import Method, PriceRule, TieRule
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.job import Job
@@ -31,11 +31,13 @@ def price_ranges(
     seed: int = 0,
     method: Method = "auto",
     progress: ProgressListener | None = None,
+    supply: Supply | None = None,
 ) -> PriceRanges:
     """The lowest and highest price of each package over all equilibria.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         enumerate: Also list the vectors of equilibrium prices in whole units of money.
         limit: The most vectors to list.
         scenario: The name of the scenario whose rules are in force, as for `solve`.
@@ -44,6 +46,8 @@ def price_ranges(
         seed: The seed of the search.
         method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The market or an option is bad, or it is a tender.
@@ -54,7 +58,7 @@ def price_ranges(
     if limit < 0:
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
     with Job(time_limit, workers, seed, progress, method).running() as job:
-        market = as_market(market).in_scenario(scenario)
+        market = as_market(market, supply).in_scenario(scenario)
         if undefined := _undefined(market):
             return PriceRanges(equilibrium=undefined, ranges=None)
         clearing = Clearing(market)
@@ -98,11 +102,13 @@ def quote(
     seed: int = 0,
     method: Method = "auto",
     progress: ProgressListener | None = None,
+    supply: Supply | None = None,
 ) -> Quote:
     """A price for a package that nobody bid on, at which the equilibrium that `solve` gives still stands.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         package: Text as in a bid, such as "North + 2*South", a Package, a mapping of items to units, or a list of
             names.
         scenario: The name of the scenario whose rules are in force, as for `solve`.
@@ -114,6 +120,8 @@ def quote(
         seed: The seed of the search and of the tie-break lottery.
         method: "auto" chooses among the search methods by the market's structure. "cpsat" uses CP-SAT and GLOP alone.
         progress: A function that is called with a `Progress`, in the caller's thread.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The market or an option is bad, or it is a tender.
@@ -122,7 +130,7 @@ def quote(
         EngineError: A solver failed an exact check.
     """
     with Job(time_limit, workers, seed, progress, method).running() as job:
-        market = as_market(market).in_scenario(scenario)
+        market = as_market(market, supply).in_scenario(scenario)
         undefined = _undefined(market)
         wanted = as_nonempty_package(package, market)
         options = SolveOptions.of(market, locals())

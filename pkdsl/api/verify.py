@@ -7,7 +7,7 @@ import re
 
 from pydantic import ValidationError
 
-from pkdsl.api.common import MarketLike, ProgressListener, as_market, delivered
+from pkdsl.api.common import MarketLike, ProgressListener, Supply, as_market, delivered
 from pkdsl.base.diagnostics import Diagnostic, InputError
 from pkdsl.base.job import Job
 from pkdsl.base.text import printable
@@ -34,16 +34,20 @@ def verify(
     proof: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     progress: ProgressListener | None = None,
+    supply: Supply | None = None,
 ) -> Verification:
     """Check each claim of a result against its market, from the definitions.
 
     Args:
-        market: A Market, .pkd text, a Path or a list of Paths. A str is always text, never a file name.
+        market: A Market, .pkd text, a Path, a list of Paths, or bids in a DataFrame or a list of dicts. A str is always
+            text, never a file name.
         result: A result of `solve` or `auction`, its JSON text, or a Path.
         proof: The folder of certificates that `solve` wrote. They take the place of every search, and no solver is
             loaded. A claim whose certificate is missing is undecided.
         time_limit: Seconds for the whole call. Claims that are left after that are undecided.
         progress: A function that is called with a `Progress`, in the caller's thread.
+        supply: The units on sale, if the market is a table of bids alone: a number for one good, or a mapping of items
+            to numbers.
 
     Raises:
         InputError: The market or the result cannot be read.
@@ -55,8 +59,8 @@ def verify(
         if isinstance(stated, AuctionResult):
             if proof is not None:
                 raise InputError.about("the result of an auction has no certificates", "verify it without the folder")
-            return delivered(examine_auction(as_market(market), stated))
-        return delivered(examine(as_market(market), stated, searcher=None if proof is None else _reader(proof)))
+            return delivered(examine_auction(as_market(market, supply), stated))
+        return delivered(examine(as_market(market, supply), stated, searcher=None if proof is None else _reader(proof)))
 
 
 def _reader(folder: str | os.PathLike[str]) -> Settler:

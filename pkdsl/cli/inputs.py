@@ -50,6 +50,7 @@ def read_silently(inputs: Inputs, job: Job) -> "Market":
             encoding=inputs.encoding,
             sheet=inputs.sheet,
             read_as=inputs.read_as,
+            supply=inputs.supply,
         )
 
 

@@ -38,6 +38,7 @@ def load(
     encoding: str | None = None,
     sheet: str | None = None,
     read_as: str | None = None,
+    supply: tables.Supply | None = None,
 ) -> Market:
     """The market in .pkd, CSV, TSV, .xlsx, JSON or CATS files.
 
@@ -51,6 +52,8 @@ def load(
         sheet: The sheet of a workbook that holds the bids.
         read_as: "sale" if the highest prices win, or "tender" if the lowest do. It settles a table or a benchmark file
             that can be either.
+        supply: The units on sale, for tables with no seller's file: a number for one good, or a mapping of items to
+            numbers.
 
     Raises:
         InputError: It holds the mistakes of all the files.
@@ -59,7 +62,14 @@ def load(
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"load takes paths, not a {type(path).__name__}; give several as load(*paths)")
     return read_files(
-        paths, columns=columns, combine=combine, decimal=decimal, encoding=encoding, sheet=sheet, read_as=read_as
+        paths,
+        columns=columns,
+        combine=combine,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        read_as=read_as,
+        supply=supply,
     )
 
 
@@ -78,14 +88,18 @@ def read_files(
     encoding: str | None = None,
     sheet: str | None = None,
     read_as: str | None = None,
+    supply: tables.Supply | None = None,
 ) -> Market:
     """As `load`, but a file can also be a (name, content) pair."""
     if not files:
         raise InputError.about("no file is given")
-    options, draft = tables.TableOptions.of(columns, combine, decimal, sheet, read_as), Draft()
+    options, draft = tables.TableOptions.of(columns, combine, decimal, sheet, read_as, supply), Draft()
     check_encoding(encoding)
     opened = [(name, content, *_format(content, options.read_as)) for name, content in _open(files, encoding, draft)]
     kinds = {kind for _, _, kind, _ in opened}
+    if supply is not None and opened and opened[0][2] not in ("table", "unread"):
+        message = f"--supply is for tables of bids alone, and {opened[0][0]} is no table"
+        raise InputError.about(message, "leave it out, and state the supply or the needs in that file")
     for number, (name, content, kind, matrix) in enumerate(opened):
         # With no seller's file, what the tables or SATS exports bid on is what is on sale.
         first = number == 0 or kinds <= {"table", "sats", "unread"}

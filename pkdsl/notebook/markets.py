@@ -18,7 +18,6 @@ _RULE_TABLES = ("rules", "sets", "groups", "scenarios")
 _SALE_TABLES = ("items", "costs", "edges", "reserves", "bids", *_RULE_TABLES)
 _TENDER_TABLES = ("needs", "costs", "edges", "bids", "ranges", "fees", "discounts", *_RULE_TABLES)
 _BIDS = columns_of(buyer=str, group=int, package=str, quantity=int, value=Fraction)
-BID_COLUMNS = tuple(column.key for column in _BIDS)
 _SUPPLIER_BIDS = columns_of(supplier=str, group=int, package=str, quantity=int, price=Fraction)
 _RANGES = columns_of(supplier=str, group=int, item=str, copies=int, min=int, max=int, fixed=Fraction, price=Fraction)
 

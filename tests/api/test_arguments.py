@@ -90,7 +90,13 @@ def test_type_checkers_see_every_public_name():
 def test_options_keywords_and_flags_agree():
     keywords = inspect.signature(pkdsl.solve).parameters
     assert all(keywords[field.name].default == field.default for field in fields(SolveOptions))
-    assert {flag.name for flag in SOLVE_FLAGS} == set(keywords) - {"market", "time_limit", "progress"}
+    assert {flag.name for flag in SOLVE_FLAGS} == set(keywords) - {
+        "market",
+        "supply",
+        "proof",
+        "time_limit",
+        "progress",
+    }
     for call, flags in (
         (pkdsl.explain, EQUILIBRIUM_FLAGS),
         (pkdsl.quote, EQUILIBRIUM_FLAGS),

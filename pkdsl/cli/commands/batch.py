@@ -50,6 +50,7 @@ Redo = Annotated[bool, typer.Option("--redo", help="Solve again the markets that
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 _TABLES_ALONE = (
     "note: each table is a market by itself, with one unit of each item and no costs. "
+    "--supply gives other supplies. "
     "To clear it under a seller's file, use `pkdsl solve`, or join the two with `pkdsl convert`."
 )
 
@@ -101,7 +102,7 @@ def batch(
             tell(f"Resuming {printable(output)}: {len(plan.done):,} of {counted(len(files), 'market')} already done.")
         if plan.others:
             tell(f"note: {printable(output)} also holds {counted(plan.others, 'row')} of files not given now")
-        if any(file.lower().endswith(_TABLE_SUFFIXES) for file in files):
+        if inputs.supply is None and any(file.lower().endswith(_TABLE_SUFFIXES) for file in files):
             tell(_TABLES_ALONE)
         tally = Tally(len(files), plan.done)
         try:

@@ -3,10 +3,10 @@
 import re
 
 from pkdsl.base.diagnostics import Source
-from pkdsl.formats.tables.options import TableOptions
+from pkdsl.formats.tables.options import Supply, TableOptions
 from pkdsl.market.construction.draft import Draft
 
-__all__ = ["TableOptions", "is_workbook", "looks_like_table", "read_delimited", "read_workbook"]
+__all__ = ["Supply", "TableOptions", "is_workbook", "looks_like_table", "read_delimited", "read_workbook"]
 
 _HEAD = 20_000
 # Each statement of .pkd that can come first, up to where it parts from a header such as `buyer,package,value`.

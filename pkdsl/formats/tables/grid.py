@@ -23,6 +23,10 @@ class Number(str):
     currency: str | None = None
 
 
+class Float(Number):
+    """A Python or NumPy float, which may hold the rounding error of a calculation."""
+
+
 class Unusable(str):
     """A date, an error or the like. The text says which, and makes an error in any column that is read."""
 

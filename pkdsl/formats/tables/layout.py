@@ -33,6 +33,7 @@ NO_BID = (
     "no-bid",
     "--",
 )
+TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
 # The label of a row that sums up the bids above it.
 SUMMARY = re.compile(
     r"(?:grand |sub-?)?totals?:?|sum|average|max(?:imum)?|min(?:imum)?|supply"
@@ -63,6 +64,8 @@ class Layout:
     destination: int | None = None
     # The table as it was written, if it had a column for each bidder. Its `prices` name the bidders.
     transposed: "Layout | None" = None
+    # Whether the table names no bidders, so that the first column was added to number its rows.
+    anonymous: bool = False
 
     def body(self) -> Iterator[Row]:
         """The rows below the header, less empty ones and the header of each further page."""

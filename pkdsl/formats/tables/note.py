@@ -14,6 +14,8 @@ def describe(
 ) -> str:
     written = layout.transposed or layout
     parts = [f"{counted(agents.count, 'bid')} from {_columns(layout, supply)}", agents.reading]
+    if layout.anonymous:
+        parts.insert(1, "no column names the bidders, so each row is one: bid 1, bid 2 and so on")
     if layout.tender:
         parts.insert(0, "a tender, in which the least total cost wins")
     elif "buyer" in layout.roles and layout.heading(layout.roles["buyer"]).casefold().startswith("tenderer"):
@@ -39,6 +41,8 @@ def _columns(layout: Layout, supply: Mapping[str, int]) -> str:
         shown["package"] += f" to {layout.heading(layout.destination)}"
     if layout.transposed:
         del shown["buyer"], shown["value"]
+    if layout.anonymous:
+        del shown["buyer"]
     names = {"buyer": layout.role_name("buyer"), "value": "total" if layout.total else "value"}
     text = "the columns " + ", ".join(f"{names.get(role, role)}={heading}" for role, heading in shown.items())
     if layout.transposed:

@@ -9,12 +9,13 @@ from pkdsl.base.currency import CURRENCY, currency_code
 from pkdsl.base.diagnostics import Place
 from pkdsl.base.money import format_amount
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.grid import CellErrors, Number, Unusable, tidy
+from pkdsl.formats.tables.grid import CellErrors, Float, Number, Unusable, tidy
 from pkdsl.formats.tables.options import DecimalMark
 from pkdsl.market.construction.parse_numbers import NumberError, number_form, plain_decimal, read_amount
 
 _MONEY = re.compile(rf"([+-]?) *({CURRENCY})? *([+-]?) *(.*?) *({CURRENCY})?", re.DOTALL)
 _LONGEST = 400
+_ROUNDING_ERROR = re.compile(r"[0-9]+\.[0-9]*(?:0{7}|9{7})[0-9]{1,3}")
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": number_form("point", True), "comma": number_form("comma", False)}
 
 
@@ -62,6 +63,9 @@ class NumberReader:
         try:
             if isinstance(cell, Number):
                 self.use_currency(cell.currency if money else None, place)
+                if len(cell) > 16 and money and type(cell) is Float and _ROUNDING_ERROR.fullmatch(cell):
+                    message = f"{cell} is read as it stands, but seems to hold a float's rounding error"
+                    self._errors.warn("float", message, place, "round computed amounts, as an error can break a tie")
                 return read_amount(cell)
             if cell.isdigit() and cell.isascii():
                 return read_amount(cell)

@@ -1,19 +1,18 @@
 """From the rows of a table whose layout is known to bids."""
 
-import re
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
-from pkdsl.base.currency import currency_code
+from pkdsl.base.currency import currency_code, currency_label, is_scaled
 from pkdsl.base.diagnostics import Place
 from pkdsl.formats.tables.columns import headings
 from pkdsl.formats.tables.grid import CellErrors, Unusable, tidy
 from pkdsl.formats.tables.items.packages import PackageCells
-from pkdsl.formats.tables.layout import NO_BID, SUMMARY, TICKS, Layout
+from pkdsl.formats.tables.layout import NO_BID, SUMMARY, TICKS, TOTAL, Layout
 from pkdsl.formats.tables.note import describe
-from pkdsl.formats.tables.numbers import NumberReader
+from pkdsl.formats.tables.numbers import NumberReader, readings
 from pkdsl.formats.tables.options import TableOptions
 from pkdsl.formats.tables.xor_groups import XorGroups, scaled
 from pkdsl.market import Bid, Package
@@ -21,12 +20,20 @@ from pkdsl.market.construction.draft import Draft
 from pkdsl.market.construction.parse_numbers import NumberError, whole_quantity
 from pkdsl.market.names import cite_name
 
-_TOTAL = re.compile(r"(?:(.*) )?(?:(?:sub-?)?totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
 _CACHED = 100_000
 # The tables of one market must agree on the currency too.
 currencies: WeakKeyDictionary[Draft, tuple[str, Place] | None] = WeakKeyDictionary()
 # Where an earlier table bid on `All`, after which no table can imply another item.
 wholes: WeakKeyDictionary[Draft, Place] = WeakKeyDictionary()
+
+
+def _by_the_unit(layout: Layout, draft: Draft, options: TableOptions) -> bool:
+    """Whether each row bids for single units of the good of `--supply`, so that no two rows are alternatives."""
+    if options.supply is None or len(draft.supply) > 1 or layout.items or layout.prices:
+        return False
+    return (
+        "package" not in layout.roles or len([cell for cell, _ in layout.cells([layout.roles["package"]]) if cell]) < 2
+    )
 
 
 class Rows:
@@ -38,7 +45,7 @@ class Rows:
         self._amounts = layout.amounts()
         self._numbers = numbers
         self._numbers.currency = currencies.get(draft)
-        self._agents = XorGroups(layout, options.combine, errors)
+        self._agents = XorGroups(layout, options.combine, errors, _by_the_unit(layout, draft, options))
         self._package_cells = PackageCells(draft.supply)
         self._currency = next((n for n, cell in enumerate(layout.header) if headings.stem(cell) == "currency"), None)
         columns = [layout.roles["package"]] if "package" in layout.roles else list(layout.items)
@@ -48,6 +55,7 @@ class Rows:
         self._values: dict[str, Fraction] = {}
         self._counts: dict[str, int] = {}
         self._may_decline = bool(layout.transposed) or (layout.tender and "bid" not in layout.roles)
+        self._copies = self._rows = 0
         self._split_numbers: list[tuple[int, Place]] = []
 
     def read(self, implied: list[str]) -> None:
@@ -70,6 +78,9 @@ class Rows:
             self._errors.warn("empty", "the table has no bids", layout.place(0))
         self._agents.add_to(self._draft)
         currencies[self._draft] = self._numbers.currency
+        if self._numbers.currency is not None:
+            multiple = any(is_scaled(written.header[column]) for column in written.amounts())
+            self._draft.currency_labels.add(None if multiple else currency_label(self._numbers.currency[0]))
         wholes[self._draft] = wholes.get(self._draft) or self._package_cells.whole
         self._draft.note(describe(layout, self._agents, self._numbers, self._draft.supply, implied))
 
@@ -107,6 +118,9 @@ class Rows:
         buyer, written = tidy(cells[roles["buyer"]]), cells[roles["value"]]
         if not (buyer and written) and self._is_filler(key, cells):
             return
+        if (not buyer or TOTAL.fullmatch(buyer)) and self._adds_up_quantities(cells):
+            self._errors.warn("total", "this row is read as a total and left out", (grid, key, roles["buyer"]))
+            return
         if self._may_decline and self._is_no_bid(cells, roles["value"]):
             self._agents.declined += 1
             return
@@ -118,7 +132,7 @@ class Rows:
             value: Fraction | None = Fraction(0)
         elif (value := self._values.get(written) if type(written) is str else None) is None:
             value = self._value(written, (grid, key, roles["value"]))
-        if (not buyer or _TOTAL.fullmatch(buyer)) and self._is_total(key, cells, buyer, value):
+        if (not buyer or TOTAL.fullmatch(buyer)) and self._is_total(key, cells, buyer, value):
             return
         self._check_row(key, cells, buyer)
         package = self._packages.get(wanted := self._wanted(cells))
@@ -127,6 +141,7 @@ class Rows:
         copies = self._quantity(key, cells) if "quantity" in roles else 1
         if not buyer or value is None or package is None or copies is None:
             return
+        self._copies, self._rows = self._copies + copies, self._rows + 1
         if not value and self._layout.transposed:
             self._pass_over_zero(key, roles["value"])
         elif package and copies:
@@ -181,13 +196,21 @@ class Rows:
             return True
         return not filled
 
+    def _adds_up_quantities(self, cells: Sequence[str]) -> bool:
+        """Under a demand schedule, a row of totals has the sum of the quantities, beside no price or an average."""
+        if "quantity" not in self._roles or self._rows < 2:
+            return False
+        if "package" in self._roles and tidy(cells[self._roles["package"]]):
+            return False
+        return self._copies in map(float, readings(cells[self._roles["quantity"]])[0].values())
+
     def _is_total(self, key: int, cells: Sequence[str], buyer: str, value: Fraction | None) -> bool:
         """A buyer may be called Total, so the label alone is not enough."""
         place = (self._grid, key, self._roles["buyer"])
         if "package" in self._roles:
             is_total = not tidy(cells[self._roles["package"]]) and bool(buyer or self._agents.add_up_to(value))
         else:
-            label = _TOTAL.fullmatch(buyer)
+            label = TOTAL.fullmatch(buyer)
             is_total = self._agents.add_up_to(value) or bool(label and label[1] in self._agents.buyers)
             if label and not is_total:
                 message = f"{cite_name(buyer)} is read as a buyer, as the value is not the sum of those above"

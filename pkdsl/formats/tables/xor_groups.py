@@ -34,12 +34,12 @@ class _Part(NamedTuple):
 
 
 class XorGroups:
-    def __init__(self, layout: Layout, combine: Combine | None, errors: CellErrors) -> None:
+    def __init__(self, layout: Layout, combine: Combine | None, errors: CellErrors, by_the_unit: bool) -> None:
         self._layout, self._errors, self._combine = layout, errors, combine
         self._id = layout.roles.get("bid", layout.roles.get("sum"))
         self._divisible = not layout.total and self._id is None
         self._separate = combine == "or" or (
-            combine is None and (layout.tender or ("quantity" in layout.roles and self._divisible))
+            combine is None and (layout.tender or (("quantity" in layout.roles or by_the_unit) and self._divisible))
         )
         self._parts: dict[tuple[str, str | int], list[_Part]] = {}
         self._could_combine = self._repeats = False

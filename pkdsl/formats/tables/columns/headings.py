@@ -84,6 +84,7 @@ _KINDS = {
     "side": word_set("side direction"),
     "quantity": word_set(
         "quantity qty copy volume count nominal face par notional many menge anzahl quantité cantidad"
+        " stück stückzahl quantità aantal"
     ),
     "value": MONEY,
     "supplier": SUPPLIER,

@@ -14,7 +14,7 @@ from pkdsl.market.names import cite_name
 _SELLING = {"sell", "seller", "selling", "ask", "verkauf", "vente"}
 _STRUCK_OUT = re.compile(r"(?:bid |offer )?(?:withdrawn|cancell?ed|void|disqualified|superseded)\b")
 _DOUBTFUL = {"rejected", "invalid", "late", "ineligible", "non-compliant", "non-competitive", "noncompetitive"}
-_SELLER = "declare the items in a seller's file, as in `item Meat supply 500`"
+_SELLER = "give the units on sale, as in `--supply 500`, or declare the items in a seller's file"
 
 
 def account_for_others(survey: Survey) -> None:
@@ -129,7 +129,7 @@ def _place_unknown(survey: Survey, column: int, by_item: bool) -> None:
     role = None if headings.meaning(name) else closest(name, absent)
     described = "package" in roles or bool(layout.prices)
     if not name:
-        if numeric and column and "package" not in roles:
+        if numeric and column > layout.anonymous and "package" not in roles:
             survey.ask("this column holds numbers but has no heading", column, advice="name it or delete it")
         elif any(survey.sample(column)):
             survey.warn("a column without a heading is ignored", column)
@@ -146,7 +146,8 @@ def _place_unknown(survey: Survey, column: int, by_item: bool) -> None:
         if needed and all(map(survey.packages.knows, survey.sample(column) - {""})):
             roles["package"] = column
             return
-        survey.warn(f"column `{shown}` is ignored", column, [as_package, skip])
+        if not survey.one_good or len(survey.sample(column) - {""}) > 1:
+            survey.warn(f"column `{shown}` is ignored", column, [as_package, skip])
     elif survey.first and numeric and ((0 not in sizes and sizes != {1}) or any(size % 1 for size in sizes)):
         survey.ask(
             f"column `{shown}` is not an item's: a table alone implies one unit of each", column, [skip], _SELLER
@@ -154,10 +155,12 @@ def _place_unknown(survey: Survey, column: int, by_item: bool) -> None:
     elif survey.first:
         layout.items[column] = name
         return
-    elif (meant := closest(name, survey.supply)) or (
+    elif (meant := None if isinstance(survey.options.supply, int) else closest(name, survey.supply)) or (
         numeric and (by_item or len(survey.supply) > 1 or sizes == {0, 1})
     ):
         advice = f"did you mean {cite_name(meant)}? Then correct it" if meant else "correct it"
+        if isinstance(survey.options.supply, int):
+            advice = "if several goods are on sale, give --supply a name and a number for each"
         survey.ask(f"column `{shown}` is not an item on sale", column, [*as_quantity, skip], advice)
     elif as_quantity and survey.several_units:
         survey.warn(f"column `{shown}` is ignored, so each row bids for one unit", column, [*as_quantity, skip])

@@ -3,13 +3,14 @@
 import re
 
 from pkdsl.base.text import clip
-from pkdsl.formats.tables.columns import headings, tender
+from pkdsl.formats.tables.columns import headings, one_good, tender
 from pkdsl.formats.tables.columns.prices import assign_prices
 from pkdsl.formats.tables.columns.survey import Reading, Survey
 from pkdsl.formats.tables.layout import listing
 from pkdsl.formats.tables.options import TENDER_ROLES
 
 _ROLES = ("buyer", "package", "quantity", "group", "bid", "sum", *TENDER_ROLES, "value")
+_SEVERAL = "if the columns are several goods, give --supply a name and a number for each"
 _AREAS = ("acre", "ac", "hectare", "ha", "sq", "m2", "square")
 
 
@@ -34,6 +35,8 @@ def assign_roles(survey: Survey) -> None:
             )
     if survey.errors.failed:
         return
+    if survey.one_good and "value" not in layout.roles and not layout.prices:
+        _presume_price(survey)
     for role in ("buyer", "value"):
         if role not in layout.roles and not (role == "value" and layout.prices):
             _ask_for(survey, role)
@@ -107,6 +110,8 @@ def _best_value(survey: Survey, found: list[int]) -> list[int]:
         and (one_each or any(headings.per(names[n]) in _AREAS for n in found))
     ):
         return lump_sums
+    if len(prices) == 1 and survey.one_good:
+        return prices
     if len(prices) == 1 and ("quantity" in roles or _counts(survey, prices[0])) and survey.several_units:
         return prices
     named = [n for n in found if n in headings.candidates("value", names, survey.options)]
@@ -179,6 +184,21 @@ def _amount(survey: Survey) -> int | None:
     )
 
 
+def _presume_price(survey: Survey) -> None:
+    """Beside a quantity, the only other numbers are the price."""
+    counted = "quantity" in survey.layout.roles or "quantity" in map(headings.meaning, survey.names)
+    rated = "rate" in map(headings.meaning, survey.names)
+    if counted and not rated and len(found := one_good.unexplained_numbers(survey)) == 1:
+        _presume(survey, "value", found[0], "the price of one unit")
+
+
+def _presume(survey: Survey, role: str, column: int, meaning: str) -> None:
+    survey.layout.roles[role] = column
+    choices: list[Reading] = [("if it is", {role: column})]
+    choices += [("if it is not", {role: None})] * (role == "quantity")
+    survey.warn(f"`{survey.layout.heading(column)}` is read as {meaning}", column, choices)
+
+
 def _ask_for(survey: Survey, role: str) -> None:
     layout = survey.layout
     free = [n for n in survey.free() if survey.names[n] and not survey.item(n)]
@@ -199,6 +219,8 @@ def _ask_for(survey: Survey, role: str) -> None:
         choices = [("if the highest wins", {role: rates[0]})]
     elif not choices or len(fitting) > 4:
         advice, choices = f"{advice}; say which is meant with `--columns {layout.role_name(role)}=HEADING`", []
+    if role == "value" and survey.one_good and len(fitting) > 1:
+        advice = f"{advice}; {_SEVERAL}"
     if choices:
         layout.roles.update({name: n for name, n in choices[0][1].items() if n is not None})
     survey.ask(f"the table has no {layout.role_name(role)} column", 0, choices, advice)
@@ -208,6 +230,7 @@ def _counts(survey: Survey, value: int) -> list[int]:
     """The columns whose headings say that they count what is on sale, or what the price is for."""
     unit = headings.per(survey.names[value])
     nouns = {word for item in survey.supply for word in headings.words(item)[-1:]} if len(survey.supply) == 1 else set()
+    by_the_unit = survey.one_good and (is_price(survey.names[value]) or "package" in survey.layout.roles)
     found = []
     for n in survey.free():
         name, kind = survey.names[n], headings.meaning(survey.names[n])
@@ -219,7 +242,7 @@ def _counts(survey: Survey, value: int) -> list[int]:
             counts
             and n != value
             and survey.is_numeric(n)
-            and (not survey.item(n) or (unit and len(survey.supply) == 1))
+            and (not survey.item(n) or (unit and len(survey.supply) == 1) or by_the_unit)
         ):
             found.append(n)
     return found
@@ -245,13 +268,20 @@ def _find_quantity(survey: Survey) -> None:
     by_item = any(survey.item(n) for n in survey.free() if n not in found)
     if len(found) == 1 and not packaged and not by_item:
         roles["quantity"] = found[0]
-    elif len(found) > 1 or (found := [n for n in [_amount(survey)] if n is not None and survey.is_whole(n)]):
+        return
+    found = found if len(found) > 1 else [n for n in [_amount(survey)] if n is not None and survey.is_whole(n)]
+    presumed = survey.one_good and not packaged and not by_item
+    if presumed and not found:
+        found = one_good.unexplained_numbers(survey)
+    if presumed and len(found) == 1:
+        _presume(survey, "quantity", found[0], "the quantity")
+    elif found:
         choices: list[Reading] = [(f"if `{layout.heading(n)}` is", {"quantity": n}) for n in found[:4]]
         message = f"{listing(f'`{layout.heading(n)}`' for n in found)} could be the quantity column"
         if len(found) == 1 and (packaged or by_item):
             survey.warn(f"{message}, but is ignored", found[0], choices)
         else:
-            survey.ask(message, found[0], [*choices, ("if no column is", {"quantity": None})])
+            survey.ask(message, found[0], [*choices, ("if no column is", {"quantity": None})], _SEVERAL * presumed)
         layout.ignored += found
 
 

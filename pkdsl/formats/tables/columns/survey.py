@@ -24,7 +24,9 @@ class Survey:
         self.layout, self.supply, self.options, self.first, self.errors = layout, supply, options, first, errors
         self.names = [tidy(cell) for cell in layout.header]
         # Only if several units of an item are on sale can a quantity change the award.
-        self.several_units = any(units > 1 for units in supply.values())
+        self.several_units = any(units > 1 for units in supply.values()) or isinstance(options.supply, int)
+        # Whether `--supply` says that one good is on sale, by the unit.
+        self.one_good = options.supply is not None and len(supply) == 1 and self.several_units
         self._samples: dict[int, set[str]] = {}
         self._questions: list[tuple[str, int, list[Reading], str]] = []
         unwanted = {headings.fold(name) for name in options.columns.get("ignore", "").split("|")}
