@@ -10,7 +10,7 @@ import pkdsl
 from pkdsl.api.verify import as_result
 
 FROZEN = Path(__file__).parent / "format1"
-MARKETS = ("terms", "completed", "no_equilibrium", "plots", "currencies")
+MARKETS = ("terms", "completed", "no_equilibrium", "plots", "currencies", "one_good")
 ANSWERS = sorted(FROZEN.glob("*.*.json"))
 
 

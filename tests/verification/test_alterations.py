@@ -39,7 +39,7 @@ def altered(record, **changes):
 
 def balanced(result, **changes):
     """Altered, with the seller's account made to agree, so that only a deeper check can object."""
-    result, revenue = altered(result, **changes), None
+    result, revenue = altered(result, one_good=None, **changes), None
     if result.prices is not None:
         prices = oracle.prices_of(result)
         revenue = sum((prices[oracle.package(a.package)] * a.quantity for a in result.allocation), Fraction(0))
