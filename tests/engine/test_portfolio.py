@@ -91,3 +91,15 @@ def test_the_award_is_the_same_with_any_number_of_workers(monkeypatch, seed):
     one, four = (pkdsl.solve(market, allocation_only=True, workers=workers) for workers in (1, 4))
     assert one.allocation == four.allocation
     assert one.welfare == pkdsl.solve(market, allocation_only=True, method="cpsat").welfare
+
+
+def test_passes_that_fall_into_parts(monkeypatch):
+    markets = [pkdsl.generate("procurement", seed=seed, items=20, buyers=120, supply=20) for seed in range(8)]
+    expected = [pkdsl.solve(market, allocation_only=True, method="cpsat").welfare for market in markets]
+    split, by_parts = [], portfolio._if_it_splits
+    monkeypatch.setattr(portfolio, "_if_it_splits", lambda *given: split.append(by_parts(*given)) or split[-1])
+    monkeypatch.setattr(portfolio, "_FEWEST_ROWS_TO_SPLIT", 2)
+    for name in ("_ROWS_TO_SPLIT", "_DIVE", "_LEAST_PROGRESS"):
+        monkeypatch.setattr(branch_and_cut, name, 25)
+    assert [pkdsl.solve(market, allocation_only=True).welfare for market in markets] == expected
+    assert any(result and result.x is not None for result in split)

@@ -115,6 +115,11 @@ def _by_parts(
     return SearchResult(None if result.x is None else last.postsolve(result.x), proven and result.proven)
 
 
+def _if_it_splits(program: Program, cutoff: int, work_limit: float) -> SearchResult | None:
+    parts = independent_parts(program) if program.matrix.height >= _FEWEST_ROWS_TO_SPLIT else []
+    return _by_parts(program, parts, cutoff, _SILENT, work_limit) if parts else None
+
+
 class _RivalWon(Exception):
     pass
 
@@ -134,10 +139,13 @@ class _Race:
         self._pending: Callable[[], SearchResult] | None = None
 
     def run(self, work_limit: float) -> SearchResult:
+        from pkdsl.engine.search import branch_and_cut  # it loads compiled code
+
         callbacks = Callbacks(self._on_solution, self._on_bound, self._on_work)
+        by_parts = _if_it_splits if math.isinf(work_limit) else None
         with self._threads:
             try:
-                proven = _method("branch-and-cut").search(self._program, self._cutoff, callbacks, work_limit).proven
+                proven = branch_and_cut.search(self._program, self._cutoff, callbacks, work_limit, by_parts).proven
             except _RivalWon:
                 proven = True
         if not proven and math.isinf(work_limit):  # its tree outgrew the memory that it may take

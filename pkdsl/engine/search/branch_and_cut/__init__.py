@@ -14,12 +14,13 @@ import numpy as np
 from pkdsl.base.job import current_job
 from pkdsl.base.native import compiled
 from pkdsl.engine.arrays import Integers, dot, integers, largest
+from pkdsl.engine.components import independent_parts
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation.reduced_costs import DualBound
 from pkdsl.engine.search.branch_and_cut import simplex, tree
 from pkdsl.engine.search.branch_and_cut.separation import cutting_planes
-from pkdsl.engine.search.branch_and_cut.solver import Solver
+from pkdsl.engine.search.branch_and_cut.solver import WORK_A_SECOND, Solver
 from pkdsl.engine.search.interface import Callbacks, SearchResult
 
 # The inverse of the basis is dense, and every sum must fit in 64 bits with room for the bits of the duals.
@@ -30,6 +31,12 @@ _MOST_ROUNDS, _LEAST_PROGRESS = 20, 0.03
 _GROWTH = 4
 # The first pass covers the gap divided by this.
 _FIRST_PASS = 24
+# With so many rows, or after a pass of so much work, a pass that falls into independent parts is tried part by part.
+_ROWS_TO_SPLIT, _WORK_TO_SPLIT = 1500, 10**7
+# The search starts again once such a pass has divided the gap by this.
+_RESTART = 4
+
+ByParts = Callable[[Program, int, float], SearchResult | None]
 
 
 class _Finished(Exception):
@@ -56,7 +63,10 @@ def supports(program: Program) -> bool:
     return largest(fullest) + largest(program.rhs) <= _LARGEST_SUM and compiled(tree.search) is not None
 
 
-def search(program: Program, cutoff: int, callbacks: Callbacks, work_limit: float) -> SearchResult:
+def search(
+    program: Program, cutoff: int, callbacks: Callbacks, work_limit: float, by_parts: ByParts | None = None
+) -> SearchResult:
+    """`by_parts` takes a program, a cutoff and a work limit, and gives None if the program does not split."""
     # Values come in steps of this much, so a bound rounds down to one.
     step = int(np.gcd.reduce(program.objective.astype(np.int64))) or 1
     matrix = program.matrix
@@ -68,7 +78,9 @@ def search(program: Program, cutoff: int, callbacks: Callbacks, work_limit: floa
         program.rhs.astype(np.int64),
         max_slack=None if slack is None else integers(np.where(slack > 2 * _LARGEST_SUM, -1, slack)),
     )
-    run = _Search(-(-cutoff // step), callbacks.translated(lambda x: x, lambda bound: bound * step), work_limit)
+    run = _Search(
+        -(-cutoff // step), callbacks.translated(lambda x: x, lambda bound: bound * step), work_limit, by_parts
+    )
     try:
         run.solve(coarse)
     except _Finished as finished:
@@ -77,16 +89,17 @@ def search(program: Program, cutoff: int, callbacks: Callbacks, work_limit: floa
 
 
 class _Search:
-    def __init__(self, cutoff: int, callbacks: Callbacks, work_limit: float) -> None:
+    def __init__(self, cutoff: int, callbacks: Callbacks, work_limit: float, by_parts: ByParts | None) -> None:
         self.best: Integers | None = None
         self._cutoff, self._callbacks, self._work_left = cutoff, callbacks, work_limit
-        self._job = current_job()
+        self._job, self._by_parts = current_job(), by_parts
 
     def solve(self, program: Program) -> None:
         solver = Solver(program, self._cutoff)
         root = self._solved_root(solver, 0, lambda x: x)
         self._run(solver, root.offset, root.postsolve, 2 * solver.work + _DIVE)
-        self._deepen(self._with_cuts(root))
+        while not self._deepen(root := self._with_cuts(root)):
+            pass
 
     def _with_cuts(self, root: _Root) -> _Root:
         """The root after rounds of cuts, if they close enough of the gap to pay for their entries."""
@@ -109,16 +122,30 @@ class _Search:
         self._run(solver, offset, postsolve, solver.work + _DIVE)
         return root
 
-    def _deepen(self, root: _Root) -> None:
+    def _deepen(self, root: _Root) -> bool:
+        """Whether the search is done. If not, the incumbent is so much better that more cuts should pay."""
         top, width = min(root.bound.value, root.program.value_range[1]) + root.offset, root.program.matrix.width
         losses, trials = np.zeros(2 * width + 4), np.zeros(2 * width, dtype=np.int64)
         # Without an incumbent the cutoff may be far too low to be a guide.
         gap = step = min((top - self._cutoff) / _FIRST_PASS, abs(top) / 50 + 1)
-        last_work = 0
+        first_gap, last_work = top - self._cutoff, 0
+        large = root.program.matrix.height >= _ROWS_TO_SPLIT
+        if large and self._by_parts is not None:
+            tried = (first_gap, *(gap / 2**halvings for halvings in range(5)))
+            gap = step = next((each for each in tried if self._splits(root, top - int(each))), gap)
         while top >= self._cutoff:
             cutoff = top - int(gap)
             cutoff = self._cutoff if cutoff - self._cutoff < step / 2 else cutoff
             solver, offset, postsolve, columns = self._restricted(root, cutoff, bound_slacks=True)
+            heavy = large or last_work >= _WORK_TO_SPLIT
+            if heavy and self._solved_by_parts(solver.program, offset, postsolve, last_work):
+                if cutoff <= self._cutoff:
+                    return True
+                self._callbacks.on_bound(cutoff - 1)
+                if _RESTART * (top - self._cutoff) < first_gap:
+                    return False
+                gap, step = 2 * gap + 1, gap + 1
+                continue
             # Pseudocosts carry over from pass to pass.
             sides = np.stack([2 * columns, 2 * columns + 1], axis=1).ravel()
             places = np.concatenate([sides, 2 * width + np.arange(4)])
@@ -127,13 +154,33 @@ class _Search:
             if not solver.run(math.inf, self._listener(solver, offset, postsolve), self._on_work):
                 raise _Finished(proven=False)
             if cutoff <= self._cutoff:
-                return
+                return True
             self._callbacks.on_bound(cutoff - 1)
             losses[places], trials[sides] = solver.tree.losses * solver.tree.money, solver.tree.trials
             work = solver.work + _DIVE // 25
             pace = math.log(_GROWTH) / max(math.log(work / last_work), 1e-3) if last_work else 0
             step = max(min(step * min(max(pace, 0.5), 2), 0.6 * gap + 1), 1)
             gap, last_work = gap + step, work
+        return True
+
+    @staticmethod
+    def _splits(root: _Root, cutoff: int) -> bool:
+        program = root.bound.reduced_problem(root.bound.gap(cutoff - root.offset)).program
+        return bool(program.matrix.height and independent_parts(program))
+
+    def _solved_by_parts(
+        self, program: Program, offset: int, postsolve: Callable[[Integers], Integers], last_work: int
+    ) -> bool:
+        """It seeks anything that beats the incumbent, since even a point below the pass's cutoff shortens the rest."""
+        budget = 0.3 + 2 * _GROWTH * last_work / WORK_A_SECOND
+        if self._by_parts is None or (result := self._by_parts(program, self._cutoff - offset, budget)) is None:
+            return False
+        if result.x is not None:
+            self.best, self._cutoff = postsolve(result.x), program.value(result.x) + offset + 1
+            self._callbacks.on_solution(self.best)
+        if not result.proven:
+            self._by_parts = None
+        return result.proven
 
     def _restricted(
         self, root: _Root, cutoff: int, bound_slacks: bool

@@ -11,7 +11,7 @@ from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation.reduced_costs import DualBound
 from pkdsl.engine.search.branch_and_cut import simplex, tree
 
-_WORK_A_SECOND = 10**9
+WORK_A_SECOND = 10**9
 _SLICE = 10**7
 _DEEPEST = 100_000
 _MOST_STACK = 2**27
@@ -127,7 +127,7 @@ class Solver:
                 on_solution(self.tree.best.copy())
             elif outcome == tree.EXHAUSTED:
                 return True
-            on_work((self.work - before) / _WORK_A_SECOND)
+            on_work((self.work - before) / WORK_A_SECOND)
             if outcome == tree.NEEDS_ROOM and (root or not self._grow()):
                 break
         return False
