@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint docs site bench
+.PHONY: example test lint docs picture site bench
 
 example: .venv/.installed
 	$(BIN)/pkdsl solve examples/plots.pkd
@@ -17,6 +17,9 @@ lint: .venv/.installed-lint
 
 docs: .venv/.installed
 	$(BIN)/python -m tools.references
+
+picture: .venv/.installed
+	$(BIN)/python -m tools.picture
 
 site: .venv/.installed-docs
 	$(BIN)/mkdocs build --strict

@@ -140,7 +140,7 @@ class AscendingAuction:
             buyer: The name of a buyer of the market, not of a guest.
         """
         if buyer in self._instance.guests:
-            raise InputError.about(f"{cite_name(buyer)} is a guest, so his values are not known")
+            raise InputError.about(f"{cite_name(buyer)} is a guest, and a guest's values are not known")
         rank = self._clock.straightforward(self._number(buyer))
         return Package.of(self._instance.units[rank]) if rank else None
 

@@ -11,6 +11,9 @@ _SIGNS = {
     "AUD": "AU$ A$", "NZD": "NZ$", "HKD": "HK$", "SGD": "S$", "BRL": "R$", "PLN": "ZŁ", "CZK": "KČ", "HUF": "FT",
     "CNY": "元", "KRW": "₩", "ILS": "₪", "RUB": "₽", "TRY": "₺",
 }  # fmt: skip
+_SHARED = {"$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP", "¥": "JPY CNY", "kr": "KR SEK NOK DKK ISK"}
+_MULTIPLES = "[kmb]|mm|mn|bn|mio|mrd|tsd|rp|ct|pence|(?:thousand|million|billion|cent|lakh|crore)s?"
+_SCALE = rf"000|(?<![a-z])(?:{_MULTIPLES})(?![a-z²2])"
 _CODE_OF = {sign: code for code, signs in _SIGNS.items() for sign in signs.split()}
 
 
@@ -20,3 +23,18 @@ def currency_code(sign: str) -> str | None:
         return None
     sign = sign.upper().rstrip(".")
     return _CODE_OF.get(sign, sign)
+
+
+def shared_sign(code: str) -> str:
+    """The sign that may have stood for this currency and others, or else the code."""
+    return next((sign for sign, codes in _SHARED.items() if code in codes.split()), code)
+
+
+def currency_label(code: str) -> str:
+    """What is safe to print. A bare `$` reads as USD, but may have meant another dollar."""
+    return shared_sign(code) if code in ("USD", "JPY", "KR") else code
+
+
+def is_scaled(heading: str) -> bool:
+    """Whether amounts under this heading are not in whole units of their currency, as under `Bid (EUR million)`."""
+    return re.search(_SCALE, heading[:300], re.IGNORECASE) is not None

@@ -102,6 +102,7 @@ class Market:
         scenarios: The scenarios, each with the names of its rules.
         scenario: The name of the scenario that is chosen, or None.
         tender: The terms of a purchase, or None in a sale.
+        currency: The currency that the input states, such as `EUR` or `$`, or None. It only labels amounts on pages.
     """
 
     items: tuple[Item, ...]
@@ -119,6 +120,7 @@ class Market:
     scenarios: tuple[NamedList, ...] = ()
     scenario: str | None = None
     tender: Tender | None = None
+    currency: str | None = field(default=None, compare=False)
 
     @cached_property
     def rules_in_force(self) -> tuple[Rule, ...]:

@@ -18,6 +18,7 @@ from pkdsl.report.accounts import (
     items_of,
     total_of,
 )
+from pkdsl.report.plain_names import unquoted
 from pkdsl.report.result_tables import all_tables, tables_of
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, columns_of
@@ -26,7 +27,7 @@ from pkdsl.report.text.comparison import comparison_heading
 from pkdsl.report.text.explanation import render_explanation
 from pkdsl.report.text.prices import RANGES_NOTE, ranges_heading, render_quote
 from pkdsl.report.text.rules import conflict_note
-from pkdsl.report.text.verdict import stop_cause, verdict
+from pkdsl.report.text.verdict import head, stop_cause
 from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result
 from pkdsl.results.auction import AuctionResult
@@ -84,7 +85,7 @@ def view_of(answer: Market | Document) -> View | Report:
         case Result() | TenderResult() if isinstance(answer, TenderResult) or total_of(answer) is None:
             return _plain(answer)
         case Result():
-            return _trade(answer, verdict(answer, Style()), _ties(answer))
+            return _trade(answer, _headline(answer), _ties(answer))
         case AuctionResult():
             return _trade(answer, conclusion(answer, Style()), [])
         case Comparison():
@@ -102,6 +103,10 @@ def view_of(answer: Market | Document) -> View | Report:
         case TabularDocument():
             return View(type(answer).__name__, tables_of(answer))
     return Report(clip(repr(answer), 1000))
+
+
+def _headline(result: Solved) -> str:
+    return unquoted(head(result, Style())).replace("--payments vcg|core|bid", 'payments="vcg", "core" or "bid"')
 
 
 def _trade(result: Outcome, headline: str, notes: list[str]) -> View:
@@ -124,7 +129,7 @@ def _plain(result: Solved) -> View:
     shown = [each for each in (_figures(figures, stopped), *others) if each.rows and each.name not in _NOT_SHOWN]
     notes = [conflict_note(result)] if result.status == "infeasible" else _ties(result)
     notes += remarks(result.notes, result.warnings, len(result.warnings))
-    return View(verdict(result, Style()), shown, notes, {"Winners": "Winners so far (unproven)"} if stopped else {})
+    return View(_headline(result), shown, notes, {"Winners": "Winners so far (unproven)"} if stopped else {})
 
 
 def _figures(figures: Mapping[str, Cell], stopped: bool) -> Table:

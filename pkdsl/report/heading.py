@@ -3,10 +3,14 @@
 import datetime
 import re
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from pkdsl.base.currency import currency_code, shared_sign
 from pkdsl.base.diagnostics import InputError
 from pkdsl.base.text import clip, printable
+
+if TYPE_CHECKING:
+    from pkdsl.market import Market
 
 _LONGEST = {"currency": 24, "date": 60}
 _EXAMPLES = {"title": '"Sale of six parcels"', "currency": "EUR or €", "date": '2027-03-01 or "1 March 2027"'}
@@ -19,6 +23,19 @@ class Heading(NamedTuple):
     title: str | None = None
     currency: str | None = None
     date: str | None = None
+
+    def of(self, market: "Market") -> "Heading":
+        """With the currency that the bids state, if none was given. Raises InputError if the two differ."""
+        stated = market.currency
+        if stated is None:
+            return self
+        if self.currency is None:
+            return self._replace(currency=stated)
+        given, code = currency_code(self.currency), currency_code(stated)
+        if given and code and shared_sign(given) != shared_sign(code):
+            hint = "the currency only labels the amounts, and converts none: leave it out, or convert the bids"
+            raise InputError.about(f"the bids are in {stated}, not in {self.currency}", hint)
+        return self
 
 
 NO_HEADING = Heading()

@@ -66,7 +66,7 @@ def figures(rows: Sequence[tuple[str, Cell]], style: Style) -> list[str]:
 
 
 def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
-    """Lines that break after a comma or a `+` where they can. The last says so if the text is cut."""
+    """Lines that break after a comma or a `+`, or else between words. The last says so if the text is cut."""
     if display_width(text) <= width:
         return [text]
     lines, used = [""], 0
@@ -90,7 +90,8 @@ def wrap(text: str, width: int, most_lines: int | None = None) -> list[str]:
 def _pieces(text: str, width: int) -> Iterator[str]:
     """In a list of packages, only one that is wider than a line is split."""
     for entry in re.split(r"(?<=, )", text):
-        yield from [entry] if display_width(entry) <= width else re.split(r"(?<=\+ )", entry)
+        for term in [entry] if display_width(entry) <= width else re.split(r"(?<=\+ )", entry):
+            yield from [term] if display_width(term.rstrip()) <= width else re.split("(?<= )", term)
 
 
 def _fit(column: Column, cells: Sequence[Cell], style: Style) -> list[list[str]]:

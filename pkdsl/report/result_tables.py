@@ -17,8 +17,10 @@ from pkdsl.report.accounts import (
     supplier_bills,
     total_of,
 )
+from pkdsl.report.plain_names import unquoted
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Column, Table, columns_of
+from pkdsl.report.text.certificates import proof_of
 from pkdsl.report.text.comparison import case_name, comparison_heading, items_compared, winners_compared
 from pkdsl.report.text.rules import conflict_rows
 from pkdsl.report.text.verdict import verdict
@@ -32,15 +34,31 @@ from pkdsl.results.tender import TenderResult
 NO_LIMIT = "no limit"
 
 _EXTRAS = ("Unsold", "Kept", "Outside", "Rules", "Conflict", "Warnings")
+# The columns that write names as the language does, so that a frame's can be given back to pkdsl.
+_QUOTING = ("package", "units", "wording", "rules", "conflict", "verdict", "message")
 _NO_VERDICT = {"not_asked": "not asked", "not_defined": "not defined"}
 _EXISTS = {True: "exists", False: "none exists", None: "undecided"}
 
 
 def tables_of(answer: Document) -> list[Table]:
-    """The _EXTRAS are left out if they have no rows. Without an award, so is an empty table of winners."""
-    tables = all_tables(answer)
+    """For people: names are plain, and the _EXTRAS are left out if they have no rows.
+
+    Without an award, so is an empty table of winners.
+    """
+    tables = map(_with_plain_names, all_tables(answer))
     no_award = isinstance(answer, Result | TenderResult) and total_of(answer) is None
     return [table for table in tables if table.rows or not (no_award or table.name in _EXTRAS)]
+
+
+def _with_plain_names(table: Table) -> Table:
+    quoting = [key in _QUOTING for key in table.keys]
+
+    def cells(row: object) -> list[Cell]:
+        pairs = zip(table.cells(row), quoting, strict=True)
+        return [unquoted(cell) if quotes and isinstance(cell, str) else cell for cell, quotes in pairs]
+
+    columns = [column._replace(title=unquoted(column.title)) for column in table.columns]
+    return table._replace(columns=columns, cells=cells if any(quoting) else table.cells)
 
 
 @singledispatch
@@ -117,6 +135,17 @@ def _settings(result: Solved) -> dict[str, Cell]:
         "seed": result.seed,
         "verdict": verdict(result, Style()).replace("\n", " "),
         "fingerprint": result.fingerprint,
+        **_certificates(result),
+    }
+
+
+def _certificates(result: Solved) -> dict[str, Cell]:
+    if result.certificates is None:
+        return {}
+    proofs = [(entry.stopped_by, f"{entry.claim} ({proof_of(entry)})") for entry in result.certificates]
+    return {
+        "certified": "; ".join(proof for limit, proof in proofs if not limit) or None,
+        "not_certified": "; ".join(proof for limit, proof in proofs if limit) or None,
     }
 
 

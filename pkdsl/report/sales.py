@@ -8,6 +8,7 @@ from pkdsl.base.diagnostics import InputError
 from pkdsl.market import Market, Package
 from pkdsl.market.costs import CostRun
 from pkdsl.market.marginal_cost import marginal_step, step_cost
+from pkdsl.report.plain_names import unquoted
 from pkdsl.results import Price, Result
 from pkdsl.results.auction import AuctionResult
 from pkdsl.results.base import Units
@@ -37,6 +38,7 @@ class Sales:
             raise mismatch_error("it sells more than the supply or a cap allows")
         self.nodes = [Package.single(item.name) for item in market.items]
         self.nodes += [schedule.package for schedule in market.costs if not schedule.package.is_item]
+        self.has_costs = any(run.amount for schedule in market.costs for run in schedule.runs)
         self.step_prices: dict[Package, Fraction] | None = None
         if (duals := _duals(result)) is not None:
             self.step_prices = defaultdict(Fraction, {self.package(entry.package): entry.price for entry in duals})
@@ -72,7 +74,7 @@ class Sales:
         return step_cost(self.market, node, marginal_step(self.market, node, self.used[node], price)) or Fraction()
 
     def label(self, package: Package) -> str:
-        return self.market.label(package)
+        return unquoted(self.market.label(package))
 
 
 def _duals(result: Result | AuctionResult) -> list[Price] | None:

@@ -41,6 +41,14 @@ class Style:
 
         return write_package(units, self.items)
 
+    def wording(self, text: str) -> str:
+        """A rule, as the language writes it."""
+        return text
+
+    def money(self, amount: Fraction) -> str:
+        """A sum in a sentence, where a page names its currency."""
+        return self.amount(amount)
+
     def lot(self, units: Mapping[str, int], quantity: int) -> str:
         label = self.package(units) if len(units) == 1 else f"({self.package(units)})"
         return label if quantity == 1 else f"{quantity} of {label}"

@@ -31,7 +31,7 @@ Condition = Literal[
 # Up to here, a buyer's bids are compared pair by pair, whatever the number of items.
 _FEW_BIDS = 128
 
-_COMPLETION = "`values superadditive`, which makes each bidder one agent who adds up his disjoint bids"
+_COMPLETION = "`values superadditive`, which makes each bidder one agent whose disjoint bids add up"
 
 
 class Breach(NamedTuple):

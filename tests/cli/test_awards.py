@@ -33,17 +33,17 @@ def test_the_price_rule_is_used_and_named(run, rule, price):
 @pytest.mark.parametrize(
     ("rule", "rows"),
     [
-        ("vcg", "a 8 4 4 b 6 2 4 Total 14 6 8"),
-        ("core", "a 8 6 2 b 6 4 2 Total 14 10 4"),
-        ("bid", "a 8 8 0 b 6 6 0 Total 14 14 0"),
+        ("vcg", "Surplus a A 8 4 4 b B 6 2 4 Total 2 winners 14 6 8"),
+        ("core", "Surplus a A 8 6 2 b B 6 4 2 Total 2 winners 14 10 4"),
+        ("bid", "a A 8 8 b B 6 6 Total 2 winners 14 14"),
     ],
 )
 @pytest.mark.parametrize("more", [[], ["--allocation-only"]])
 def test_payments_stand_beside_value_and_surplus(run, rule, rows, more):
     done = run("solve", "-", "--payments", rule, *more, stdin=LOCAL_GLOBAL)
-    assert f"Payments Buyer Value Pays Surplus {rows}" in words(done.out)
-    assert done.out.count("Surplus") == 1
-    paid = rows.split()[-2]
+    assert f"Buyer Package Bid Pays {rows}" in words(done.out)
+    assert done.out.count("Surplus") == (rule != "bid")
+    paid = rows.partition("winners")[2].split()[1]
     assert f"Seller Revenue {paid} Cost 0 Profit {paid}" in words(done.out)
 
 

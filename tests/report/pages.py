@@ -59,7 +59,7 @@ class Page:
         return [dict(zip(headings, map(text, row), strict=True)) for row in box.find(".//tbody")]
 
     def ledger(self, name):
-        return {text(row[0]): number(row[1].text) for row in self.part(name).find(".//table")}
+        return {text(row[0]): number(text(row[1])) for row in self.part(name).find(".//table")}
 
 
 def solved(market, **options):

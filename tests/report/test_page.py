@@ -52,6 +52,9 @@ def check_conflict(page, spec, result):
 def check_steps(page, spec, result):
     partition = partition_of(oracle.allocation_of(result))
     used = oracle.usage(spec, partition)
+    if page.part("steps") is None:
+        assert not any(step_cost(spec, node, step + 1) for node in used for step in range(used[node]))
+        return
     rows = {package(row["Cost function"]): row for row in page.table("Cost functions")}
     assert +Counter({node: number(row["Steps used"]) for node, row in rows.items()}) == used
     for node, row in rows.items():
@@ -64,6 +67,8 @@ def check_steps(page, spec, result):
                 filled[package(text(label))] = int(ends[-1]) - int(ends[0]) + 1
         assert filled == +Counter({sold: oracle.usage(spec, {sold: n})[node] for sold, n in partition.items()})
         assert sum(rect.get("class") != "unused" for rect in figure.iter("rect")) == used[node]
+        steps = len(list(figure.iter("rect")))
+        assert len({step_cost(spec, node, step + 1) for step in range(steps)}) > 1
 
 
 @pytest.mark.parametrize("family", oracle.FAMILIES)
@@ -84,7 +89,8 @@ def test_random_markets(family):
         elif "≈" not in page.says("prices"):
             rows = page.table("Prices")
             assert {package(row["Package"]): number(row["Price"]) for row in rows} == oracle.prices_of(result)
-            assert ("Nested sum" in rows[0]) == (result.equilibrium.reason == "lp_tight")
+            costed = page.part("steps") is not None
+            assert ("Nested sum" in rows[0]) == (costed and result.equilibrium.reason == "lp_tight")
     assert {"table_2": "improving_lottery", "odd_cycle": "supporting_prices"}.get(family, "lp_tight") in reasons
 
 
@@ -100,7 +106,7 @@ def test_prices_are_split_as_explain_splits_them(name):
 
 
 def test_a_price_above_its_sum_says_so():
-    _, page = solved("item A\ncost A = inf\nbuyer x: A = 5")
+    _, page = solved("items A, B\ncost A = inf\ncost B = 1\nbuyer x: A = 5")
     assert [(row["Price"], row["Raised by"]) for row in page.table("Prices")] == [("5", "5")]
 
 
@@ -121,7 +127,8 @@ def test_other_prices_are_set_against_marginal_cost():
 @pytest.mark.parametrize("market", [EXAMPLE_1, NO_EQUILIBRIUM])
 def test_payment_rules(market, rule):
     result, page = solved(market, payments=rule)
-    assert {row["Buyer"]: number(row["Pays"]) for row in page.table("Payments")} == result.payments
+    rows = page.table("Winners" if page.part("payments") is None else "Payments")
+    assert {row["Buyer"]: number(row["Pays"]) for row in rows} == result.payments
     assert page.ledger("seller")["Revenue"] == sum(result.payments.values())
     assert rule in page.says("rules") and "Price" not in page.table("Winners")[0]
 
@@ -188,19 +195,25 @@ def test_a_billion_steps_are_drawn_by_runs():
     assert blocks == [("c0", "25.0%", "50.0%"), ("c0", "25.0%", "100.0%"), ("unused", "50.0%", "100.0%")]
 
 
-def test_what_figures_leave_out_is_said():
-    lines = [f"item i{n}\ncost i{n} + i{(n + 1) % 200} = 1\nbuyer b{n}: i{n} = 5" for n in range(200)]
-    _, page = solved("\n".join([*lines, "graph complete"]))
-    assert f"leaves out {400 - len(page.part('graph').findall('.//g'))} of 400" in page.says("graph")
-    assert f"leave out {400 - len(page.part('steps').findall('.//figure'))} of 400" in page.says("steps")
+def test_figures_are_whole_or_left_out():
+    lines = [f"item i{n} supply 2\ncost i{n} = 1, 2\nbuyer b{n}: i{n} + i{(n + 1) % 200} = 9" for n in range(200)]
+    _, page = solved("\n".join([*lines, *(f"cost i{n} + i{n + 1} = 1" for n in range(199))]))
+    assert page.part("graph") is None and page.part("steps").find(".//figure") is None
     assert f"leaves out {200 - len(page.part('prices').findall('figure//tbody'))} others" in page.says("prices")
-    assert len(page.table("Winners")) == 200
+    assert (len(page.table("Winners")), len(page.table("Cost functions"))) == (200, 399)
 
 
-def test_a_long_conflict_is_sampled(monkeypatch):
-    monkeypatch.setattr("pkdsl.report.html.result._MOST_TERMS", 4)
-    said = solved(NO_EQUILIBRIUM)[1].says("conflict")
-    assert "leaves out 1 more condition" in said and "Add all 5 up" in said and "The seller must not gain" in said
+@pytest.mark.parametrize("costs", ["", "cost A = 0\ncost AB = 0", "cost A = 3\ncost B = 4"])
+@pytest.mark.parametrize("supply", [1, 5])
+def test_there_is_no_chart_of_nothing_or_of_one_bar(costs, supply):
+    _, page = solved(f"items A, B, C supply {supply}\n{costs}\nbuyer x: C = 9\nbuyer y: C = 8\nbuyer z: AB = 1")
+    assert page.root.find(".//svg") is None
+
+
+def test_a_long_conflict_is_left_out_whole(monkeypatch):
+    monkeypatch.setattr("pkdsl.report.html.result._MOST_NAMES", 4)
+    page = solved(NO_EQUILIBRIUM)[1]
+    assert "meet 5 conditions" in page.says("conflict") and page.part("conflict").find(".//li") is None
 
 
 def test_names_stay_text():

@@ -27,6 +27,28 @@ SPILLS = """() => {
   return spills;
 }"""
 
+# The numbers that lie on two lines, and the cells that reach past the window.
+BROKEN = """() => {
+  const found = [], texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range();
+  while (texts.nextNode())
+    for (const number of texts.currentNode.data.matchAll(/−?\\d[\\d,./]*\\d/g)) {
+      range.setStart(texts.currentNode, number.index);
+      range.setEnd(texts.currentNode, number.index + number[0].length);
+      if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) found.push(number[0]);
+    }
+  for (const cell of document.querySelectorAll("td, dd, li, code"))
+    if (cell.getBoundingClientRect().right > innerWidth + 1) found.push(cell.textContent);
+  return found;
+}"""
+DEAR = """
+items "Lot 120456", "Lot 120457" supply 4000
+cost "Lot 120456" = 1200.25
+buyer "Consolidated Northern Aggregates": 2500 of ("Lot 120456" = 48250.75) or ("Lot 120457" = 91000)
+buyer "Bidder 20270301": 3000 of ("Lot 120456" = 47100.5)
+buyer Nobody: "Lot 120456" = 1
+"""
+FREIGHT = [ROOT / "examples/freight/terms.pkd", ROOT / "examples/freight/rates.csv"]
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -64,8 +86,8 @@ def crowd(winners):
     return market, pkdsl.solve(market)
 
 
-def buyers(page, part="winners"):
-    return page.locator(f"#{part} tbody td:first-child").all_text_contents()
+def buyers(page):
+    return page.locator("#winners tbody td:first-child").all_text_contents()
 
 
 def shown(page):
@@ -77,9 +99,9 @@ def test_sorting_is_exact_and_works_by_keyboard(visit):
     amounts = ["-10", "-9.5", "1/3", f"{10**30 + 1}/{3 * 10**30}", 10**30, f"{3 * 10**30 + 1}/3", 10**30 + 1]
     order = [4, 6, 3, 0, 5, 2, 1]
     market, result = crowd(len(amounts))
-    payments = {f"b{n}": Fraction(amounts[n]) for n in order}
-    page = visit(market, result.model_copy(update={"payments": payments, "payment_rule": "core"}))
-    page.locator("#payments").get_by_role("button", name="Value").focus()
+    payments, awards = {f"b{n}": Fraction(amounts[n]) for n in order}, [result.allocation[n] for n in order]
+    page = visit(market, result.model_copy(update={"allocation": awards, "payments": payments, "payment_rule": "core"}))
+    page.locator("#winners").get_by_role("button", name="Bid").focus()
     page.keyboard.press("Tab")
     for key, state, expected in [
         ("Enter", ["descending"], sorted(order, reverse=True)),
@@ -87,24 +109,20 @@ def test_sorting_is_exact_and_works_by_keyboard(visit):
         ("Enter", [], order),
     ]:
         page.keyboard.press(key)
-        assert buyers(page, "payments") == [f"b{n}" for n in expected]
+        assert buyers(page) == [f"b{n}" for n in expected]
         assert [heading.get_attribute("aria-sort") for heading in page.locator("[aria-sort]").all()] == state
 
 
 def test_ten_thousand_winners(visit):
     page = visit(*crowd(10_000))
     assert (page.locator(ROWS).count(), shown(page)) == (10_000, 25)
-    page.locator("#winners button", has_text="Value").click()
+    page.locator("#winners button", has_text="Bid").click()
     assert buyers(page) == [f"b{n}" for n in reversed(range(10_000))]
     page.locator("#winners [type=search]").fill("B999")
     assert buyers(page) == [*(f"b999{n}" for n in reversed(range(10))), "b999"]
-    page.emulate_media(media="print")
     assert "Filtered to 11 of 10,000 rows" in page.inner_text("#winners")
-    page.emulate_media(media="screen")
     page.locator("#winners [type=search]").fill("")
-    page.emulate_media(media="print")
     assert shown(page) == 25 and "The first 25 of 10,000 rows" in page.inner_text("#winners")
-    page.emulate_media(media="screen")
     page.locator("#winners .unfold").check()
     assert shown(page) == 10_000
 
@@ -120,7 +138,8 @@ def test_names_stay_text(visit):
     page = visit(ODD_NAMES)
     page.locator("#winners button", has_text="Buyer").click()
     assert MARKUP in buyers(page)
-    assert (page.title(), page.locator("img, b").count(), page.locator("script").count()) == ("Clearing report", 0, 1)
+    assert page.title() == "Record of the award"
+    assert (page.locator("img, b").count(), page.locator("script").count()) == (0, 1)
 
 
 def test_dark_on_screen_and_light_on_paper(visit):
@@ -155,3 +174,22 @@ def test_no_label_spills_or_overlaps(visit, call, market):
     for width in (1200, 700, 340):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate(SPILLS) == []
+
+
+@pytest.mark.parametrize("market", [DEAR, FREIGHT, ROOT / "examples/parcels.csv"], ids=["dear", "tender", "land"])
+@pytest.mark.parametrize("payments", [None, "vcg"])
+def test_no_number_is_broken_or_cut_off_on_a_phone_or_on_paper(visit, market, payments):
+    page = visit(market, pkdsl.solve(market, **{"payments": payments} if payments else {}))
+    # A4 is the narrower paper, and its margins leave 673 pixels.
+    for media, width in (("screen", 375), ("print", 673)):
+        page.emulate_media(media=media)
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(BROKEN) == []
+
+
+def test_every_row_prints_even_if_it_was_filtered_out(visit):
+    page = visit(*crowd(600))
+    page.locator("#winners [type=search]").fill("b599")
+    assert shown(page) == 1 and page.pdf(format="Letter").startswith(b"%PDF")
+    page.emulate_media(media="print")
+    assert shown(page) == 600 and page.locator(".signer:visible").count() == 2

@@ -55,12 +55,14 @@ def test_a_whole_report():
             seller={"cost": "1", "revenue": "20.25", "profit": "21.25"},
         )
     )
-    assert report.split("\n\n")[2:] == [
-        "Winners\n"
-        "  Buyer  Package    Quantity  Value each  Price each   Pays  Surplus\n"
-        "  ann    A                 3        10          4     12       18\n"
-        "  東京   A + 2*B           1         8.5        8.25   8.25     0.25\n"
-        "  Total  2 winners         4                          20.25    18.25",
+    assert report.split("\n\n")[1:] == [
+        "Winners\n  2 buyers win, and pay 20.25 in all, at prices that are the same for everyone.",
+        "  Buyer  Package    Quantity  Bid each  Price each   Pays  Surplus\n"
+        "  ann    A                 3      10          4     12       18\n"
+        "  東京   A + 2*B           1       8.5        8.25   8.25     0.25\n"
+        "  Total  2 winners         4                        20.25    18.25",
+        "Welfare\n  Efficient allocation (SWP)  39.5\n  Linear relaxation (SWLP)    39.5\n"
+        "  SWP = SWLP, which proves that an equilibrium exists (Proposition 4).",
         "Prices\n  Package  Price  Sold\n  A         4        3\n  C         2        -\n  A + 2*B   8.25     1",
         "Seller\n  Revenue         20.25\n  Cost             1\n  Keeps C, worth   2\n  Profit          21.25",
         "Unsold (with what the seller keeps)\n  Item  Units\n  C         1",
@@ -72,7 +74,7 @@ def test_a_gap_alone_is_not_called_no_equilibrium():
     assert found.startswith("An equilibrium exists")
     assert "(SWP) 9 Linear relaxation (SWLP) 28/3 Gap 1/3 SWP < SWLP" in found
     undecided = words(result("undecided", swlp="10", stopped_by="time_limit"))
-    assert undecided.startswith("Stopped by the time limit: the allocation is efficient, but equilibrium is undecided.")
+    assert undecided.startswith("Stopped by the time limit: the allocation is the best, but equilibrium is undecided.")
 
 
 def test_a_stopped_result_claims_nothing():

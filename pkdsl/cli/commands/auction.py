@@ -20,9 +20,8 @@ from pkdsl.cli.options import (
     one_of,
     reads_market,
 )
-from pkdsl.cli.run import Run, status_after
+from pkdsl.cli.run import Run, heading_for, status_after
 from pkdsl.cli.streams import stderr_has_color, tell
-from pkdsl.report.heading import heading_of
 from pkdsl.report.style import Style
 
 _CONDENSED_ROUNDS = 40
@@ -79,7 +78,7 @@ def auction(
       pkdsl auction market.pkd --increment 50 --output auction.json
       pkdsl auction market.pkd --html report.html
     """
-    heading = heading_of(title, currency, date)
+    heading = heading_for(title, currency, date, html)
     run = Run(inputs, output, as_json, all_rows, time_limit, tabular=True, html=html, heading=heading)
     if rounds is None and not (as_json or all_rows or output is not None):
         rounds = _CONDENSED_ROUNDS

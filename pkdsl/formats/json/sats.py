@@ -57,7 +57,7 @@ class _SatsReader:
             hint = f"give a seller's file first, with a line like `item {cite_name(missing[0])} supply 4` for each"
             draft.log.error(message, self._generic[missing[0]], hint)
             draft.log.excused.update(missing)
-        draft.note(f"{self._name}: bids from the Spectrum Auction Test Suite; each bidder wins at most one of his bids")
+        draft.note(f"{self._name}: bids from the Spectrum Auction Test Suite; at most one of each bidder's bids wins")
 
     def _entry(self, index: str | int, start: int) -> int:
         entry, end = self._text.value(start)

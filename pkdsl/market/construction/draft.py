@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from pkdsl.base.currency import currency_code
+from pkdsl.base.currency import currency_code, currency_label
 from pkdsl.base.diagnostics import Place, in_source_order
 from pkdsl.base.job import SETUP_GRACE, current_job, with_checkpoints
 from pkdsl.market.construction.checks import Origins, check_first_copies, check_needs, check_supply
@@ -47,6 +47,8 @@ class Draft:
         self._notes: dict[str, None] = {}
         self._origins = Origins(self.log)
         self._currencies: dict[str | None, tuple[str, Place]] = {}
+        # What each source says its amounts are in. None is a multiple of a currency, such as thousands.
+        self.currency_labels: set[str | None] = set()
         self._rules = RuleDraft(self.log, self._origins)
         self._tender = TenderDraft(self.log, self._origins)
 
@@ -86,6 +88,7 @@ class Draft:
             message, hint = f"amounts are in both {other} and {sign}", "convert them to one currency"
             self.log.error(message, place, hint, first, f"{other} is used here")
         self._currencies.setdefault(code, (sign, place))
+        self.currency_labels.add(code and currency_label(code))
 
     def note(self, text: str) -> None:
         """Say how the input was read, where there was a choice."""
@@ -276,7 +279,9 @@ class Draft:
             check_needs(market, offered, self._item_places, log)
         else:
             check_supply(offered, self.supply, log)
-        return replace(market, warnings=in_source_order(log.all_warnings()), notes=tuple(self._notes))
+        currency = next(iter(self.currency_labels)) if len(self.currency_labels) == 1 else None
+        warnings = in_source_order(log.all_warnings())
+        return replace(market, warnings=warnings, notes=tuple(self._notes), currency=currency)
 
     def _declared_only(self, named: dict[Package, Place], log: ErrorLog) -> dict[Package, Place]:
         unknown = [(package, item) for package in named for item, _ in package if item not in self.supply]

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from pkdsl.report.html.drawing import COLOURS, Scale, Tick, round_step, tick_label, vertical_axis
+from pkdsl.report.html.record import DECLARATION, bidders_of, sale_headline, unsuccessful
 from pkdsl.report.sales import Sales, mismatch_error
 from pkdsl.report.style import Style
 from pkdsl.report.text import auction
@@ -12,8 +13,8 @@ from pkdsl.results.auction import AuctionResult, Round
 
 _MOST_ROUNDS = 100
 _SELLERS = {
-    "finster": "finster: she offers the partition that leaves her most profit over her costs",
-    "sun-yang": "sun-yang: she offers the partition of most revenue, and packages open at her reserves",
+    "finster": "finster: offers the partition that leaves most profit over the costs",
+    "sun-yang": "sun-yang: offers the partition of most revenue, and packages open at their reserves",
 }
 _MOST_POINTS = 200
 
@@ -85,14 +86,20 @@ def auction_context(result: AuctionResult, sales: Sales, style: Style) -> dict[s
     if any(award.buyer not in result.payments for award in result.allocation):
         raise mismatch_error("a winner has no payment")
     step = f"each package with more demand than supply rises by {style.amount(result.increment)} a round"
+    guests = rounds[0].demand if rounds else ()
+    bidders = list(dict.fromkeys([*bidders_of(sales.market), *guests]))
     seller = _SELLERS[result.rule]
     if result.rule == "finster" and sales.market.reserves:
-        seller += ", and bids her reserves like a buyer"
+        seller += ", and bids the reserves like a buyer"
     return {
         "kind": "Ascending auction report",
         "verdict": auction.conclusion(result, style).splitlines(),
         "tone": "good" if result.is_equilibrium else "doubt",
         "caveat": "Unfinished" if stopped else None,
+        "headline": sale_headline(result),
+        "losers": None if stopped else unsuccessful(bidders, (award.buyer for award in result.allocation), style),
+        "declaration": None if stopped else DECLARATION,
+        "in_force": None,
         "rules": [("Seller", seller), ("Prices", step), ("Payments", "the final prices")],
         "paths": price_paths(result.rounds, sales),
         "rounds": auction.rounds_table(rounds, style) if rounds else None,

@@ -64,7 +64,7 @@ class Staircase(NamedTuple):
 
 
 class CostFunctions(NamedTuple):
-    """The staircases share one axis, which has no `ticks` if every step drawn is free."""
+    """The staircases share one axis. `nodes` is the number that there were to draw."""
 
     staircases: list[Staircase]
     ticks: list[Tick]
@@ -74,11 +74,10 @@ class CostFunctions(NamedTuple):
 
 
 def cost_functions(sales: Sales, style: Style) -> CostFunctions:
-    """Where there are many, those in use are drawn, the dearest first."""
-    nodes = sales.nodes
-    costs = {node: abs(sales.cost(node, steps)) for node, steps in sales.used.items()}
-    chosen = set(nsmallest(_MOST_FUNCTIONS, nodes, key=lambda node: (node not in costs, -costs.get(node, 0))))
-    drawn = [node for node in nodes if node in chosen]
+    """Only those whose steps differ in cost are drawn. Of many, those in use, and none if even they are many."""
+    rising = [node for node in sales.nodes if _rises(node, sales)]
+    in_use = [node for node in rising if sales.used[node]]
+    drawn = next((nodes for nodes in (rising, in_use) if len(nodes) <= _MOST_FUNCTIONS), [])
     amounts = [run.amount for node in drawn for run in sales.runs(node) if run.first <= _steps_drawn(node, sales)]
     # Prices far above every cost are left off the scale, or they would flatten the steps.
     reach = 3 * max(map(abs, amounts), default=0)
@@ -89,7 +88,12 @@ def cost_functions(sales: Sales, style: Style) -> CostFunctions:
     colours = {package: f"c{number}" for number, package in enumerate(sales.partition)} if few else None
     staircases = [_staircase(node, sales, _fills(node, sales, colours), scale, style) for node in drawn]
     table = _table(sales).head(_MOST_ROWS)
-    return CostFunctions(staircases, ticks if any(amounts) else [], table, len(nodes), few)
+    return CostFunctions(staircases, ticks, table, len(rising), few)
+
+
+def _rises(node: Package, sales: Sales) -> bool:
+    horizon = _steps_drawn(node, sales)
+    return len({run.amount for run in sales.runs(node) if run.first <= horizon}) > 1
 
 
 def _steps_drawn(node: Package, sales: Sales) -> int:
@@ -145,11 +149,7 @@ def _staircase(node: Package, sales: Sales, fills: list[Fill], scale: Scale, sty
 
 
 def _schedule(runs: list[CostRun], available: int, style: Style) -> str:
-    if not runs:
-        return "No step can be used."
     first, last = style.amount(runs[0].amount), style.amount(runs[-1].amount)
-    if len(runs) == 1:
-        return f"{'The step' if available == 1 else 'Each step'} costs {first}."
     if len(runs) > _LISTED_RUNS:
         return f"Steps cost from {first} to {last}."
     lengths = [min(run.last or available, available) - run.first + 1 for run in runs]

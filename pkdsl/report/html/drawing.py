@@ -1,5 +1,6 @@
 """What figures share: the only step from exact amounts to floats, axes, and labels that fit."""
 
+import re
 from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
@@ -69,16 +70,21 @@ def em_width(text: str) -> float:
     return sum(map(_width, text))
 
 
-def truncated(text: str, room: float) -> str:
-    """The text, cut to so many ems."""
-    used, cut = 0.0, 0
-    for count, character in enumerate(text, 1):
-        used += _width(character)
-        if used > room:
-            return f"{text[:cut].rstrip()}…"
-        if used + 1 <= room:
-            cut = count
-    return text
+def wrapped(text: str, room: float) -> list[str]:
+    """Lines of at most so many ems. They break before a `+` if they can, else between words, else within one."""
+    lines = [""]
+    for piece in _pieces(text, room, [r"(?= \+ )", "(?= )", ""]):
+        if em_width(lines[-1] + piece) <= room:
+            lines[-1] += piece
+        else:
+            lines.append(piece.lstrip())
+    return [line for line in lines if line]
+
+
+def _pieces(text: str, room: float, breaks: list[str]) -> list[str]:
+    if em_width(text) <= room or not breaks:
+        return [text]
+    return [piece for part in re.split(breaks[0], text) for piece in _pieces(part, room, breaks[1:])]
 
 
 def _width(character: str) -> float:

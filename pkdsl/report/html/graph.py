@@ -1,17 +1,16 @@
 """The cost graph, laid out in columns: items on the left, and each package to the right of all that it reaches."""
 
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
 from pkdsl.market import Package
-from pkdsl.report.html.drawing import em_width, truncated
+from pkdsl.report.html.drawing import em_width, wrapped
 from pkdsl.report.sales import Sales
 
 _MOST_ITEMS = 14
 _MOST_PACKAGES = 14
 _MOST_COLUMNS = 4
-_MOST_TRIED = 5_000
 
 # In pixels. The font's size is that of the style sheet.
 _FONT, _LINE, _PADDING = 12, 15, 10
@@ -37,27 +36,34 @@ class Box(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """`nodes` is the number of nodes that there were to draw."""
-
     boxes: list[Box]
     edges: list[str]
     width: int
     height: int
-    nodes: int
 
 
-def cost_graph(sales: Sales) -> Graph:
-    """The items, and the packages that have a cost, have an edge or are sold. Edges that others imply are left out."""
-    market = sales.market
-    costed = sorted((node for node in sales.nodes if not node.is_item), key=lambda node: node not in sales.used)
-    packages = [p for p in dict.fromkeys(chain(costed, sales.partition, *market.graph.edges)) if not p.is_item]
-    # Items alone would show no connection at all.
-    packages = packages or [package for package in market.packages if not package.is_item]
-    below = _reach(_chosen(packages, sales), sales)
+def cost_graph(sales: Sales) -> Graph | None:
+    """The packages that have a cost or an edge, with their items, and those sold if they fit too.
+
+    None if there are no such packages, or too many to draw whole. Edges that others imply are left out.
+    """
+    linked = [package for package in chain(sales.nodes, *sales.market.graph.edges) if not package.is_item]
+    sold = [package for package in sales.partition if not package.is_item]
+    return (_graph_of([*linked, *sold], sales) or _graph_of(linked, sales)) if linked else None
+
+
+def _graph_of(listed: list[Package], sales: Sales) -> Graph | None:
+    packages = list(dict.fromkeys(listed))
+    items = {item for package in packages for item, _ in package}
+    if len(packages) > _MOST_PACKAGES or len(items) > _MOST_ITEMS:
+        return None
+    nodes = [*(Package.single(item.name) for item in sales.market.items if item.name in items), *packages]
+    below = _reach(nodes, sales)
     depth: dict[Package, int] = {}
     for node in sorted(below, key=lambda node: node.size):
         depth[node] = max((depth[inner] + 1 for inner in below[node]), default=0)
-    nodes = [node for node in below if depth[node] < _MOST_COLUMNS]
+    if max(depth.values()) >= _MOST_COLUMNS:
+        return None
     edges = [(a, b) for a in nodes for b in below[a] if not any(b in below[between] for between in below[a])]
 
     columns: list[list[_Vertex]] = [[] for _ in range(max((depth[node] + 1 for node in nodes), default=0))]
@@ -69,20 +75,7 @@ def cost_graph(sales: Sales) -> Graph:
         for number, vertex in between:
             columns[number].append(vertex)
         routes.append([(depth[source], source), *between, (depth[target], target)])
-    return _laid_out(columns, routes, sales)._replace(nodes=len(market.items) + len(packages))
-
-
-def _chosen(packages: list[Package], sales: Sales) -> list[Package]:
-    """As many packages as fit, each with all its items."""
-    items: set[str] = set()
-    chosen: list[Package] = []
-    for package in islice(packages, _MOST_TRIED):
-        if len(chosen) < _MOST_PACKAGES and len(more := items.union(dict(package))) <= _MOST_ITEMS:
-            items = more
-            chosen.append(package)
-    others = (item.name for item in sales.market.items if item.name not in items)
-    items.update(list(islice(others, _MOST_ITEMS - len(items))))
-    return [*(Package.single(item.name) for item in sales.market.items if item.name in items), *chosen]
+    return _laid_out(columns, routes, sales)
 
 
 def _reach(nodes: list[Package], sales: Sales) -> dict[Package, list[Package]]:
@@ -128,19 +121,15 @@ def _laid_out(columns: list[list[_Vertex]], routes: list[_Route], sales: Sales) 
             moves.append(f"{x1},{y1}C{(x1 + x2) // 2},{y1} {(x1 + x2) // 2},{y2} {x2},{y2}")
         return f"M{'L'.join(moves)}"
 
-    return Graph(boxes, [path(route) for route in routes], x - column_gap + 1, tallest, 0)
+    return Graph(boxes, [path(route) for route in routes], x - column_gap + 1, tallest)
 
 
 def _lines(node: Package, sales: Sales) -> list[str]:
-    """The label on at most two lines, then the use."""
-    room, parts = _WIDEST_TEXT / _FONT, sales.label(node).split(" + ")
-    first = 1
-    while first < len(parts) and em_width(" + ".join(parts[: first + 1])) <= room:
-        first += 1
-    label = [" + ".join(parts[:first]), *([f"+ {' + '.join(parts[first:])}"] if parts[first:] else [])]
+    """The whole label, then the use."""
+    room = _WIDEST_TEXT / _FONT
     if node.is_item or node in sales.market.schedules:
         use = f"{sales.used[node]:,} of {sales.available(node):,} used"
         use = use if em_width(use) <= room else f"{sales.used[node]:,} used"
     else:
         use = "no cost of its own"
-    return [truncated(line, room) for line in [*label, use]]
+    return [*wrapped(sales.label(node), room), use]

@@ -46,6 +46,7 @@ class PriceList(NamedTuple):
     splits: list[Split]
     undrawn: int
     adjusted: bool
+    costed: bool
 
 
 def price_list(prices: list[Price], sales: Sales, style: Style) -> PriceList:
@@ -53,7 +54,7 @@ def price_list(prices: list[Price], sales: Sales, style: Style) -> PriceList:
     listed = {sales.package(entry.package): entry.price for entry in prices}
     rows = sorted(listed.items(), key=lambda row: row[0] not in sales.partition)
     if sales.step_prices is None:
-        return PriceList(_margins(rows, sales).head(_MOST_PRICES), [], 0, False)
+        return PriceList(_margins(rows, sales).head(_MOST_PRICES), [], 0, False, sales.has_costs)
     own = sales.step_prices
 
     @cache
@@ -81,11 +82,21 @@ def price_list(prices: list[Price], sales: Sales, style: Style) -> PriceList:
 
     titles = ["Sold", "Price", "Step costs", "Rents", *(["Raised by"] * adjusted)]
     columns = [PACKAGE, *numeric(*titles), Column("Nested sum")]
-    traded = [package for package in exact if package in sales.partition]
+    # One bar alone would only repeat the price.
+    traded = [p for p in exact if p in sales.partition and sum(any(part[1:]) for part in split[p]) > 1]
     drawn = islice(sorted(traded, key=lambda package: -listed[package]), _MOST_SPLITS)
+    if not sales.has_costs:
+        return PriceList(_bare(rows, sales).head(_MOST_PRICES), [], 0, adjusted, False)
     splits = _waterfalls({sales.label(package): split[package] for package in drawn})
     table = Table("Prices", columns, rows, cells).head(_MOST_PRICES)
-    return PriceList(table, splits, len(sales.partition) - len(splits), adjusted)
+    return PriceList(table, splits, len(sales.partition) - len(splits), adjusted, sales.has_costs)
+
+
+def _bare(rows: list[tuple[Package, Fraction]], sales: Sales) -> Table:
+    def cells(row: tuple[Package, Fraction]) -> list[Cell]:
+        return [sales.label(row[0]), sales.sold[row[0]] or "-", row[1]]
+
+    return Table("Prices", [PACKAGE, *numeric("Sold", "Price")], rows, cells)
 
 
 def _margins(rows: list[tuple[Package, Fraction]], sales: Sales) -> Table:
@@ -98,6 +109,8 @@ def _margins(rows: list[tuple[Package, Fraction]], sales: Sales) -> Table:
 
     if not sales.partition:
         return Table("Prices", [PACKAGE, *numeric("Price")], rows, lambda row: [sales.label(row[0]), row[1]])
+    if not sales.has_costs:
+        return _bare(rows, sales)
     titles = ("Sold", "Price", "Marginal cost", "Margin")
     return Table("Prices", [PACKAGE, *numeric(*titles)], rows, cells)
 

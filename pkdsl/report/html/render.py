@@ -1,5 +1,6 @@
 """A market and its result as one page that needs nothing else."""
 
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,17 +13,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from pkdsl.base.gc import collector_paused
-from pkdsl.base.text import clip, counted
+from pkdsl.base.text import counted
 from pkdsl.market import Market
 from pkdsl.report.heading import NO_HEADING, Heading
 from pkdsl.report.html.auction import auction_context
 from pkdsl.report.html.cost_functions import cost_functions
+from pkdsl.report.html.demand import demand_chart
 from pkdsl.report.html.graph import cost_graph
 from pkdsl.report.html.prices import price_list
 from pkdsl.report.html.result import nonexistence_context, result_context
-from pkdsl.report.html.style import PageStyle, html_rows, sanitised, typeset
+from pkdsl.report.html.style import PageStyle, html_figures, html_rows, sanitised, stacking, with_code
+from pkdsl.report.plain_names import unquoted
 from pkdsl.report.sales import Sales, mismatch_error
-from pkdsl.report.style import approximate
 from pkdsl.report.text import winners
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked
 from pkdsl.results import Result
@@ -30,6 +32,7 @@ from pkdsl.results.auction import AuctionResult
 from pkdsl.results.tender import TenderResult
 
 _PACKAGE = "pkdsl.report.html"
+_FOLDERS = re.compile(r"^(?:[A-Za-z]:)?[^:]*[/\\](?=[^:]*:)")
 _MOST_ROWS = 50_000
 
 
@@ -43,10 +46,11 @@ def render_page(
     asked: Asked | None = None,
 ) -> str:
     """The result must be this market's. Raises InputError if it plainly is not."""
-    style = PageStyle(complete=True, items=market.supply)
+    heading = heading.of(market)
+    style = PageStyle(complete=True, items=market.supply, currency=heading.currency)
     if isinstance(result, TenderResult) != (market.tender is not None):
         raise mismatch_error("one is a sale and the other a tender")
-    own: dict[str, Any] = {"graph": None, "functions": None}
+    own: dict[str, Any] = dict.fromkeys(("prices", "lottery", "graph", "functions"))
     if isinstance(result, AuctionResult):
         sales = Sales(market, result)
         own |= auction_context(result, sales, style) | _sale(result, sales, style)
@@ -67,26 +71,21 @@ def fill(template: str, style: PageStyle, heading: Heading, /, **context: Any) -
         heading=heading,
         contents=[],
         amount=lambda amount: style.amount(Fraction(amount)),
+        money=style.money,
+        html_figures=lambda values: html_figures(values, style),
         html_rows=lambda table: html_rows(table, style),
     )
 
 
 def _sale(result: Result | AuctionResult, sales: Sales, style: PageStyle) -> dict[str, Any]:
-    account = winners.seller_account(result, style)
-    headline = [
-        ("Welfare so far" if result.status == "stopped" else "Welfare", result.welfare),
-        ("Winners", len({award.buyer for award in result.allocation})),
-        *((f"Seller’s {name.lower()}", value) for name, value in account if name in ("Revenue", "Cost", "Profit")),
-        ("Kept by the seller, worth", result.kept and result.kept.value),
-    ]
     return {
-        "headline": [(name, value) for name, value in headline if account and value is not None],
-        "account": account,
+        "account": winners.seller_account(result, style),
         "unsold": winners.unsold_table(result, style),
         "prices": price_list(result.prices, sales, style) if result.prices else None,
         "duals": sales.step_prices is not None,
-        "graph": cost_graph(sales),
-        "functions": cost_functions(sales, style) if result.seller is not None else None,
+        "demand": demand_chart(result, sales) if isinstance(result, Result) else None,
+        "graph": cost_graph(sales) if sales.has_costs else None,
+        "functions": cost_functions(sales, style) if result.seller is not None and sales.has_costs else None,
     }
 
 
@@ -102,12 +101,17 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(
-        counted=counted, most_rows=_MOST_ROWS, css=_inlined("page.css"), script=_inlined("tables.js")
+        counted=counted, stacking=stacking, most_rows=_MOST_ROWS, css=_inlined("page.css"), script=_inlined("tables.js")
     )
     own_layouts = (name.partition("sections/")[2] for name in environment.list_templates())
     environment.globals["layouts"] = {name.removesuffix(".html") for name in own_layouts if name}
-    environment.filters.update(short=clip, rounded=lambda amount: typeset(approximate(amount)))
+    environment.filters.update(remark=_remark, with_code=with_code)
     return environment
+
+
+def _remark(line: str) -> str:
+    """A note or warning starts with its file. The folders are the seller's own business."""
+    return unquoted(_FOLDERS.sub("", line))
 
 
 def _inlined(name: str) -> dict[str, str]:

@@ -1,10 +1,9 @@
-"""An ascending auction as text: its rounds, laid out as in the paper's Tables B2 and B3, then its outcome."""
+"""An ascending auction as text: its winners, then its rounds, laid out as in the paper's Tables B2 and B3."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 
 from pkdsl.base.text import counted
-from pkdsl.market.names import quote_name
 from pkdsl.report.accounts import (
     items_of,
 )
@@ -24,7 +23,8 @@ REGRETS = "What each would gain by the best choice at the final prices. The welf
 
 def render_auction(result: AuctionResult, *, color: bool = False, complete: bool = False) -> str:
     style = Style(color, complete=True, items=items_of(result))  # the result holds only the rounds that were asked for
-    blocks = [conclusion(result, style), _rounds(result, style)]
+    blocks: list[str | None] = [conclusion(result, style)]
+    rounds = _rounds(result, style)
     style.complete = complete
     if result.status == "ended":
         blocks += [
@@ -33,7 +33,7 @@ def render_auction(result: AuctionResult, *, color: bool = False, complete: bool
             _regrets(result, style),
         ]
     prices = prices_table(result, style, "Prices" if result.status == "ended" else "Prices so far")
-    return document([*blocks, table_section(prices, style), _seller(result, style)], style)
+    return document([*blocks, rounds, table_section(prices, style), _seller(result, style)], style)
 
 
 def conclusion(result: AuctionResult, style: Style) -> str:
@@ -119,7 +119,7 @@ def _seller(result: AuctionResult, style: Style) -> str | None:
         return None
     lines = figures(seller_account(result, style), style)
     if result.unsold:
-        lines += paragraph(f"Unsold: {', '.join(map(quote_name, result.unsold))}")
+        lines += paragraph(f"Unsold: {', '.join(map(style.name, result.unsold))}")
     return section("Seller", lines, style)
 
 

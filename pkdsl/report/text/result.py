@@ -6,7 +6,7 @@ from pkdsl.report.accounts import Solved, items_of
 from pkdsl.report.layout import document, figures, paragraph, section, table_lines
 from pkdsl.report.style import Style
 from pkdsl.report.text.sections import Section, sections_of
-from pkdsl.report.text.verdict import NOTHING_MORE, Asked, advice, verdict
+from pkdsl.report.text.verdict import NOTHING_MORE, Asked, head
 
 if TYPE_CHECKING:
     from pkdsl.market import Market
@@ -22,9 +22,10 @@ def render_result(
 ) -> str:
     """The report, without a final newline. Long tables are cut short unless it is to be `complete`."""
     style = Style(color, complete, items_of(result))
-    head = "\n".join([verdict(result, style, asked), *advice(result)])
     sections = sections_of(result, style, market)
-    return document([head, *(section(each.title, _lines(each, style), style) for each in sections)], style)
+    return document(
+        [head(result, style, asked), *(section(each.title, _lines(each, style), style) for each in sections)], style
+    )
 
 
 def _lines(part: Section, style: Style) -> list[str]:
@@ -32,4 +33,4 @@ def _lines(part: Section, style: Style) -> list[str]:
     blocks = [table_lines(part.table, style)] if part.table is not None else []
     for block in [*blocks, *(_lines(each, style) for each in part.more)]:
         lines += [*[""] * bool(lines), *block]
-    return lines
+    return [*lines, *(f"  {command}" for command in part.commands)]

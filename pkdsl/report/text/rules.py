@@ -17,7 +17,7 @@ def rules_in_force(result: Solved, style: Style) -> Table:
 
 
 def wording_table(title: str, rules: Mapping[str, str], style: Style) -> Table:
-    rows = [(style.name(name), wording) for name, wording in rules.items()]
+    rows = [(style.name(name), style.wording(wording)) for name, wording in rules.items()]
     return Table(title, [Column("Rule", width=24), _WORDING], rows)
 
 
@@ -35,7 +35,9 @@ def conflict_rows(result: Solved) -> list[tuple[str, str, str | None]]:
 
 
 def conflict_table(result: Solved, style: Style) -> Table:
-    rows = [(kind, style.name(name), wording) for kind, name, wording in conflict_rows(result)]
+    rows = [
+        (kind, style.name(name), wording and style.wording(wording)) for kind, name, wording in conflict_rows(result)
+    ]
     return Table("In conflict", [Column("Kind"), Column("Name", width=24), _WORDING], rows)
 
 

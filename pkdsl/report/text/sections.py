@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from pkdsl.report.accounts import Solved, total_of
+from pkdsl.report.one_good import one_good_figures, one_good_note
 from pkdsl.report.style import Style
 from pkdsl.report.table import Cell, Table
-from pkdsl.report.text import lottery, rules, ties, verdict, winners
-from pkdsl.results import Result
+from pkdsl.report.text import certificates, lottery, rules, ties, verdict, winners
+from pkdsl.results import Certification, Result
 
 if TYPE_CHECKING:
     from pkdsl.market import Market
@@ -26,6 +27,7 @@ class Section(NamedTuple):
     text: str = ""
     table: Table | None = None
     more: Sequence["Section"] = ()
+    commands: Sequence[str] = ()
 
 
 def sections_of(result: Solved, style: Style, market: "Market | None" = None) -> list[Section]:
@@ -38,10 +40,14 @@ def sections_of(result: Solved, style: Style, market: "Market | None" = None) ->
         sections = [Section("welfare", "Welfare", verdict.welfare_figures(result))]
     else:
         sections = _sale(result, style)
+    after_winners = sum(each.key in ("winners", "payments") for each in sections)
+    sections.insert(after_winners, Section("equal-bids", "Equal bids", text=ties.equal_bids_note(result, style)))
     sections += [_of("rules", ties.rules_table(result, style)), _of("in-force", rules.rules_in_force(result, style))]
     if result.ties is not None:
         others = ties.others_table(result.ties, style)
         sections.append(_of("ties", others, ties.ties_count(result.ties))._replace(title="Ties"))
+    if result.certificates is not None:
+        sections.append(_certificates(result.certificates))
     if isinstance(result, Result):
         sections += _nonexistence(result, style)
     return [each for each in sections if each.figures or each.text or each.table or each.more]
@@ -52,11 +58,18 @@ def _sale(result: Result, style: Style) -> list[Section]:
     return [
         _of("winners", winners.winners_table(result, style), winners.who_wins(result, style)),
         _of("payments", winners.payments_table(result, style)),
+        *_one_good(result, style),
         Section("welfare", "Welfare", verdict.welfare_figures(result), verdict.comparison(result, style)),
         _of("prices", winners.prices_table(result, style)),
         Section("seller", "Seller", winners.seller_account(result, style)),
         _of("unsold", unsold, "" if unsold.rows else "Nothing."),
     ]
+
+
+def _one_good(result: Result, style: Style) -> list[Section]:
+    if (sale := result.one_good) is None:
+        return []
+    return [Section("clearing", "Demand and supply", one_good_figures(sale), one_good_note(result, sale, style))]
 
 
 def _tender(result: "TenderResult", style: Style) -> list[Section]:
@@ -69,6 +82,13 @@ def _tender(result: "TenderResult", style: Style) -> list[Section]:
         _of("outside", tender.outside_table(result, style)),
         Section("cost", "Cost", tender.cost_figures(result), tender.cost_note(result, style)),
     ]
+
+
+def _certificates(entries: Sequence[Certification]) -> Section:
+    commands = certificates.commands(entries)
+    checking = [Section("", "", text=certificates.CHECKING, commands=commands)] if commands else []
+    listed = _of("certificates", certificates.certificates_table(entries), certificates.certified_count(entries))
+    return listed._replace(more=checking)
 
 
 def _nonexistence(result: Result, style: Style) -> list[Section]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pkdsl.report.accounts import Solved, total_of
 from pkdsl.report.style import Style, Tone, percentage
+from pkdsl.report.text.certificates import missing_proofs
 from pkdsl.report.text.rules import named, no_feasible_award
 from pkdsl.results import Equilibrium, Result
 
@@ -17,7 +18,7 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
 }
 _GAP = "SWP < SWLP, so Proposition 4 does not settle whether an equilibrium exists."
 WHY_NONE = "`pkdsl explain` shows the bids that conflict."
-_CHARGE_ANYWAY = "Nobody has a price yet. To charge the winners, solve with --payments vcg|core|bid."
+_CHARGE_ANYWAY = "Nobody has a price yet. To set payments, solve with --payments vcg|core|bid."
 _AFTER_GAP = {
     "supporting_prices": "A direct search found prices that support this allocation.",
     "improving_lottery": "The lottery below proves that none does.",
@@ -50,12 +51,12 @@ def verdict(result: Solved, style: Style, asked: Asked = NOTHING_MORE) -> str:
         found = "allocation is the best" if isinstance(result, Result) else "award is the cheapest"
         first = style.paint(f"{cause}: this {found} found so far, and is unproven.", "doubt")
     elif isinstance(result, Result) and result.equilibrium.reason == "undecided":
-        first = style.paint(f"{cause}: the allocation is efficient, but equilibrium is undecided.", "doubt")
+        first = style.paint(f"{cause}: the allocation is the best, but equilibrium is undecided.", "doubt")
     else:
         if isinstance(result, Result):
             first = _on_equilibrium(result.equilibrium, style)
         else:
-            first = style.paint(f"This award is proven to cost least: {style.amount(total)}.", "good")
+            first = style.paint(f"This award is proven to cost least: {style.money(total)}.", "good")
         if result.stopped_by is not None:
             return f"{first}\n" + style.paint(
                 f"{cause}. Left undone: {undone or 'the evidence for checking'}.", "doubt"
@@ -75,10 +76,17 @@ def _causes(equilibrium: Equilibrium, style: Style) -> str:
     return named("the rule", "the rules", equilibrium.rules, style) or "these rules"
 
 
+def head(result: Solved, style: Style, asked: Asked = NOTHING_MORE) -> str:
+    """The verdict, and whatever else nobody should miss."""
+    missing = [style.paint(line, "doubt") for line in missing_proofs(result)]
+    return "\n".join([verdict(result, style, asked), *advice(result), *missing])
+
+
 def advice(result: Solved) -> list[str]:
     if not isinstance(result, Result) or result.status != "optimal" or result.stopped_by or not result.allocation:
         return []
-    return [_CHARGE_ANYWAY] if result.prices is None and result.payments is None else []
+    unpriced = result.prices is None and result.payments is None and result.equilibrium.reason != "not_asked"
+    return [_CHARGE_ANYWAY] if unpriced else []
 
 
 def without_prices(equilibrium: Equilibrium, stopped_by: str | None, style: Style) -> str:

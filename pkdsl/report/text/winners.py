@@ -45,7 +45,7 @@ def who_wins(result: Result, style: Style) -> str:
     win, pay = ("wins", "pays") if count == 1 else ("win", "pay")
     if payments is None:
         return f"{counted(count, 'buyer')} {win}. No payments are set."
-    total = style.amount(sum(payments.values(), Fraction()))
+    total = style.money(sum(payments.values(), Fraction()))
     basis = _PAID[result.payment_rule or "equilibrium"]
     return f"{counted(count, 'buyer')} {win}, and {pay} {total}{' in all' * (count > 1)}, {basis}."
 
@@ -56,7 +56,7 @@ def winners_table(result: Solved, style: Style) -> Table:
     prices = prices_paid(result) if isinstance(result, Result) else {}
     payments = payments_of(result) if isinstance(result, Result) else None
     lump_sums = payments if payments and not prices and winner_count(result) == len(awards) else {}
-    paying = ["Pays" if payments else "Price", "Surplus"] if prices or lump_sums else []
+    paying = ["Pays" if payments else "Price", *_surplus(result)] if prices or lump_sums else []
     if any(award.quantity != 1 for award in awards):
         titles = ["Quantity", "Bid each", "Price each" if prices else "Bid", *paying]
     else:
@@ -87,9 +87,15 @@ def winners_table(result: Solved, style: Style) -> Table:
 def payments_table(result: Result, style: Style) -> Table:
     """Empty if the table of winners has one row for each, and so says it all."""
     several = winner_count(result) < len(result.allocation)
-    rows = [(style.name(buyer), *amounts) for buyer, *amounts in bills(result)] if several else []
+    columns = [BUYER, *numeric("Bid", "Pays", *_surplus(result))]
+    rows = [(style.name(buyer), *amounts)[: len(columns)] for buyer, *amounts in bills(result)] if several else []
     total: list[Cell] = ["Total", *(sum(column, Fraction()) for column in list(zip(*rows, strict=True))[1:])]
-    return Table("Payments", [BUYER, *numeric("Bid", "Pays", "Surplus")], rows, total=total if len(rows) > 1 else None)
+    return Table("Payments", columns, rows, total=total if len(rows) > 1 else None)
+
+
+def _surplus(result: Solved) -> list[str]:
+    """Winners who pay their bids have none."""
+    return [] if result.payment_rule == "bid" else ["Surplus"]
 
 
 def prices_table(result: Outcome, style: Style, name: str = "Prices") -> Table:

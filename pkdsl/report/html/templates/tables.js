@@ -81,6 +81,12 @@ function enliven(box) {
     box.querySelector(".folded").textContent =
       count > FOLDED_ROWS ? `The first ${FOLDED_ROWS} of ${rowsIn(count)} are shown.` : "";
   });
+  // Paper is a record, and has every row.
+  addEventListener("beforeprint", () => {
+    if (!filter.value) return;
+    filter.value = "";
+    filter.dispatchEvent(new Event("input"));
+  });
 }
 
 document.querySelectorAll(".table").forEach(enliven);
