@@ -37,6 +37,7 @@ KERNELS = {
     "pkdsl.engine.search.branch_and_cut.tree": "search",
     "pkdsl.engine.search.branch_and_cut.cuts": "separate",
     "pkdsl.engine.search.clique": "search_cliques",
+    "pkdsl.engine.search.set_packing.kernel": "search",
     "pkdsl.engine.heuristics.annealing_kernel": "run_moves",
     "pkdsl.clearing.equilibrium.walk_kernel": "walk",
     "pkdsl.ascending.kernel": "play",

@@ -1,16 +1,18 @@
 """Many searches of parts of one program, which share a basis and a pool of cuts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pkdsl.base.job import current_job
 from pkdsl.engine.arrays import Integers
-from pkdsl.engine.program import Program, Subproblem
+from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation import Relaxation
-from pkdsl.engine.search import branch_and_cut
+from pkdsl.engine.search import branch_and_cut, set_packing
 from pkdsl.engine.search.branch_and_cut import simplex, with_binding_cuts
 from pkdsl.engine.search.branch_and_cut.separation import cutting_planes
 from pkdsl.engine.search.branch_and_cut.solver import Solver
@@ -20,35 +22,62 @@ from pkdsl.engine.search.cutoff_search import maximise
 _MOST_WORK = 10_000
 # The cuts are renewed after so much work in trees. They are kept if they close this share of the gap.
 _RENEWAL, _ROUNDS, _LEAST_CLOSED = 10_000, 3, 0.4
+_SMALL_TREE = 10**6
 _MOST_COLUMNS = 20_000
 
 
 class _Start(NamedTuple):
-    """The program with its cuts as further rows, and a basis for it."""
+    """The program with its cuts as further rows, and a basis for it. A small set packing has a search of its own."""
 
     program: Program
     status: Integers
+    packing: set_packing.SetPacking | None
+
+
+class Found(NamedTuple):
+    """An optimum, the work of its tree, and any basis that it leaves for the `start` that it had."""
+
+    x: Integers
+    work: int
+    start: _Start
+    status: Integers | None = None
 
 
 class WarmSearch:
-    """The gains may change between searches. Threads may share one, if it does not matter which optimum they get."""
+    """The gains may change between searches. Any thread may run a task, and one thread makes them and hears them."""
 
     def __init__(self, program: Program) -> None:
         self._program, self._width, self._height = program, program.matrix.width, program.matrix.height
-        self._start = self._uncut = _Start(program, _origin(program))
+        self._is_packing = current_job().method == "auto" and set_packing.suits(program)
+        self._start = self._uncut = self._started(program, _origin(program))
         self._work, self._renewal = 0, _RENEWAL * len(program.matrix.rows)
 
-    def optimum(self, gains: Integers, lower: Integers, upper: Integers) -> Integers:
-        """The best point within these bounds, of which `lower` must be one."""
+    def task(self, gains: Integers, lower: Integers, upper: Integers) -> Callable[[], Found]:
+        """The search for the best point within these bounds, of which `lower` must be one."""
         start = self._start
-        part = replace(start.program, objective=gains).restrict(lower, upper)
-        program = part.program
-        if not program.matrix.height:
-            return part.postsolve(np.where(program.objective > 0, program.upper, 0))
-        found = [np.zeros(program.matrix.width, dtype=np.int64)]
-        if not (_suits_kernel(program) and self._plain_tree(start, part, found)):
-            found.append(maximise(Relaxation(program), found[-1]))
-        return part.postsolve(program.checked(found[-1]))
+        # The portfolio gains only by its cuts, so a tree gets longer each time that cuts prove of no use.
+        patience = self._renewal if start is self._uncut else 0
+        general = partial(self._searched, start, start.status.copy(), gains, lower, upper, patience)
+        if start.packing is None or len(taken := np.flatnonzero(lower)) != 1:
+            return general
+        most = max(_MOST_WORK * len(self._program.matrix.rows), patience)
+        if (search := start.packing.task(gains * upper, int(taken[0]), most)) is None:
+            return general
+
+        def run() -> Found:
+            columns, proven, work = search()
+            x = lower.copy()
+            x[columns[(gains[columns] > 0) & (upper[columns] > 0)]] = 1
+            return Found(self._program.checked(x), work, start) if proven else general(x)._replace(work=work)
+
+        return run
+
+    def heard(self, found: Found) -> Integers:
+        """Later tasks start from its basis."""
+        self._work += max(found.work - _SMALL_TREE, 0)
+        if found.status is not None:
+            found.start.status[:] = found.status
+        return found.x
 
     def renew_cuts(self, gains: Integers, best: int) -> None:
         """If the trees have grown large, cut the relaxation of the whole program, whose optimum is `best`."""
@@ -66,23 +95,45 @@ class WarmSearch:
             solver = _solved(with_binding_cuts(solver, cuts))
         if uncut - solver.value > _LEAST_CLOSED * (uncut - best):
             solver = with_binding_cuts(solver, None)
-            self._start = _Start(solver.program, solver.lp.status)
+            self._start = self._started(solver.program, solver.lp.status)
         else:
             self._start, self._renewal = self._uncut, 2 * self._renewal
 
-    def _plain_tree(self, start: _Start, part: Subproblem, found: list[Integers]) -> bool:
-        """Add ever better points to `found`. Returns whether the last is proven best."""
-        places = np.concatenate([part.columns, self._width + part.rows])
-        solver = Solver(part.program, 1, int(np.searchsorted(part.rows, self._height)), start.status[places])
-        # The portfolio gains only by its cuts, so a tree gets longer each time that cuts prove of no use.
-        most = max(_MOST_WORK * len(part.program.matrix.rows), self._renewal if start is self._uncut else 0)
-        proven = solver.run(most, found.append, _checkpoint, root=True)
-        status, at_root = _origin(start.program), solver.work
-        status[places] = solver.lp.status
-        start.status[:] = status
-        proven = proven or solver.run(most, found.append, _checkpoint)
-        self._work += solver.work - at_root
-        return proven
+    def _started(self, program: Program, status: Integers) -> _Start:
+        return _Start(program, status, set_packing.SetPacking(program, self._height) if self._is_packing else None)
+
+    def _searched(
+        self,
+        start: _Start,
+        status: Integers,
+        gains: Integers,
+        lower: Integers,
+        upper: Integers,
+        patience: int,
+        incumbent: Integers | None = None,
+    ) -> Found:
+        """By a plain tree, and then by the portfolio. With an `incumbent`, a tree has been tried already."""
+        if self._program.matrix.entries.min(initial=0) >= 0:
+            full = self._program.slack(lower) == 0
+            upper = np.where(self._program.matrix.priced(full * 1) > 0, lower, upper)
+        part = replace(start.program, objective=gains).restrict(lower, upper)
+        program = part.program
+        if not program.matrix.height:
+            return Found(part.postsolve(np.where(program.objective > 0, program.upper, 0)), 0, start)
+        found = [(lower if incumbent is None else incumbent)[part.columns] - lower[part.columns]]
+        proven, work, basis = False, 0, None
+        if incumbent is None and _suits_kernel(program):
+            places = np.concatenate([part.columns, self._width + part.rows])
+            solver = Solver(program, 1, int(np.searchsorted(part.rows, self._height)), status[places])
+            most = max(_MOST_WORK * len(program.matrix.rows), patience)
+            proven = solver.run(most, found.append, _checkpoint, root=True)
+            basis, at_root = _origin(start.program), solver.work
+            basis[places] = solver.lp.status
+            proven = proven or solver.run(most, found.append, _checkpoint)
+            work = solver.work - at_root
+        if not proven:
+            found.append(maximise(Relaxation(program), found[-1]))
+        return Found(part.postsolve(program.checked(found[-1])), work, start, basis)
 
 
 def _suits_kernel(program: Program) -> bool:

@@ -20,7 +20,7 @@ from pkdsl.clearing.pipeline import Clearing
 from pkdsl.engine import warm_search
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.search import search
+from pkdsl.engine.search import search, set_packing
 from tests.oracle import (
     Agent,
     Inequality,
@@ -201,7 +201,9 @@ def test_highest_prices_are_those_of_one_linear_program_a_package(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_shared_cuts_keep_every_optimum(seed, monkeypatch):
+@pytest.mark.parametrize("most_rows", [0, 200])
+def test_shared_cuts_keep_every_optimum(seed, most_rows, monkeypatch):
+    monkeypatch.setattr(set_packing, "_MOST_ROWS", most_rows)
     monkeypatch.setattr(warm_search, "_RENEWAL", -1)
     monkeypatch.setattr(warm_search, "_LEAST_CLOSED", 0)
     rng, items = Random(seed), range(14)
@@ -212,7 +214,17 @@ def test_shared_cuts_keep_every_optimum(seed, monkeypatch):
         gains = np.array([rng.randint(8 * size, 10 * size) for size in matrix.lengths.tolist()])
         program, lower = Program(gains, ones, matrix, ones[:14]), (np.arange(40) == column) * 1
         searches.renew_cuts(gains, program.value(search(program).x))
-        part, found = program.restrict(lower, ones), searches.optimum(gains, lower, ones)
+        part, found = program.restrict(lower, ones), searches.heard(searches.task(gains, lower, ones)())
         with Job(method="cpsat").running():
             best = part.postsolve(search(part.program).x)
         assert found[column] and program.value(program.checked(found)) == program.value(best)
+
+
+@pytest.mark.parametrize("most_rows", [0, 200])
+def test_the_evidence_is_the_same_with_any_number_of_workers(most_rows, monkeypatch):
+    monkeypatch.setattr(set_packing, "_MOST_ROWS", most_rows)
+    rng, items = Random(1), "ABCDEFGHIJKLMNOP"
+    lines = [f"item {item}\nbuyer only_{item}: {item} = 10" for item in items]
+    lines += [f"buyer b{n}: {''.join(rng.sample(items, rng.randint(2, 4)))} = 1" for n in range(150)]
+    one, four = (pkdsl.solve("\n".join(lines), prices="highest", workers=workers) for workers in (1, 4))
+    assert one.evidence.price_rule.partitions and one == four

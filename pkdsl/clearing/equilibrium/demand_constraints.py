@@ -69,6 +69,11 @@ class DemandConstraints:
         floors = [fixed.get(source, 0) - loss for source, loss in ways if source == NOTHING or source in fixed]
         return Fraction(max([0, *floors]))
 
+    def most_price(self, package: int) -> int | None:
+        """The price above which an agent who holds this package would rather have nothing."""
+        losses = self.loss[(self.source == package) & (self.target == NOTHING)]
+        return int(losses[0]) if losses.size else None
+
     def cheapened(self, prices: Rationals, unsold: Mask) -> Rationals:
         """The prices with these unsold packages as cheap as their bidders allow. A coupled one is never lowered."""
         floors = np.maximum(self.floors(prices), prices.numerators * self.coupled)

@@ -3,16 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.clearing.equilibrium.seller_separation import SellerSeparation
-from pkdsl.engine.arrays import Integers, Mask, Rationals, integers, scaled
+from pkdsl.engine.arrays import Integers, Rationals, integers, scaled
 from pkdsl.engine.packing import Packing
 from pkdsl.engine.parallel import run_in_order
-from pkdsl.engine.warm_search import WarmSearch
+from pkdsl.engine.warm_search import Found, WarmSearch
 
 _MOST_REMEMBERED = 1 << 22
 
@@ -59,7 +58,7 @@ class Indifference:
             return
         pending = deque[tuple[int, set[int]]]()
 
-        def searches() -> Iterator[Callable[[], Integers] | None]:
+        def searches() -> Iterator[Callable[[], Found] | None]:
             for package in packages:
                 rows = set(self._rows(package).tolist())
                 while package not in self._tight and any(rows.isdisjoint(theirs) for _, theirs in pending):
@@ -71,9 +70,10 @@ class Indifference:
                 else:
                     self._search.renew_cuts(self._program.objective, self._profit)
                     pending.append((package, rows))
-                    yield partial(self._best_with, package, self._program, self._redundant.copy())
+                    yield self._search_with(package)
 
-        def on_result(partition: Integers) -> None:
+        def on_result(found: Found) -> None:
+            partition = self._search.heard(found)
             self._equalise(pending.popleft()[0], partition)
             self._remember(partition)
 
@@ -90,7 +90,7 @@ class Indifference:
         fitting = np.flatnonzero(within[self._holders[rows, : self._remembered]].all(axis=0))
         if not fitting.size:
             return None
-        holders = self._holders[:, fitting[-1]].copy()
+        holders = self._holders[:, fitting[0]].copy()
         holders[rows] = package
         partition = np.zeros(matrix.width, dtype=np.int64)
         partition[holders[holders >= 0]] = 1
@@ -102,23 +102,22 @@ class Indifference:
         """Dinkelbach's method over its number of copies. Where only one can be sold, that is a single search."""
         while True:
             program = self._program
-            x = self._best_with(package, program, self._redundant)
+            x = program.tightened(self._search.heard(self._search_with(package)()))
             if excess := program.value(x) - self._profit:
                 self._equalise(package, x)
             # A rise in price could tempt her only to more copies than these, and a fall only to fewer.
             if not excess or x[package] == (1 if excess > 0 else program.upper[package]):
                 return x[: program.bid_columns]
 
-    def _best_with(self, package: int, program: Packing, redundant: Mask) -> Integers:
+    def _search_with(self, package: int) -> Callable[[], Found]:
+        program = self._program
         lower = np.zeros_like(program.upper)
         lower[package] = 1
         lower = program.tightened(lower)
-        useful = (program.objective > 0) & ~redundant
-        if self._set_packing:
-            useful &= self._shared_rows(package) == 0
+        useful = (program.objective > 0) & ~self._redundant
         useful[package] = useful[program.bid_columns :] = True
         upper = np.where(useful, program.upper, lower)
-        return program.tightened(self._search.optimum(program.objective, lower, upper))
+        return self._search.task(program.objective, lower, upper)
 
     def _shared_rows(self, package: int) -> Integers:
         by_row = self._by_row.take_columns(self._rows(package))
@@ -143,6 +142,7 @@ class Indifference:
 
     def _remember(self, partition: Integers) -> None:
         packages = np.flatnonzero(partition)
+        self._seller.note_tight(partition, self.prices)
         self._tight.update(dict.fromkeys(packages.tolist(), np.stack([packages, partition[packages]])))
         if self._remembered < self._holders.shape[1]:
             part = self._program.matrix.take_columns(packages)

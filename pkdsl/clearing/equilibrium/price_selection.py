@@ -36,7 +36,7 @@ def lexicographic(
         face = face.fixing(package, prices.at(package))
     if revenue := {package: direction * int(sold[package]) for package in np.flatnonzero(sold).tolist()}:
         prices = support.extreme(revenue, face, prices).prices
-        face = support.pinned(replace(face, terms=revenue, level=value_at(revenue, prices)), prices)
+        face = support.pinned(replace(face, terms=revenue, level=value_at(revenue, prices)), prices, direction)
     seller, ascent = support.seller, _Ascent(support)
     rising = (direction == RAISE) & (seller.supply.max_copies > 0) & (seller.partition == 0)
     waiting = _unsettled(_order(support), set(face.fixed))

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from pkdsl.base.errors import EngineError
-from pkdsl.engine.arrays import Integers, Rationals, largest
+from pkdsl.engine.arrays import Integers, Rationals, integers, largest
 from pkdsl.engine.components import connected_components
 from pkdsl.engine.exact.lp import solve_exactly
 from pkdsl.engine.lattice import combinations
@@ -53,6 +54,8 @@ class SellerSeparation:
         cost = supply.cost(partition)
         assert cost is not None
         self.cost = cost
+        # Changes to which a package's price has been raised, until she was indifferent.
+        self.tight: list[Cut] = []
 
     def cuts(self, prices: Rationals) -> list[Cut]:
         """Changes that pay at these prices. An empty list is a proof that none does."""
@@ -101,9 +104,25 @@ class SellerSeparation:
             gain, copies = program.value(best) - program.value(present), int(best[package])
             if gain:
                 price -= Fraction(gain, trial.denominator * copies)
+                self.note_tight(best[: program.bid_columns], prices.replacing(package, price))
             # The fall in price costs a partition with more copies more, so only one with fewer could still pay.
             if copies <= 1:
                 return price
+
+    def note_tight(self, partition: Integers, prices: Rationals) -> None:
+        """It pays as well as her own at these prices."""
+        moved = np.flatnonzero(partition != self.partition)
+        change = dict(zip(moved.tolist(), (partition[moved] - self.partition[moved]).tolist(), strict=True))
+        revenue = sum(map(mul, change.values(), prices.numerators[moved].tolist()))
+        self.tight.append(Cut(change, revenue // prices.denominator))
+
+    def parts(self, change: dict[int, int]) -> list[dict[int, int]]:
+        """Parts of a change that share no item are deviations of their own, and say more than their sum."""
+        moved = list(change)
+        groups = connected_components(
+            [rows for rows, _ in self.supply.matrix.take_columns(integers(moved)).each_column()]
+        )
+        return [{moved[place]: change[moved[place]] for place in group} for group in groups]
 
     def supporting_duals(self, prices: Rationals) -> Rationals | None:
         """Step prices that prove her partition best at these prices, if the relaxation of her problem has such."""
@@ -124,12 +143,9 @@ class SellerSeparation:
         return [cut for cut in changes if cut is not None]
 
     def _paying_parts(self, change: Integers, prices: Rationals) -> list[Cut]:
-        """Parts of a change that share no item are deviations of their own, and say more than their sum."""
         moved, paying = np.flatnonzero(change), []
-        for group in connected_components([rows for rows, _ in self.supply.matrix.take_columns(moved).each_column()]):
-            part = np.zeros_like(change)
-            part[moved[group]] = change[moved[group]]
-            if (cut := self._cut(part)) is None:
+        for part in self.parts(dict(zip(moved.tolist(), change[moved].tolist(), strict=True))):
+            if (cut := self.sparse_cut(dict(sorted(part.items())))) is None:
                 raise EngineError("a part of the seller's best partition failed its exact check")
             if cut.gain(prices) > 0:
                 paying.append(cut)

@@ -5,6 +5,7 @@ capped buyer, who has too many holdings.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -45,6 +46,8 @@ class SupportingPrices:
         self.switches = DemandConstraints(model, won)
         self.seller = SellerSeparation(model.supply, model.partition(won))
         self.cuts: list[Cut] = []
+        # Those that have stopped some objective.
+        self.binding: list[Cut] = []
         partition = self.seller.partition
         self._sold = {package: int(partition[package]) for package in np.flatnonzero(partition).tolist()}
         self._above_bids = largest(model.values) + 1
@@ -83,20 +86,31 @@ class SupportingPrices:
         earlier = len(self.cuts)
         self._active[:] = True
         extreme = self._extreme(objective, face, known)
+        self.binding += [cut for cut, _ in extreme.cuts]
         if any(weight > 0 and package not in self._sold for package, weight in objective.items()):
             # These objections are about one dear package, and would only slow down the questions about others.
             del self.cuts[earlier:]
         return extreme
 
-    def pinned(self, face: PriceFace, known: Rationals) -> PriceFace:
-        """The same face, with the price of each sold package fixed if the known constraints leave it no room."""
-        for package in self._sold:
-            if package not in face.fixed:
-                program, price = self._program(face, {}), known.at(package)
-                ends = (program.prices(solve_exactly(program.maximising({package: way}))) for way in (-1, 1))
-                if all(end.at(package) == price for end in ends):
-                    face = face.fixing(package, price)
-        return face
+    def pinned(self, face: PriceFace, known: Rationals, direction: int) -> PriceFace:
+        """The same face, with the price of each sold package fixed if the known constraints leave it no room.
+
+        The face's terms must be the revenue, at its end in this direction.
+        """
+        program, stuck = self._program(face, {}), [package for package in self._sold if package not in face.fixed]
+        loose, switches = set[int](), self.switches
+        for way in (direction, -direction):
+            for package in stuck:
+                limit = switches.most_price(package) if way > 0 else switches.least_price(package, face.fixed)
+                if package not in loose and known.at(package) != limit:
+                    optimum = solve_exactly(program.maximising({package: way}))
+                    end = program.prices(optimum)
+                    loose.update(other for other in stuck if end.at(other) != known.at(other))
+                    self.binding += [cut for cut, _ in program.binding(optimum)[1]]
+            # If no price in the revenue can move one way, none can move the other.
+            if not loose and face.terms.keys() >= set(stuck):
+                break
+        return replace(face, fixed={**face.fixed, **{p: known.at(p) for p in stuck if p not in loose}})
 
     def raised(self, package: int, face: PriceFace, known: Rationals | None) -> Rationals:
         """The point of the face at which this package is dearest."""
