@@ -10,7 +10,7 @@ AuctionRule = Literal["finster", "sun-yang"]
 Method = Literal["auto", "cpsat"]
 PriceRule = Literal["dual", "lowest", "highest"]
 PaymentRule = Literal["equilibrium", "vcg", "core", "bid"]
-TieRule = Literal["most-winners", "most-units", "lottery"]
+TieRule = Literal["most-winners", "most-units", "pro-rata", "lottery"]
 
 
 def require_choice(given: object, choices: Collection[str], what: str) -> None:

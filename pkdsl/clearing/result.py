@@ -9,6 +9,7 @@ from pkdsl.base.errors import EngineError
 from pkdsl.base.gc import collector_paused
 from pkdsl.base.job import current_job
 from pkdsl.clearing.equilibrium.nonexistence import ImprovingLottery
+from pkdsl.clearing.one_good import one_good_of
 from pkdsl.clearing.pipeline import Clearing
 from pkdsl.clearing.winner_determination import WinnerDetermination
 from pkdsl.engine.arrays import Rationals
@@ -46,6 +47,8 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         paid = sum(clearing.payments.amounts.values(), Fraction())
     units_sold = model.supply.steps.times(sold).tolist()
     left = {item.name: item.supply - units for item, units in zip(market.items, units_sold, strict=False)}
+    prices = None if clearing.prices is None else decoder.prices(clearing.prices)
+    of_one_good = len(market.items) == 1 and allocation.status == "optimal"
     return Result(
         status=allocation.status,
         stopped_by=clearing.stopped_by,
@@ -54,7 +57,7 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         swlp=decoder.money(clearing.swlp.value) if clearing.swlp else None,
         equilibrium=equilibrium_of(clearing),
         allocation=awards,
-        prices=None if clearing.prices is None else decoder.prices(clearing.prices),
+        prices=prices,
         payments=clearing.payments.amounts if clearing.payments else None,
         kept=kept,
         unsold={item: units for item, units in left.items() if units},
@@ -70,6 +73,7 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         tie_break=list(clearing.tie_break),
         seed=current_job().seed,
         ties=None if alternatives is None or clearing.rule_conflict else _ties(clearing, decoder, alternatives),
+        equal_bids=clearing.equal_bids,
         warnings=headlines(market.warnings),
         notes=list(market.notes),
         fingerprint=fingerprint(market),
@@ -77,6 +81,7 @@ def result_of(clearing: Clearing, alternatives: int | None = None) -> Result:
         conflict=clearing.rule_conflict.rules if clearing.rule_conflict else None,
         rules={rule.name: market.wording(rule) for rule in market.rules_in_force},
         scenario=market.scenario,
+        one_good=one_good_of(market, awards, prices) if of_one_good else None,
     )
 
 
@@ -112,11 +117,17 @@ def _evidence(clearing: Clearing, decoder: Decoder) -> Evidence:
         x = clearing.swlp.x
         shares = Rationals(clearing.model.won(x.numerators), x.denominator)
         relaxed = [Share(**decoder.bid(b), quantity=shares.at(b)) for b in np.flatnonzero(shares.numerators).tolist()]
+    binding = None
+    if clearing.prices is not None and clearing.price_rule != "dual":
+        from pkdsl.clearing.equilibrium.price_evidence import price_evidence
+
+        binding = price_evidence(clearing.support, clearing.prices, decoder)
     return Evidence(
         step_prices=decoder.step_prices(clearing.step_prices),
         rule_prices=_rule_prices(clearing),
         relaxed_bids=relaxed,
         supply_prices=decoder.step_prices(clearing.supply_prices),
+        price_rule=binding,
         core=clearing.payments.core if clearing.payments else None,
     )
 

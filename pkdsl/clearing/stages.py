@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 from pkdsl.base.choices import PaymentRule, TieRule
 from pkdsl.base.job import TimeLimitReached, current_job
 from pkdsl.clearing.options import SolveOptions
+from pkdsl.clearing.ties.equal_bids import bid_book, unequal_shares
 from pkdsl.clearing.winner_determination import BestAward
 from pkdsl.engine.arrays import Integers
 from pkdsl.formulation.offers import AwardModel
+from pkdsl.results import EqualBids
 from pkdsl.results.base import Stop
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ class Stages:
         self._job = current_job()
         self._job.enter("building the program")
         self.tie_break: tuple[TieRule, ...] = ()
+        self.equal_bids: list[EqualBids] = []
         self.rule_conflict: Conflict | None = None
         self.payments: Payments | None = None
         self.payment_rule: PaymentRule | None = None
@@ -60,8 +63,10 @@ class Stages:
             from pkdsl.clearing.ties.tie_break import break_ties
 
             self._job.enter("ties")
-            self.allocation.x = break_ties(self.allocation, options.tie_break, self._job.seed)
+            self.allocation.x, self.equal_bids = break_ties(self.allocation, options.tie_break, self._job.seed)
             self.tie_break = options.tie_break
+        else:
+            self.equal_bids = unequal_shares(bid_book(self.allocation.model), self.allocation.x)
         return self.allocation.found
 
     def _record(self, rule: PaymentRule, payments: "Payments") -> None:

@@ -73,6 +73,7 @@ class TenderClearing(Stages):
             tie_break=list(self.tie_break),
             seed=self._job.seed,
             ties=ties,
+            equal_bids=self.equal_bids,
             warnings=headlines(market.warnings),
             notes=list(market.notes),
             fingerprint=fingerprint(market),

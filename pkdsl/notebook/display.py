@@ -27,6 +27,7 @@ from pkdsl.report.text.comparison import comparison_heading
 from pkdsl.report.text.explanation import render_explanation
 from pkdsl.report.text.prices import RANGES_NOTE, ranges_heading, render_quote
 from pkdsl.report.text.rules import conflict_note
+from pkdsl.report.text.ties import equal_bids_note
 from pkdsl.report.text.verdict import head, stop_cause
 from pkdsl.report.text.verification import render_verification
 from pkdsl.results import Result
@@ -146,6 +147,11 @@ def _figures(figures: Mapping[str, Cell], stopped: bool) -> Table:
 
 
 def _ties(result: Solved) -> list[str]:
+    note = " ".join(equal_bids_note(result, Style(items=items_of(result))))
+    return [note.replace("--tie-break pro-rata", 'tie_break="pro-rata"')] * bool(note) + _other_optima(result)
+
+
+def _other_optima(result: Solved) -> list[str]:
     if result.ties is None:
         return []
     if result.ties.unique is None:

@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from pkdsl.results.certificate import Certification
-from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence, RulePrice
+from pkdsl.results.equal_bids import EqualBids
+from pkdsl.results.evidence import Coalition, CoreEvidence, Evidence, PriceEvidence, RulePrice, TightHolding
+from pkdsl.results.one_good import Margin, OneGood
 from pkdsl.results.result import Alternative, Equilibrium, Reason, Result, Ties
 from pkdsl.results.trade import (
     Award,
@@ -58,13 +60,17 @@ __all__ = [
     "Coalition",
     "Comparison",
     "CoreEvidence",
+    "EqualBids",
     "Equilibrium",
     "Evidence",
     "Explanation",
     "Kept",
     "Lot",
     "Lottery",
+    "Margin",
+    "OneGood",
     "Price",
+    "PriceEvidence",
     "PriceRanges",
     "Quote",
     "Reason",
@@ -77,6 +83,7 @@ __all__ = [
     "TenderResult",
     "TenderTies",
     "Ties",
+    "TightHolding",
     "Verification",
     "WeightedHolding",
     "WeightedPartition",

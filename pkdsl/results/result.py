@@ -1,5 +1,6 @@
 """The outcome of `solve`."""
 
+import warnings
 from typing import Literal
 
 from pydantic import Field
@@ -7,7 +8,9 @@ from pydantic import Field
 from pkdsl.base.choices import PaymentRule, PriceRule, TieRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.certificate import Certification
+from pkdsl.results.equal_bids import EqualBids
 from pkdsl.results.evidence import Evidence
+from pkdsl.results.one_good import OneGood
 from pkdsl.results.trade import Award, Kept, Lottery, Price, SellerAccount
 
 Reason = Literal["lp_tight", "supporting_prices", "improving_lottery", "undecided", "not_asked", "not_defined"]
@@ -30,6 +33,11 @@ class Equilibrium(Record):
     reason: Reason
     lottery: Lottery | None = None
     rules: list[str] = Field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        message = f"an Equilibrium is always true, even if none exists: test its `.exists`, which here is {self.exists}"
+        warnings.warn(message, UserWarning, stacklevel=2)
+        return True
 
 
 class Alternative(Record):
@@ -85,6 +93,7 @@ class Result(TabularDocument):
         tie_break: The rules that chose among efficient allocations, in order.
         seed: The seed of the search and of the tie-break lottery.
         ties: The other efficient allocations, if alternatives were asked for. Otherwise null.
+        equal_bids: With no tie rule, the equal bids that were treated unequally. Under `pro-rata`, all that it divided.
         warnings: The first 100 warnings about the input.
         notes: How each table of the input was read.
         fingerprint: A hash of the market, which `verify` checks.
@@ -94,6 +103,8 @@ class Result(TabularDocument):
         rules: The wording of each rule in force, by name.
         scenario: The scenario that was solved, or null.
         certificates: If a proof was asked for, each claim that needs one. Otherwise null.
+        one_good: In a sale of one good whose allocation is optimal, the clearing price, the quantities and the margin.
+            Otherwise null, as in results saved before this field existed.
     """
 
     _mistaken_for = ("total_cost", "a tender: read it with pkdsl.TenderResult.from_json")
@@ -116,6 +127,7 @@ class Result(TabularDocument):
     tie_break: list[TieRule] = Field(default_factory=list)
     seed: int = 0
     ties: Ties | None = None
+    equal_bids: list[EqualBids] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
     notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None
@@ -124,3 +136,4 @@ class Result(TabularDocument):
     rules: dict[str, str] = Field(default_factory=dict)
     scenario: str | None = None
     certificates: list[Certification] | None = None
+    one_good: OneGood | None = None

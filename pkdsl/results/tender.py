@@ -5,6 +5,7 @@ from pydantic import Field
 from pkdsl.base.choices import PaymentRule, TieRule
 from pkdsl.results.base import Amount, Record, Stop, TabularDocument, Units
 from pkdsl.results.certificate import Certification
+from pkdsl.results.equal_bids import EqualBids
 from pkdsl.results.evidence import Evidence
 from pkdsl.results.result import Status
 from pkdsl.results.trade import TenderAward
@@ -67,6 +68,7 @@ class TenderResult(TabularDocument):
         tie_break: The rules that chose among awards of least cost, in order.
         seed: The seed of the search and of the tie-break lottery.
         ties: The other awards of least cost, if alternatives were asked for. Otherwise null.
+        equal_bids: With no tie rule, the equal bids that were treated unequally. Under `pro-rata`, all that it divided.
         warnings: The first 100 warnings about the input.
         notes: How each table of the input was read.
         fingerprint: A hash of the market, which `verify` checks.
@@ -96,6 +98,7 @@ class TenderResult(TabularDocument):
     tie_break: list[TieRule] = Field(default_factory=list)
     seed: int = 0
     ties: TenderTies | None = None
+    equal_bids: list[EqualBids] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
     notes: list[str] = Field(default_factory=list)
     fingerprint: str | None = None

@@ -88,7 +88,7 @@ def test_the_choice_is_best_by_each_rule_in_turn(rules):
     for seed in range(70):
         spec = tied_spec(f"{rules} {seed}")
         allocation = solved(spec.text())
-        chosen, efficient = named(allocation, break_ties(allocation, rules, seed)), efficient_allocations(spec)
+        chosen, efficient = named(allocation, break_ties(allocation, rules, seed)[0]), efficient_allocations(spec)
         ranks = [[score(spec, rule, seed, won) for rule in rules] for won in efficient]
         assert ranks[efficient.index(chosen)] == max(ranks), spec
 
@@ -96,7 +96,7 @@ def test_the_choice_is_best_by_each_rule_in_turn(rules):
 def test_the_lottery_ignores_the_order_of_lines_and_of_bids():
     def outcome(spec, text):
         allocation, agents = solved(text), spec.agents()
-        won = named(allocation, break_ties(allocation, ["lottery"], 7))
+        won = named(allocation, break_ties(allocation, ["lottery"], 7)[0])
         return Counter(
             (b, frozenset(agents[b, n].bids.items()), units, copies) for (b, n, units), copies in won.items()
         )
@@ -115,7 +115,7 @@ def test_the_lottery_ignores_the_order_of_lines_and_of_bids():
 
 def test_the_lottery_does_not_favour_the_allocation_with_more_bids():
     allocation = solved("items A, B, C\nbuyer w: ABC = 3\nbuyer a: A = 1\nbuyer b: B = 1\nbuyer c: C = 1")
-    whole = sum(len(named(allocation, break_ties(allocation, ["lottery"], seed))) == 1 for seed in range(300))
+    whole = sum(len(named(allocation, break_ties(allocation, ["lottery"], seed)[0])) == 1 for seed in range(300))
     assert 120 < whole < 180
 
 
@@ -126,7 +126,7 @@ def test_counts_of_a_billion(gap):
     with Job(time_limit=15).running():
         allocation = solved(market)
         points = [allocation.x, *islice(other_optima(allocation), 20)]
-        won = named(allocation, break_ties(allocation, ["most-winners", "most-units", "lottery"], 1))
+        won = named(allocation, break_ties(allocation, ["most-winners", "most-units", "lottery"], 1)[0])
     assert len({tuple(x) for x in points}) == 21
     assert sorted(copies for (_, _, units), copies in won.items() if units == ("A",)) == [1, billion - 1]
 

@@ -11,7 +11,7 @@ from pkdsl.market.fingerprint import fingerprint
 from tests.compatibility.test_format1 import holds, validate
 
 FROZEN = Path(__file__).parent / "format1_rules"
-MARKETS = ("spectrum", "not_defined", "conflict", "purchase", "unmet")
+MARKETS = ("spectrum", "not_defined", "conflict", "purchase", "unmet", "highest", "shares")
 # Each is MARKET.RUN.SCHEMA.json.
 ANSWERS = sorted(FROZEN.glob("*.*.*.json"))
 

@@ -7,9 +7,14 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.clearing.winner_determination import BestAward
-from pkdsl.engine.arrays import Indices, Integers
+from pkdsl.engine.arrays import Indices, Integers, dot, integers, largest, scaled
 from pkdsl.engine.program import Program, Subproblem
+from pkdsl.engine.relaxation import Relaxation
+from pkdsl.engine.search import search
+from pkdsl.engine.search.cutoff_search import maximise
 from pkdsl.formulation.offers import AwardModel
+
+_WIDE = 2**10
 
 
 class OptimalFace(NamedTuple):
@@ -53,3 +58,15 @@ def optimal_face(allocation: BestAward[AwardModel]) -> OptimalFace:
             program = replace(program, objective=np.zeros(program.matrix.width, dtype=np.int64))
     part = program.restrict(*bound.tightened_bounds(bound.gap(welfare)))
     return OptimalFace(allocation, part, (allocation.x - part.lower)[part.columns])
+
+
+def best_among_optima(program: Program, scores: Integers, x: Integers) -> Integers:
+    """The point of greatest score among the optima, of which `x` is one."""
+    # One unit of money outweighs any difference in score.
+    weight = dot(np.abs(scores), program.upper) + 1
+    ranked = replace(program, objective=integers(scaled(program.objective, weight) + scores))
+    if largest(program.upper) > _WIDE:
+        # Among wide columns a search crawls, and the relaxation alone often has the answer.
+        return maximise(Relaxation(ranked), x)
+    better = search(ranked, ranked.value(x) + 1).x
+    return x if better is None else better

@@ -1,30 +1,43 @@
 """Lexicographic optimisation over the efficient allocations, by published rules."""
 
-import hashlib
-import json
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from pkdsl.base.choices import TieRule
 from pkdsl.base.job import current_job
 from pkdsl.clearing.ties.alternatives import is_unique
-from pkdsl.clearing.ties.optimal_face import OptimalFace, optimal_face
+from pkdsl.clearing.ties.equal_bids import BidBook, bid_book
+from pkdsl.clearing.ties.optimal_face import OptimalFace, best_among_optima, optimal_face
+from pkdsl.clearing.ties.pro_rata import share_pro_rata
+from pkdsl.clearing.ties.tickets import draw_tickets
 from pkdsl.clearing.winner_determination import BestAward
-from pkdsl.engine.arrays import Integers, dot, integers, scaled
+from pkdsl.engine.arrays import Indices, Integers, dot, integers
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
-from pkdsl.engine.search import search
 from pkdsl.formulation.offers import SELLER, AwardModel
-from pkdsl.market import Agent, Buyer, Market
-
-_TICKET_BYTES = 4
+from pkdsl.results import EqualBids
 
 
-def break_ties(allocation: BestAward[AwardModel], rules: Sequence[TieRule], seed: int) -> Integers:
-    """The efficient point that is best by the first rule, then by the next, and so on."""
+def break_ties(
+    allocation: BestAward[AwardModel], rules: Sequence[TieRule], seed: int
+) -> tuple[Integers, list[EqualBids]]:
+    """The efficient point that is best by the first rule, then by the next, and so on; and what pro rata divided."""
+    rules = rules[: rules.index("lottery") + 1] if "lottery" in rules else rules
+    if "pro-rata" not in rules:
+        return _ranked_first(allocation, rules, seed, None), []
+    # Pro rata leaves open how much equal bids win together, so the other rules settle that first.
+    book = bid_book(allocation.model)
+    x = _ranked_first(allocation, [rule for rule in rules if rule != "pro-rata"], seed, book)
+    current_job().enter("sharing equal bids")
+    return share_pro_rata(allocation.model, book, x, "most-winners" in rules[: rules.index("pro-rata")], seed)
+
+
+def _ranked_first(
+    allocation: BestAward[AwardModel], rules: Sequence[TieRule], seed: int, pooled: BidBook | None
+) -> Integers:
     if not rules:
         return allocation.x
     job = current_job()
@@ -41,22 +54,13 @@ def break_ties(allocation: BestAward[AwardModel], rules: Sequence[TieRule], seed
             program, x = _with_winner_columns(face, program, x)
             scores = (np.arange(len(x)) >= width).astype(np.int64)
         else:
-            by_bid = _units(face) if rule == "most-units" else _tickets(face, seed)
+            by_bid = _units(face) if rule == "most-units" else _tickets(face, seed, pooled)
             scores = integers(by_bid + [0] * (len(x) - len(by_bid)))
-        x = _best(program, scores, x)
+        x = best_among_optima(program, scores, x)
         if rule == "lottery":
             break
         program = program.with_row(scores, ">=", dot(scores, x))
     return face.postsolve(x)
-
-
-def _best(program: Program, scores: Integers, x: Integers) -> Integers:
-    """The point of greatest score among the optima, of which `x` is one."""
-    # One unit of money outweighs any difference in score.
-    weight = dot(np.abs(scores), program.upper) + 1
-    ranked = replace(program, objective=integers(scaled(program.objective, weight) + scores))
-    better = search(ranked, ranked.value(x) + 1).x
-    return x if better is None else better
 
 
 def _with_winner_columns(face: OptimalFace, program: Program, x: Integers) -> tuple[Program, Integers]:
@@ -86,52 +90,27 @@ def _units(face: OptimalFace) -> list[int]:
     return list(np.where(offers.bidders[face.offers] == SELLER, 0, sizes).tolist())
 
 
-def _tickets(face: OptimalFace, seed: int) -> list[int]:
-    """A range's ticket counts once for each unit."""
+def _tickets(face: OptimalFace, seed: int, pooled: BidBook | None) -> list[int]:
+    """A range's ticket counts once for each unit. Equal bids that are `pooled` all hold the greatest of theirs."""
+    if pooled is None:
+        tickets = _own_tickets(face, seed, face.offers)
+    else:
+        open_bids = np.zeros(len(pooled.agents), dtype=bool)
+        open_bids[pooled.column_bids[face.offers]] = True
+        equal, starts = pooled.equal_to(open_bids, pooled.prices)
+        bids = np.union1d(equal, np.flatnonzero(open_bids))
+        by_bid = np.zeros(len(open_bids), dtype=np.int64)
+        by_bid[bids] = _own_tickets(face, seed, np.unique(pooled.column_bids, return_index=True)[1][bids])
+        for start, end in pairwise(starts.tolist()):
+            by_bid[equal[start:end]] = by_bid[equal[start:end]].max()
+        tickets = by_bid[pooled.column_bids[face.offers]].tolist()
+    sizes = (pooled or bid_book(face.allocation.model)).column_sizes[face.offers].tolist()
+    return [ticket * size for ticket, size in zip(tickets, sizes, strict=True)]
+
+
+def _own_tickets(face: OptimalFace, seed: int, columns: Indices) -> list[int]:
     market, offers = face.allocation.model.market, face.allocation.model.offers
     agents = list(market.agents())
-    owners = [agents[agent] for agent in offers.agents[face.offers].tolist()]
-    tickets = draw_tickets(market, seed, {name for name, _, _ in owners})
-    return [
-        tickets[name, number][bid] * (1 if bid < len(agent.bids) else size)
-        for (name, number, agent), bid, size in zip(
-            owners, offers.bids[face.offers].tolist(), _units(face), strict=True
-        )
-    ]
-
-
-def draw_tickets(market: Market, seed: int, buyers: set[str | None]) -> dict[tuple[str | None, int], list[int]]:
-    """A ticket for each bid of these buyers' agents, by (buyer, agent's number). None stands for the seller.
-
-    The rule is published in the manual, and must never change.
-    """
-    bidders: list[Buyer | tuple[None, tuple[Agent]]] = [*market.buyers, (None, (Agent(market.reserves),))]
-    tickets = {}
-    for buyer, agents in bidders:
-        if buyer not in buyers:
-            continue
-        seen: Counter[bytes] = Counter()
-        for number, agent in enumerate(agents, 1):
-            ranges = market.tender.ranges.get((buyer or "", number), ()) if market.tender else ()
-            spans = [[item, low, high, str(fixed), str(rate)] for item, low, high, fixed, rate in ranges]
-            content = _line(
-                [agent.copies, sorted((package, str(value)) for package, value in agent.bids), *sorted(spans)]
-            )
-            seen[content] += 1
-            tickets[buyer, number] = list(
-                _hashed(_line([seed, buyer, seen[content]]) + content, [*dict(agent.bids), *spans])
-            )
-    return tickets
-
-
-def _hashed(heading: bytes, bids: list[object]) -> Iterator[int]:
-    shared = hashlib.sha256(heading)
-    for bid in bids:
-        digest = shared.copy()
-        digest.update(_line(bid))
-        # Odd, and symmetric about 0: an allocation gains nothing by having more winning bids.
-        yield 2 * int.from_bytes(digest.digest()[:_TICKET_BYTES], "big") + 1 - 256**_TICKET_BYTES
-
-
-def _line(content: object) -> bytes:
-    return f"{json.dumps(content, separators=(',', ':'))}\n".encode()
+    owners = [agents[agent][:2] for agent in offers.agents[columns].tolist()]
+    tickets = draw_tickets(market, seed, {name for name, _ in owners})
+    return [tickets[owner][bid] for owner, bid in zip(owners, offers.bids[columns].tolist(), strict=True)]

@@ -41,7 +41,8 @@ def sections_of(result: Solved, style: Style, market: "Market | None" = None) ->
     else:
         sections = _sale(result, style)
     after_winners = sum(each.key in ("winners", "payments") for each in sections)
-    sections.insert(after_winners, Section("equal-bids", "Equal bids", text=ties.equal_bids_note(result, style)))
+    equal_bids = [Section("", "", text=text) for text in ties.equal_bids_note(result, style)]
+    sections.insert(after_winners, Section("equal-bids", "Equal bids", more=equal_bids))
     sections += [_of("rules", ties.rules_table(result, style)), _of("in-force", rules.rules_in_force(result, style))]
     if result.ties is not None:
         others = ties.others_table(result.ties, style)

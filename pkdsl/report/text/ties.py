@@ -31,6 +31,15 @@ _TENDER_PAYMENTS = {
     "bid": "bid: what each winner asks",
 }
 
+_SEEDED = ("lottery", "pro-rata")
+_MOST_NAMED = 3
+_SHARES = {
+    "unequal": "were treated unequally",
+    "proportional": "were shared pro rata",
+    "constrained": "could not be shared in exact proportion",
+    "unsettled": "were not shared pro rata",
+}
+
 # The buyer, the agent's number, the package and the copies.
 _Line = tuple[str, int, str, int]
 
@@ -38,7 +47,7 @@ _Line = tuple[str, int, str, int]
 def rules_table(result: Solved, style: Style) -> Table:
     rows = [] if result.scenario is None else [("Scenario", style.name(result.scenario))]
     if result.tie_break:
-        names = [f"lottery with seed {result.seed}" if rule == "lottery" else rule for rule in result.tie_break]
+        names = [f"{rule} with seed {result.seed}" if rule in _SEEDED else rule for rule in result.tie_break]
         rows.append(("Ties", ", then ".join(names)))
     if isinstance(result, Result) and result.price_rule is not None:
         dual_exists = result.price_rule != "dual" or result.equilibrium.reason == "lp_tight"
@@ -48,6 +57,36 @@ def rules_table(result: Solved, style: Style) -> Table:
     if result.payment_rule is not None:
         rows.append(("Payments", (PAYMENTS if isinstance(result, Result) else _TENDER_PAYMENTS)[result.payment_rule]))
     return Table("Rules", [Column(), Column(width=64)], rows)
+
+
+def equal_bids_note(result: Solved, style: Style) -> list[str]:
+    """How equal bids were treated, a sentence a paragraph, so that no line ends inside the flag."""
+    sale, sentences = isinstance(result, Result), []
+    for shares, treatment in _SHARES.items():
+        if not (entries := [entry for entry in result.equal_bids if entry.shares == shares]):
+            continue
+        cases = [
+            f"{counted(entry.bidders, 'buyer' if sale else 'supplier')} {'bid' if sale else 'asked'} "
+            f"{style.money(entry.amount)} for {style.package(entry.package)} and won {entry.filled:,} of "
+            f"{entry.quantity:,}"
+            for entry in entries[:_MOST_NAMED]
+        ]
+        if rest := len(entries) - len(cases):
+            cases.append(f"and {counted(rest, 'more case')}")
+        sentences.append(f"Equal bids {treatment}: {'; '.join(cases)}.")
+        if shares == "unequal":
+            sentences.append("--tie-break pro-rata shares them in proportion to their quantities.")
+        elif shares == "constrained":
+            sentences.append(f"Their shares are as near to it as {_constraints(result)} allow.")
+        elif shares == "unsettled":
+            sentences.append("No shares were found that also suit the same bidders' other equal bids.")
+    return sentences
+
+
+def _constraints(result: Solved) -> str:
+    causes = ["the rules in force"] * bool(result.rules) + ["the suppliers' terms"] * (not isinstance(result, Result))
+    earlier = result.tie_break[: result.tie_break.index("pro-rata")] if "pro-rata" in result.tie_break else []
+    return " and ".join(causes + ["the earlier tie rules"] * ("most-winners" in earlier)) or "the rules"
 
 
 def ties_count(ties: "Ties | TenderTies") -> str:
