@@ -51,7 +51,7 @@ class Caps:
                 raise ClaimFailed(f"{what} has a price, but caps no bids")
             if entry.price < 0:
                 raise ClaimFailed(f"the price of {what} is negative")
-            refunds[entry.bidder] += entry.price * constraint.rule.limit
+            refunds[entry.bidder] += 0 if constraint.rule.measure == "winners" else entry.price * constraint.rule.limit
             for place, each in constraint.own:
                 charges[self._offers[place].who][self._offers[place].package] += entry.price * each
         for who, own in charges.items():

@@ -10,7 +10,7 @@ from pkdsl.market.fingerprint import fingerprint
 from pkdsl.results import Lot, Result, TenderResult
 from pkdsl.results.base import Stop
 from pkdsl.results.verification import Claim, ProofKind, Verification
-from pkdsl.verification.checks import allocation, equilibrium, fractional, payments, rules, tender
+from pkdsl.verification.checks import allocation, equilibrium, fractional, one_good, payments, rules, tender
 from pkdsl.verification.context import Context
 from pkdsl.verification.errors import ClaimFailed, NotChecked, Undecided
 from pkdsl.verification.search import Settler
@@ -120,12 +120,14 @@ def checks_of(market: Market, result: Result | TenderResult, digest: str) -> Ite
     if ruled or market.tender or not awarded or result.status == "infeasible" or result.conflict is not None:
         yield Check("status", "The status fits the rest", allocation.check_status, ())
     if not awarded:
+        yield from _one_good_checks(result)
         yield from _checks_without_award(result)
         return
     yield Check("bids", "Each award is a bid, within its agent's count", allocation.check_bids, ())
     if ruled:
         yield Check("rules", "The award obeys every rule in force", rules.check_rules, ("bids",))
     yield from _sale_checks(result) if isinstance(result, Result) else _tender_checks(result)
+    yield from _one_good_checks(result)
     yield _bound_check(result)
     if result.payment_rule is not None or result.payments is not None:
         needs = (*_FEASIBLE, "prices") if result.payment_rule == "equilibrium" else _FEASIBLE
@@ -135,15 +137,33 @@ def checks_of(market: Market, result: Result | TenderResult, digest: str) -> Ite
         statement = f"Of such payments, these are {'greatest' if market.tender else 'least'} and nearest VCG"
         yield Check("core_choice", statement, payments.check_core_choice, ("payments",), searches=True)
     if isinstance(result, Result) and result.price_rule in ("lowest", "highest"):
-        yield Check("price_rule", f"The prices are the {result.price_rule}, in the order stated")
-    if result.tie_break:
-        yield Check("tie_break", "Ties were broken by the rules stated")
+        from pkdsl.verification.checks.prices import check_price_rule
+
+        statement = f"The prices are the {result.price_rule}, in the order stated"
+        yield Check("price_rule", statement, check_price_rule, (*_FEASIBLE, "verdict", "prices", "buyers", "seller"))
+    if result.tie_break or result.ties is not None:
+        yield from _tie_checks(result)
+
+
+def _tie_checks(result: Result | TenderResult) -> Iterator[Check]:
+    """Uniqueness comes first, as a complete list of the efficient awards spares the tie rules a search."""
+    from pkdsl.verification.checks import ties
+
+    needs = (*_FEASIBLE, "optimality")
     if result.ties is not None:
-        best = "awards of least cost" if market.tender else "efficient allocations"
+        best = "efficient allocations" if isinstance(result, Result) else "awards of least cost"
         if result.ties.unique or result.ties.complete:
-            yield Check("uniqueness", f"There are no more {best}")
+            yield Check("uniqueness", f"There are no more {best}", ties.check_no_others, (*needs, "alternatives"), True)
         elif result.ties.unique is False and not result.ties.others:
-            yield Check("uniqueness", f"There are other {best}")
+            yield Check("uniqueness", f"There are other {best}", ties.check_some_other, needs, True)
+    if result.tie_break:
+        yield Check("tie_break", "Ties were broken by the rules stated", ties.check_tie_break, needs, True)
+
+
+def _one_good_checks(result: Result | TenderResult) -> Iterator[Check]:
+    if isinstance(result, Result) and result.one_good is not None:
+        statement = "The clearing price, quantities and margin are as stated"
+        yield Check("one_good", statement, one_good.check_one_good, ("supply", "prices"))
 
 
 def _bound_check(result: Result | TenderResult) -> Check:

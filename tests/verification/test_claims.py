@@ -96,10 +96,10 @@ def test_a_stopped_result_needs_a_true_bound():
         assert pkdsl.verify(LOCALS, edited(result, changes)).holds is holds
 
 
-def test_rules_of_choice_are_declared_unchecked():
+def test_every_rule_of_choice_is_checked():
     result = pkdsl.solve(TRIANGLE, prices="lowest", tie_break="lottery", alternatives=5)
-    unchecked = {name for name, claim in claims(TRIANGLE, result).items() if claim.status == "not_checked"}
-    assert unchecked == {"price_rule", "tie_break", "uniqueness"}
+    held = {name for name, claim in claims(TRIANGLE, result).items() if claim.status == "holds"}
+    assert held >= {"price_rule", "tie_break", "uniqueness"}
 
 
 def test_a_tight_result_loads_no_solver():

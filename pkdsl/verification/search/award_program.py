@@ -38,6 +38,10 @@ class AwardProgram:
         self._question, self._model, self._valued = question, question.model, valued
         self.program = Program()
         self.offers: list[Offer] = []
+        # By the column of its copies: each range, and where that stretch of it starts.
+        self.ranges: dict[int, tuple[QuantityRange, int]] = {}
+        # By column: a switch that is 1 whenever that column is above 0.
+        self.switch_of: dict[int, int] = {}
         self._worths: list[Quantity] = []
         self._agents = agents
         self._steps: defaultdict[int, Terms] = defaultdict(list)
@@ -106,6 +110,7 @@ class AwardProgram:
                     self._add_offer(offer, worth, min(copies, usage.max_copies), usage.steps)
             for whole in ranges:
                 for stretch in model.stretches(whole):
+                    self.ranges[len(self.offers)] = whole, stretch.low
                     self._add_range(who, stretch, copies, tier)
         return list(range(first, len(self.offers)))
 
@@ -232,6 +237,7 @@ class AwardProgram:
             self.program.switches.append(switch)
         for (who, copies), terms in self._by_agent(columns).items():
             most = min(copies, int(self._most(terms)))
+            self.switch_of |= {column: switch for column, _ in terms}
             self.program.add_row([*terms, (switch, -most)], upper=0, label=_agent_label("agent", who))
         return switch
 
