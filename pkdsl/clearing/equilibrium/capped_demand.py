@@ -114,6 +114,8 @@ class CappedBuyer:
                     _take(room, self._uses[bid], copies)
                     extend(fitting[place + 1 :], gain + copies * surplus[bid])
                     _take(room, self._uses[bid], -copies)
+                    if bid == fitting[-1]:  # no other bid could use what fewer copies leave
+                        break
                 del path[bid]
 
         extend(bids, 0)
