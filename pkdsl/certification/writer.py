@@ -99,7 +99,9 @@ def _bounds_at(award: Mapping[Offer, int], offers: list[Offer], upper: Integers)
 def _comments(problem: Problem, statement: Statement) -> list[str]:
     factor = abs(statement.unit) * problem.encoding.scale
     unit = "the market's money" + (f" times {factor}" if factor > 1 else "")
-    valued = [f"% The objective is in {unit}."] if problem.target is not None else []
+    # The objective of a tie rule holds more than money.
+    in_money = problem.target is not None and not problem.name.startswith("ties-")
+    valued = [f"% The objective is in {unit}."] if in_money else []
     return [f"% The certificate `{problem.name}`, written by pkdsl.", *valued]
 
 
