@@ -1,7 +1,14 @@
 """What lets a result be checked without repeating the work that found it."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from pkdsl.results.base import Amount, Record
 from pkdsl.results.trade import Award, Kept, Price, Share, TenderAward
+
+_TERM = r"[+-]([0-9]+\*)?[0-9]+"
+_CHANGE = f"^{_TERM}( {_TERM})*$"
 
 
 class Coalition(Record):
@@ -61,6 +68,31 @@ class RulePrice(Record):
     price: Amount
 
 
+class TightHolding(Record):
+    """A holding within a buyer's caps that gives the same surplus as the one awarded.
+
+    Attributes:
+        buyer: The buyer's name.
+        bids: The bids filled, in whole copies.
+    """
+
+    buyer: str
+    bids: list[Award]
+
+
+class PriceEvidence(Record):
+    """The alternatives that would be preferred if the prices went any further in the direction of their rule.
+
+    Attributes:
+        partitions: Partitions that earn the seller as much as her own, each as a change to it. `"-0 +2*5"` has one
+            copy fewer of the package in `prices[0]`, and two more of that in `prices[5]`.
+        holdings: The same for buyers under caps.
+    """
+
+    partitions: list[Annotated[str, Field(pattern=_CHANGE)]]
+    holdings: list[TightHolding]
+
+
 class Evidence(Record):
     """What lets a result be checked without repeating the work that found it.
 
@@ -70,6 +102,7 @@ class Evidence(Record):
         relaxed_bids: If SWP is below SWLP, a fractional solution worth `swlp`.
         supply_prices: With `lowest` or `highest` prices, step prices which prove that the seller can do no better. If
             null, try `step_prices`.
+        price_rule: With `lowest` or `highest` prices, the alternatives that bind them. Null if they are too many.
         core: With core payments, the coalitions that bind them.
     """
 
@@ -77,4 +110,5 @@ class Evidence(Record):
     rule_prices: list[RulePrice] | None = None
     relaxed_bids: list[Share] | None = None
     supply_prices: list[Price] | None = None
+    price_rule: PriceEvidence | None = None
     core: CoreEvidence | None = None

@@ -31,7 +31,9 @@ def best_with(columns, gains, first):
         if not free:
             return 0
         item = min(free)
-        taken = (gain + best(free - rows) for rows, gain in zip(columns, gains) if item in rows and rows <= free)
+        taken = (
+            gain + best(free - rows) for rows, gain in zip(columns, gains, strict=True) if item in rows and rows <= free
+        )
         return max([best(free - {item}), *taken])
 
     return gains[first] + best(frozenset().union(*columns) - columns[first])
@@ -48,8 +50,8 @@ def check_searches(seed, scale):
         upper = np.maximum(lower, [rng.random() < 0.9 for _ in columns])
         x = searches.heard(searches.task(np.array(gains), lower, upper)())
         assert program.is_feasible(x) and (lower <= x).all() and (x <= upper).all()
-        allowed = [gain * most for gain, most in zip(gains, upper.tolist())]
-        assert sum(gain * n for gain, n in zip(gains, x.tolist())) == best_with(columns, allowed, first)
+        allowed = [gain * most for gain, most in zip(gains, upper.tolist(), strict=True)]
+        assert sum(gain * n for gain, n in zip(gains, x.tolist(), strict=True)) == best_with(columns, allowed, first)
 
 
 @settings(max_examples=60)
