@@ -94,6 +94,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _start_quickly() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Binding every function of OR-Tools as it loads would take a twentieth of a small run.
+    if sys.platform == "linux":
+        sys.setdlopenflags(os.RTLD_LAZY)
     # NumPy would start a thread a core for dense algebra, of which there is next to none.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Pydantic would search every installed package for its plugins.

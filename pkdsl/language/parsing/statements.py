@@ -16,7 +16,8 @@ _KEYWORD = re.compile(rf"\s*({'|'.join(KEYWORDS)})\b", re.IGNORECASE)
 # No statement goes on with a keyword and a name, or with two names and a colon, so an open one ends before them.
 # The exception is an item that is named as a keyword, before a word that can follow an item: `set supply 2`.
 _AFTER_ITEM = r"(?:supply|steps?|quantity|exactly|for)\b"
-_FRESH = re.compile(rf"{_KEYWORD.pattern}\s+(?!{_AFTER_ITEM}){NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:", re.IGNORECASE)
+# It is slow to compile, and most files never need it.
+_FRESH = rf"(?i){_KEYWORD.pattern}\s+(?!{_AFTER_ITEM}){NAME}|\s*(?!x?or\b){NAME}\s+{NAME}\s*:"
 _OPEN_ENDS = {"rule": ",+:", "scenario": ",:", "set": ",=", "group": ",=", "discount": ",="}
 _LEADING_JOIN = re.compile(r"\s*x?or\b", re.IGNORECASE)
 _TRAILING_JOIN = re.compile(r"(?::|\bx?or)$", re.IGNORECASE)
@@ -42,7 +43,7 @@ def split_statements(text: str) -> Iterator[Extent]:
         code = (blank_out(line) if "#" in line or '"' in line or not line.isascii() else line).rstrip()
         if not code:
             continue
-        if not ((takes_bids and _LEADING_JOIN.match(code)) or (unfinished and not _FRESH.match(code))):
+        if not ((takes_bids and _LEADING_JOIN.match(code)) or (unfinished and not re.match(_FRESH, code))):
             if start >= 0:
                 yield Extent(keyword, start, end)
             match = _KEYWORD.match(code)
