@@ -1,12 +1,12 @@
 """How a text report is dressed: colour, how much is shown, and how amounts are written."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from pkdsl.base.money import decimal_places, format_amount
-from pkdsl.base.text import printable
+from pkdsl.base.text import counted, printable
 
 Tone = Literal["good", "bad", "doubt", "strong", "faint"]
 
@@ -20,12 +20,14 @@ _ROUNDED_DIGITS = 4
 class Style:
     """One report's settings. `complete` shows every row; `rounded` records that some amount was not shown exactly.
 
-    `items` are the market's, which decide whether a name such as AB needs quotes.
+    `items` are the market's, which decide whether a name such as AB needs quotes. If the one good is `unnamed`,
+    a package is a number of units.
     """
 
     color: bool = False
     complete: bool = False
     items: Container[str] = ()
+    unnamed: bool = False
     rounded: bool = field(default=False, init=False)
 
     def paint(self, text: str, tone: Tone) -> str:
@@ -39,7 +41,7 @@ class Style:
     def package(self, units: Mapping[str, int]) -> str:
         from pkdsl.market.names import write_package  # `pkdsl --help` needs a Style, but no market
 
-        return write_package(units, self.items)
+        return counted(sum(units.values()), "unit") if self.unnamed else write_package(units, self.items)
 
     def wording(self, text: str) -> str:
         """A rule, as the language writes it."""
@@ -64,6 +66,11 @@ class Style:
                 self.rounded = True
                 return approximate(amount)
         return format_amount(amount)
+
+
+def is_unnamed(items: Collection[str]) -> bool:
+    """A table of one good need not name it, and it is then called `item`."""
+    return len(items) == 1 and "item" in items
 
 
 def approximate(amount: Fraction) -> str:

@@ -146,3 +146,16 @@ def test_the_drawing_stays_small_and_within_its_frame(prices):
     assert len(chart.demand) <= 1002
     assert all(0 <= value <= 100 for point in (*chart.demand, *chart.supply, [chart.price_at]) for value in point)
     assert len(set(prices)) == 1 or len({y for _, y in chart.demand}) > 3
+
+
+def test_an_unnamed_good_is_counted_in_units():
+    rows = [{"bidder": name, "quantity": 30, "price": 22} for name in "abc"]
+    result = pkdsl.solve(rows, supply=60, tie_break="pro-rata", payments="bid")
+    page = pkdsl.html_report(rows, result, supply=60)
+    for report in (render_result(result), page):
+        assert "3 buyers bid 22 for 1 unit" in report
+    assert "Buyer Quantity Bid each" in " ".join(render_result(result).split())
+    assert "all for one good" in page and "60 units on sale" in page
+    assert "≈66.67%" in page and "~66" not in page
+    assert "these prices: they pay their own bids." in page
+    assert "bid 22 for P" in render_result(pkdsl.solve(rows, supply={"P": 60}, tie_break="pro-rata"))

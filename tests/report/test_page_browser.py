@@ -193,3 +193,11 @@ def test_every_row_prints_even_if_it_was_filtered_out(visit):
     assert shown(page) == 1 and page.pdf(format="Letter").startswith(b"%PDF")
     page.emulate_media(media="print")
     assert shown(page) == 600 and page.locator(".signer:visible").count() == 2
+
+
+def test_a_number_that_wraps_on_a_phone_is_labelled_and_not_read_as_the_quantity(visit):
+    page = visit(DEAR, viewport={"width": 375, "height": 800})
+    labels = page.evaluate(f"""[...document.querySelectorAll('{ROWS}:first-child .n')].map((cell, _, [first]) =>
+        cell.offsetTop > first.offsetTop ? getComputedStyle(cell, "::before").content : null)""")
+    below = [label for label in labels if label is not None]
+    assert "none" not in below and "Surplus" in below[-1]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pkdsl.base.text import clip, counted
 from pkdsl.formats.tables.layout import Layout, listing
 from pkdsl.formats.tables.numbers import NumberReader
+from pkdsl.formats.tables.supply import UNNAMED
 from pkdsl.formats.tables.xor_groups import XorGroups
 from pkdsl.market.names import cite_name
 
@@ -24,7 +25,9 @@ def describe(
         parts.append(f"no price, and so no bid, in {counted(agents.declined, 'row')}")
     if layout.any_quantity and any(units > 1 for units in supply.values()):
         parts.append("each price is for one unit, in any quantity up to the need")
-    if implied:
+    if implied == [UNNAMED] and not layout.tender:
+        parts.append(f"{counted(supply[UNNAMED], 'unit')} on sale")
+    elif implied:
         ones = all(supply[name] == 1 for name in implied)
         names = (("" if ones else f"{supply[name]:,} of ") + clip(cite_name(name), 30) for name in implied)
         parts.append(f"{'the need' if layout.tender else 'on sale'} is {'one unit each of ' * ones}{listing(names)}")
@@ -52,4 +55,7 @@ def _columns(layout: Layout, supply: Mapping[str, int]) -> str:
         return f"{text} and a column of prices for each of {listing(map(layout.heading, layout.prices))}"
     if layout.items:
         return f"{text} and a column of units for each of {counted(len(layout.items), 'item')}"
-    return text if "package" in shown else f"{text}, all for {cite_name(next(iter(supply)))}"
+    if "package" in shown:
+        return text
+    good = next(iter(supply))
+    return f"{text}, all for {'one good' if good == UNNAMED else cite_name(good)}"

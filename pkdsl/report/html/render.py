@@ -25,6 +25,7 @@ from pkdsl.report.html.result import nonexistence_context, result_context
 from pkdsl.report.html.style import PageStyle, html_figures, html_rows, sanitised, stacking, with_code
 from pkdsl.report.plain_names import unquoted
 from pkdsl.report.sales import Sales, mismatch_error
+from pkdsl.report.style import is_unnamed
 from pkdsl.report.text import winners
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked
 from pkdsl.results import Result
@@ -47,7 +48,7 @@ def render_page(
 ) -> str:
     """The result must be this market's. Raises InputError if it plainly is not."""
     heading = heading.of(market)
-    style = PageStyle(complete=True, items=market.supply, currency=heading.currency)
+    style = PageStyle(complete=True, items=market.supply, unnamed=is_unnamed(market.supply), currency=heading.currency)
     if isinstance(result, TenderResult) != (market.tender is not None):
         raise mismatch_error("one is a sale and the other a tender")
     own: dict[str, Any] = dict.fromkeys(("prices", "lottery", "graph", "functions"))

@@ -78,18 +78,29 @@ def html_rows(table: Table, style: Style) -> list[Markup]:
     """The `td` elements of each row, and last of the total: a template would take seconds over a large market."""
     cells = table.values(total=True)
     columns = [_column(column, [row[at] for row in cells], style) for at, column in enumerate(table.columns)]
-    return [Markup("".join(row)) for row in zip(*columns, strict=True)]
+    rows = [Markup("".join(row)) for row in zip(*columns, strict=True)]
+    beside = _numbers_beside(table, rows)
+    below = [at for at, column in enumerate(table.columns) if column.numeric][beside:] if beside else []
+    for at in below:
+        label = f'<td class="n" data-label="{escape(table.columns[at].title)}"'
+        columns[at] = [cell.replace('<td class="n"', label, 1) for cell in columns[at]]
+    return [Markup("".join(row)) for row in zip(*columns, strict=True)] if below else rows
 
 
 def stacking(table: Table, rows: Sequence[Markup]) -> str:
     """The classes that let a phone give a row's words lines of their own, and its numbers as many as they need."""
+    beside = _numbers_beside(table, rows)
+    return f" stacked n{beside}" if beside else ""
+
+
+def _numbers_beside(table: Table, rows: Sequence[Markup]) -> int:
+    """How many numbers share a line on a phone, or 0 if rows stay whole. Each of the rest gets a labelled line."""
     numbers = sum(column.numeric for column in table.columns)
     if not 2 <= numbers <= 6 or len(table.columns) <= 3 or table.columns[0].numeric:
-        return ""
+        return 0
     sample = [_NUMBER_CELL.findall(row) for row in (*rows[:_SAMPLED_ROWS], *rows[-1:])]
     widths = [max(map(len, column)) + 1 for column in zip(*sample, strict=True)]
-    fits = (n for n in range(numbers, 1, -1) if sum(max(widths[at::n], default=0) for at in range(n)) <= _PHONE_LINE)
-    return f" stacked n{next(fits, 1)}"
+    return next((n for n in range(numbers, 1, -1) if sum(widths[:n]) <= _PHONE_LINE), 1)
 
 
 def html_figures(values: Sequence[Cell], style: Style) -> list[Markup]:
@@ -118,7 +129,7 @@ def _words(text: str) -> str:
 def _number(cell: str | int | Fraction, places: int, style: Style) -> str:
     """Decimals are padded with zeros, so that a column lines up. A rounded amount carries the exact one."""
     if isinstance(cell, str):
-        return f'<td class="n">{"–" if cell == "-" else escape(sanitised(cell))}</td>'
+        return f'<td class="n">{"–" if cell == "-" else escape(sanitised(cell).replace("~", "≈"))}</td>'
     if cell.denominator == 1:
         text = f"{cell.numerator:,}".replace("-", "−")
     else:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from pkdsl.report.accounts import Solved, items_of
 from pkdsl.report.layout import document, figures, paragraph, section, table_lines
-from pkdsl.report.style import Style
+from pkdsl.report.style import Style, is_unnamed
 from pkdsl.report.text.sections import Section, sections_of
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked, head
 
@@ -21,7 +21,8 @@ def render_result(
     market: "Market | None" = None,
 ) -> str:
     """The report, without a final newline. Long tables are cut short unless it is to be `complete`."""
-    style = Style(color, complete, items_of(result))
+    items = items_of(result)
+    style = Style(color, complete, items, is_unnamed(items))
     sections = sections_of(result, style, market)
     return document(
         [head(result, style, asked), *(section(each.title, _lines(each, style), style) for each in sections)], style

@@ -81,6 +81,12 @@ def winners_table(result: Solved, style: Style) -> Table:
     headings = titles if sale else [title.replace("Bid", "Amount") for title in titles]
     columns = [BUYER if sale else SUPPLIER, PACKAGE, *numeric(*headings)]
     name = "Winners so far (unproven)" if result.status == "stopped" else "Winners"
+    if style.unnamed and "Quantity" in titles and all(sum(award.package.values()) == 1 for award in awards):
+        # `1 unit` beside a winner's name would read as all that was won.
+        del columns[1], total[1]
+        return Table(
+            name, columns, awards, lambda won: [(row := cells(won))[0], *row[2:]], total if awards[1:] else None
+        )
     return Table(name, columns, awards, cells, total if len(awards) > 1 else None)
 
 
