@@ -79,6 +79,19 @@ def is_true(reason, terms, result, award, ends, won):
         case "tie":
             rivals = [win for win in sold if win.bidder != one.bidder and win[2:] == one[2:]]
             swaps = [in_order((Counter(award) - Counter([win]) + Counter([one])).elements()) for win in rivals]
+            for rival in {win.bidder for win in sold if not own}:
+                # The loser makes every bid that the rival won, by any of its agents.
+                rest, lots = (
+                    Counter(w for w in award if w.bidder != rival),
+                    sorted(w[2:] for w in sold if w.bidder == rival),
+                )
+                swaps += [
+                    other
+                    for other in terms.scores
+                    if Counter(w for w in other if w.bidder != one.bidder) == rest
+                    and sorted(w[2:] for w in other if w.bidder == one.bidder) == lots
+                    and any(end in other for end in ends)
+                ]
             return any(terms.scores.get(swap) == terms.best() for swap in swaps)
         case "below_cost":
             more = terms.own_cost((*award, one))
@@ -282,3 +295,32 @@ def test_a_result_that_does_not_fit_is_refused(tmp_path):
         with pytest.raises(pkdsl.InputError, match=message):
             pkdsl.write_notices(text_of, stated, tmp_path)
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("terms", "second", "tied"),
+    [
+        ("", "5 of (Salt = 95) or 9 of (Grit = 38)", True),
+        ("fee x = 7\nfee y = 7", "5 of (Salt = 95) or 3 of (Grit = 38)", True),
+        ("fee y = 7", "5 of (Salt = 95) or 3 of (Grit = 38)", False),
+        ("rule barred: winners for y <= 0", "5 of (Salt = 95) or 3 of (Grit = 38)", False),
+        ("", "5 of (Salt = 95) or 3 of (Grit = 39)", False),
+        ("", "5 of (Salt = 95) or 2 of (Grit = 38)", False),
+        ("", "5 of (Salt = 95 xor Grit = 38)", False),
+    ],
+)
+def test_a_tie_under_a_limit_on_winners(terms, second, tied, tmp_path):
+    market = (
+        f"need Salt quantity 4\nneed Grit quantity 3\nrule one: winners <= 1\n{terms}\n"
+        f"supplier x: 5 of (Salt = 95) or 3 of (Grit = 38)\nsupplier y: {second}"
+    )
+    result = pkdsl.solve(market, tie_break="pro-rata,lottery")
+    [loser] = {"x", "y"} - set(result.payments)
+    said = text(pages(market, tmp_path, result)[loser].root)
+    assert said.count("It lost a tie") == 2 * tied
+    assert ("as far as the rules and terms allowed, then by lottery" in said) == tied
+
+
+def test_a_bidder_is_not_said_to_have_chosen_how_a_table_is_read(tmp_path):
+    rows = [{"bidder": "x", "lot": "North", "bid": 5}, {"bidder": "x", "lot": "South", "bid": 4}]
+    assert "they counted as alternatives" in pages(rows, tmp_path, payments="bid")["x"].says("lost")

@@ -9,6 +9,8 @@ from pkdsl.market import Agent, Market, Package, QuantityRange
 from pkdsl.report.accounts import Solved, awards_of, bid_of, bidder_of
 from pkdsl.report.sales import mismatch_error
 
+Offer = tuple[Package, Fraction, QuantityRange | None]
+
 
 class Lot(NamedTuple):
     """Copies of a package, and the amount bid for one."""
@@ -33,6 +35,10 @@ class OwnBid(NamedTuple):
     copies: int
     spare: int
     won: list[Lot]
+
+    @property
+    def offer(self) -> Offer:
+        return self.package, self.amount, self.span
 
     @property
     def ends(self) -> list[Lot]:
@@ -73,7 +79,7 @@ def bids_by_bidder(market: Market, result: Solved) -> dict[str, list[OwnBid]]:
 def _of_agent(
     name: str, position: int, agent: Agent, spans: tuple[QuantityRange, ...], lots: list[Lot]
 ) -> Iterator[OwnBid]:
-    offers: list[tuple[Package, Fraction, QuantityRange | None]] = [(*bid, None) for bid in agent.bids]
+    offers: list[Offer] = [(*bid, None) for bid in agent.bids]
     offers += [(Package.of({span.item: span.low}), span.fixed + span.low * span.rate, span) for span in spans]
     spare, won = agent.copies - sum(lot.copies for lot in lots), defaultdict[int, list[Lot]](list)
     for lot in lots:

@@ -13,6 +13,7 @@ from pkdsl.report.html.style import PageStyle
 from pkdsl.report.notices import wording
 from pkdsl.report.notices.bids import Lot, OwnBid, bids_by_bidder
 from pkdsl.report.notices.reasons import Reason, Reasons
+from pkdsl.report.style import is_unnamed
 from pkdsl.report.table import Cell, Column, Table, numeric
 from pkdsl.results import Result
 
@@ -36,8 +37,7 @@ class Notices:
 
     def __init__(self, market: Market, result: Solved) -> None:
         self._market, self._result, self._tender = market, result, market.tender is not None
-        # A table of one good need not name it, and it is then called `item`.
-        self._unnamed = market.supply.keys() == {"item"}
+        self._unnamed = is_unnamed(market.supply)
         self.bids = bids_by_bidder(market, result)
         reasons = Reasons(market, result, self.bids)
         stated = dict(market.completion.buyers) if market.completion else None
@@ -63,7 +63,7 @@ class Notices:
         verdict = wording.outcome(count, len(won), sum(not bid.is_filled for bid in won))
         notes = [wording.COMPLETED] * bool(self._market.completion)
         if any(reason == "tie" for _, reason in unfilled):
-            notes.append(wording.tie_rules(self._result.tie_break))
+            notes.append(wording.tie_rules(self._result.tie_break, self._market))
         return fill(
             "notice.html",
             style,

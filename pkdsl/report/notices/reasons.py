@@ -8,7 +8,7 @@ from typing import Literal
 
 from pkdsl.market import Market, Package, Tender
 from pkdsl.report.accounts import Solved
-from pkdsl.report.notices.bids import Lot, OwnBid
+from pkdsl.report.notices.bids import Lot, Offer, OwnBid
 from pkdsl.report.notices.limits import Breach, Limits, OwnLimits
 from pkdsl.results import Result
 
@@ -30,6 +30,8 @@ Reason = (
         "not_best",
     ]
 )
+# Of the winners of one offer, so that a market of many equal bids takes no quadratic time.
+_MOST_RIVALS = 8
 
 
 class Reasons:
@@ -53,7 +55,16 @@ class Reasons:
         # are negated.
         self._worst: dict[Package | str, Fraction] = {}
         self._bundled = set[str]()
-        for bid in (bid for own in bids.values() for bid in own):
+        self._winning = defaultdict[str, list[OwnBid]](list)
+        self._winners = defaultdict[Offer, list[str]](list)
+        self._ruled = [
+            set(dict(market.groups).get(rule.bidders, (rule.bidders,)))
+            for rule in market.rules_in_force
+            if rule.bidders is not None
+        ]
+        for bid in (bid for own in bids.values() for bid in own if bid.won):
+            self._winning[bid.bidder].append(bid)
+            self._winners[bid.offer].append(bid.bidder)
             for package, amount, copies in bid.won:
                 partition[package] += copies
                 if not (market.tender and bid.bidder in market.tender.discounts):
@@ -71,9 +82,12 @@ class Reasons:
         """For each of the bidder's bids. One that is filled has None."""
         bids, terms = self._bids[bidder], self._market.tender
         limits, wins = OwnLimits(self._limits, bidder, bids), any(bid.won for bid in bids)
+        tied = set() if wins else self._in_a_winners_place(bidder)
         for bid in bids:
             if bid.is_filled:
                 yield None
+            elif bid.place in tied:
+                yield "tie"
             else:
                 yield self._in_sale(bid, limits) if terms is None else self._in_tender(bid, limits, terms, wins)
 
@@ -127,6 +141,26 @@ class Reasons:
         """Whether it could change places with a rival's equal bid. A bid that only equals the price may not."""
         holders = self._holders.get((bid.package, bid.amount), ())
         return not self._market.rules_without_equilibrium and any(name != bid.bidder for name in holders)
+
+    def _in_a_winners_place(self, loser: str) -> set[tuple[int, int]]:
+        """The bids that could replace all that some winner won. No rule or fee can tell such an award from this one."""
+        own = {bid.offer: bid for bid in self._bids[loser]}
+        places = set[tuple[int, int]]()
+        for rival in {name for offer in own for name in self._winners.get(offer, ())[:_MOST_RIVALS]}:
+            won = self._winning[rival]
+            if all(bid.offer in own for bid in won) and self._standing(rival) == self._standing(loser):
+                taken = Counter[int]()
+                for bid in won:
+                    taken[own[bid.offer].place[0]] += sum(lot.copies for lot in bid.won)
+                equal = [own[bid.offer] for bid in won]
+                if all(taken[bid.place[0]] <= bid.copies for bid in equal):
+                    places.update(bid.place for bid in equal)
+        return places
+
+    def _standing(self, bidder: str) -> list[object]:
+        """All that sets a bidder apart, besides the bids."""
+        terms = self._market.tender or Tender()
+        return [terms.fees.get(bidder, 0), terms.discounts.get(bidder), *(bidder in names for names in self._ruled)]
 
     def _outbid(self, bid: OwnBid, discount: Fraction) -> Reason | None:
         """Whether all that won of its kind was better."""

@@ -19,7 +19,7 @@ OTHER_PACKAGE = "You won another package in its place."
 _REASONS = {
     "no_supply": "This package could not be supplied, at any bid.",
     "over_need": "It offers more than the exact quantity that is needed.",
-    "alternative_won": "Another of your bids won in its place: you made them as alternatives.",
+    "alternative_won": "Another of your bids won in its place: they counted as alternatives.",
     "tie": "It lost a tie with an equal bid for the same package.",
     "below_cost": "It did not exceed the seller’s cost or reserve price for supplying it.",
     "below_reserve": "It was below the seller’s reserve for this package, and the seller kept one.",
@@ -79,10 +79,11 @@ def basis(rule: str, tender: bool) -> str:
     return _BASES[rule].format(You="You are paid" if tender else "You pay", bid="asked" if tender else "bid")
 
 
-def tie_rules(rules: Sequence[str]) -> str:
+def tie_rules(rules: Sequence[str], market: Market) -> str:
     if not rules:
         return "No rule for ties was set, so one of the equally good awards was taken."
-    return f"Ties were settled {', then '.join(_TIE_RULES[rule] for rule in rules)}."
+    limited = " as far as the rules and terms allowed" * bool(market.rules_in_force or market.tender)
+    return f"Ties were settled {', then '.join(_TIE_RULES[rule] + limited * (rule == 'pro-rata') for rule in rules)}."
 
 
 def reason(why: Reason, market: Market, in_part: bool, style: Style) -> str:
