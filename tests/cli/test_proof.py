@@ -37,3 +37,8 @@ def test_a_bad_folder(run, command, name, message):
     status, _, err = run(command, "one.pkd", "--proof", name, *["--result", "result.json"] * (command == "verify"))
     assert status == 2
     assert message in err
+
+
+def test_solve_says_where_the_proof_is_and_what_checking_it_needs(run):
+    assert "Wrote 1 certificate in proof." in run("solve", "one.pkd", "--proof", "proof", "-o", "result.json").err
+    assert "--supply" in run("solve", "one.pkd", "--proof", "proof").out

@@ -7,6 +7,7 @@ import typer
 
 import pkdsl
 from pkdsl.base.diagnostics import InputError
+from pkdsl.base.text import counted, printable
 from pkdsl.cli.exit_status import Status
 from pkdsl.cli.options import (
     SOLVE_FLAGS,
@@ -109,6 +110,8 @@ def _solve(run: Run, proof: str | None, require_equilibrium: bool, options: dict
         tell(head(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
         run.destination.deliver(result, partial(render_result, asked=asked, market=run.market))
+    if run.destination.file is not None and (files := {name for c in result.certificates or () for name in c.files}):
+        tell(f"Wrote {counted(len(files), 'certificate')} in {printable(str(proof))}.")
     limits = [result.stopped_by, *(entry.stopped_by for entry in result.certificates or ())]
     stopped_by = "interrupt" if "interrupt" in limits else next(filter(None, limits), None)
     if result.status == "infeasible" and stopped_by != "interrupt":

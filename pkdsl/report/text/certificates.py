@@ -10,7 +10,8 @@ from pkdsl.results.certificate import Certification
 
 CHECKING = (
     "Anyone who has the market's FILES, the result as JSON and the folder of certificates can check them. "
-    "The first command checks all of it, with no solver. The second is VIPR's own checker, for one file."
+    "The first command checks all of it, with no solver. It needs any flags that the files were read with, such as "
+    "--supply. The second is VIPR's own checker, for one file."
 )
 
 _LISTED_FILES = 3
