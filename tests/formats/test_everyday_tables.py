@@ -186,7 +186,7 @@ REFUSED = {
     "empty": ("", "bidder,package,price // Ash,,5 // Birch,,4", "`package` is empty", [5]),
     "two headings": ("", 'Who,Lot,"Cash, net" // A,1,9 // B,2,8', "no buyer column", [17]),
     "three headings": (PERMITS, "Navn,Kurs,Antal // A,12.5,50 // B,10,80", "no buyer column", [1125]),
-    "no supply": ("", "Bidder,Price,Number of permits" + STEPS, "one unit of each", [12]),
+    "no supply": ("", "Bidder,Price,Number of permits" + STEPS, "units on sale is not given", [12]),
     "beyond the lots": (LOTS, "Bidder,Lots,Bid // A,Lots 2-4,9", 'unknown item "Lots 4"', []),
 }
 

@@ -106,7 +106,7 @@ def test_a_table_alone_implies_one_unit_of_each_item(read):
         (HEAD + "x,Nort,1", "item North", "did you mean North?"),
         ("buyer,value,North,Suoth\nx,1,1,1", "items North, South", "did you mean South?"),
         ("buyer,value,A,Z\nx,1,1,1", "items A, B", "`Z` is not an item"),
-        ("buyer,value,qb\nx,1,400", None, "`qb` is not an item's"),
+        ("buyer,value,qb\nx,1,400", None, "`qb` may be a quantity, but the number of units on sale is not given"),
         ("buyer,value\nx,1", "items A, B", "which items"),
         ("buyer,price,amount\nx,1,2", None, "could each be the value"),
         ("buyer,item,value,quantty\nx,A,1,2", None, "--columns quantity=quantty"),

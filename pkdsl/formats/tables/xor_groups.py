@@ -68,7 +68,7 @@ class XorGroups:
             return "each row is a step of a demand schedule, with a value for one copy"
         if self._separate:
             return f"a buyer's {what} can win together"
-        advice = " (--combine or lets several win)" if self._could_combine else ""
+        advice = " (`--combine or` lets several win)" if self._could_combine else ""
         return f"at most one of a buyer's {what} wins{advice}"
 
     def add(self, key: int, buyer: str, cells: Sequence[str], bid: Bid, copies: int) -> None:

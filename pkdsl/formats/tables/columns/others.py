@@ -150,7 +150,7 @@ def _place_unknown(survey: Survey, column: int, by_item: bool) -> None:
             survey.warn(f"column `{shown}` is ignored", column, [as_package, skip])
     elif survey.first and numeric and ((0 not in sizes and sizes != {1}) or any(size % 1 for size in sizes)):
         survey.ask(
-            f"column `{shown}` is not an item's: a table alone implies one unit of each", column, [skip], _SELLER
+            f"column `{shown}` may be a quantity, but the number of units on sale is not given", column, [skip], _SELLER
         )
     elif survey.first:
         layout.items[column] = name
