@@ -59,7 +59,7 @@ def price_ranges(
         raise InputError.about(f"the limit must be 0 or more, not {limit}")
     with Job(time_limit, workers, seed, progress, method).running() as job:
         market = as_market(market, supply).in_scenario(scenario)
-        if undefined := _undefined(market):
+        if (undefined := _undefined(market)) is not None:
             return PriceRanges(equilibrium=undefined, ranges=None)
         clearing = Clearing(market)
         decoder = Decoder(clearing.model)
@@ -134,7 +134,7 @@ def quote(
         undefined = _undefined(market)
         wanted = as_nonempty_package(package, market)
         options = SolveOptions.of(market, locals())
-        if undefined:
+        if undefined is not None:
             return Quote(equilibrium=undefined, package=market.units(wanted), basis="no_equilibrium")
         clearing = Clearing(market)
         found = None

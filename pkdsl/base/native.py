@@ -187,7 +187,11 @@ def _intact(content: bytes) -> bytes | None:
 def _cached(kernel: Callable[..., int]) -> tuple[Path, bytes] | None:
     """The code that came with the install counts, wherever the cache is."""
     paths = _cache_files(kernel)
-    for path in (*paths, _OWN_FOLDER / paths[0].name):
+    return _first_intact([*paths, _OWN_FOLDER / paths[0].name])
+
+
+def _first_intact(paths: list[Path]) -> tuple[Path, bytes] | None:
+    for path in paths:
         with suppress(OSError):
             if code := _intact(path.read_bytes()):
                 return path, code
@@ -229,7 +233,7 @@ def main(module: str, name: str) -> None:
             import fcntl
 
             fcntl.flock(source, fcntl.LOCK_EX)
-        code = found[1] if (found := _cached(kernel)) else object_code(kernel)
+        code = found[1] if (found := _first_intact(_cache_files(kernel))) else object_code(kernel)
         content = hashlib.sha256(code).digest() + code
         if not found:
             _keep(kernel, content)
