@@ -1,4 +1,7 @@
-"""The integer program of a question, in a sale or a tender. No other code in the verifier builds one."""
+"""The integer program of a question, in a sale or a tender. No other code in the verifier builds one.
+
+Saved certificates state this program, so its columns, rows and labels must keep their form and order.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -22,7 +22,9 @@ _FREE_SHARE = 0.4
 _NEAR_TIE_BITS = 16
 _SIZE_PER_UNIT = 200
 _WORK_BEFORE_CUTS = 1000
-_CUT_ROUNDS = 40
+_CUT_ROUNDS = 80
+# Rounds end once so many have closed little of the gap. A round that finds few cuts is cheap, and gets more patience.
+_PATIENCE, _LONG_PATIENCE, _FEW_CUTS = 3, 20, 8
 _NODES_PER_CUT_ROUND = 10
 # Beyond this a double cannot show which rows are tight.
 _LARGEST_FOR_CUTS = 10**12
@@ -100,6 +102,7 @@ class BranchAndBound:
         """Rounds of cuts at the root, for as long as they narrow the gap. Cuts that become slack are dropped."""
         cuts: list[Row] = []
         gaps: list[int] = []
+        points: list[Array] = []
         for _ in range(_CUT_ROUNDS):
             strengthened = replace(program, rows=program.rows + cuts)
             whole = self._scaled(strengthened)
@@ -113,12 +116,19 @@ class BranchAndBound:
             point = root.origin.base.astype(np.float64)
             point[root.origin.columns] += estimate.point
             values = point.tolist()
-            cuts = [cut for cut in cuts if slack(cut.terms, cut.upper or 0, values) < _INTEGRALITY]
+            fresh = violated_cuts(strengthened, values)
+            patience = _PATIENCE if len(fresh) > _FEW_CUTS else _LONG_PATIENCE
+            if patience == _PATIENCE:
+                cuts = [cut for cut in cuts if slack(cut.terms, cut.upper or 0, values) < _INTEGRALITY]
             bound = root.constant + _maximum(root.reduced_costs(estimate.duals), root.box)
             gaps.append(bound // self._unit - needed)
-            if gaps[-1] < 0 or (len(gaps) > 3 and 100 * gaps[-1] >= 97 * gaps[-4]):
+            if gaps[-1] < 0 or (len(gaps) > patience and 100 * gaps[-1] >= 97 * gaps[-1 - patience]):
                 break
-            cuts += violated_cuts(strengthened, values)
+            points.append(point)
+            # Among many equal optima a cut only moves the point to the next. One at their mean takes off several.
+            for count in (4, 16) if patience == _LONG_PATIENCE else ():
+                fresh += violated_cuts(program, np.mean(points[-count:], axis=0).tolist())
+            cuts += [cut for number, cut in enumerate(fresh) if cut not in cuts and cut not in fresh[:number]]
         return replace(program, rows=program.rows + cuts)
 
     def _search(self, root: Subproblem, needed: int) -> Iterator[Array]:

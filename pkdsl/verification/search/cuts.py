@@ -8,7 +8,7 @@ from pkdsl.verification.search.program import Program, Row, Terms
 
 _TOLERANCE = 1e-6
 _LEAST_VIOLATION = 0.02
-_MOST_TERMS = 200
+_MOST_TERMS = 500
 
 _Inequality = tuple[Terms, int]
 
