@@ -53,7 +53,9 @@ class Instance:
         self.values = [by_rank(tables.values[buyer.name]) for buyer in market.buyers]
         for guest in guests:
             if guest in self.bidders:
-                raise InputError.about(f"there is a bidder {cite_name(guest)} already", "give each guest a different name")
+                raise InputError.about(
+                    f"there is a bidder {cite_name(guest)} already", "give each guest a different name"
+                )
             self.bidders.append(guest)
             self.values.append(nothing)
         self.opening_prices = self.costs
