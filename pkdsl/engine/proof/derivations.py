@@ -7,14 +7,16 @@ import numpy as np
 
 from pkdsl.base.errors import EngineError
 from pkdsl.base.job import current_job
-from pkdsl.base.limits import MAX_CERTIFICATE_BYTES
-from pkdsl.engine.arrays import Indices, Integers
+from pkdsl.base.limits import MAX_CERTIFICATE_BYTES, MAX_CERTIFICATE_DIGITS
+from pkdsl.engine.arrays import Indices, Integers, largest
 
 _ABSURDITY = "L -1 0"
+# It leaves digits for the right-hand sides, which are sums of products.
+_TOO_LONG = 10 ** (MAX_CERTIFICATE_DIGITS - 500)
 
 
 class ProofTooLarge(Exception):
-    """The certificate would pass its size limit, or its tree the memory that a search may take."""
+    """The certificate would pass a limit on its size, or its tree the memory that a search may take."""
 
 
 class ClaimRefuted(EngineError):
@@ -77,6 +79,8 @@ def at_most(variables: Indices, entries: Integers, rhs: int) -> str:
 
 
 def _pairs(indices: Indices, values: Integers) -> str:
+    if values.dtype == object and largest(values) >= _TOO_LONG:
+        raise ProofTooLarge
     used = np.flatnonzero(values)
     flat = np.empty(2 * len(used), dtype=values.dtype)
     flat[0::2], flat[1::2] = indices[used], values[used]

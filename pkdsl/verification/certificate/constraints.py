@@ -19,7 +19,6 @@ Array = NDArray[Any]
 _ROOM = 2**62
 # The columns of the table of constraints.
 _START, _LENGTH, _SENSE, _LAST_USE, _ASSUMES, _FRACTIONAL = range(6)
-_NOTHING: frozenset[int] = frozenset()
 # What a constraint costs to keep, in terms.
 _OVERHEAD = 8
 
@@ -79,13 +78,13 @@ class Constraints:
         self._rhs = as_array([constraint.rhs for constraint in given])
         self._used = self._kept = len(self._columns)
         self._denominators: dict[int, int] = {}
-        self._assumptions: dict[int, frozenset[int]] = {}
+        self._assumptions: dict[int, tuple[int, ...]] = {}
 
     def add(self, constraint: Linear, assumptions: frozenset[int], last_use: int) -> None:
         """A `last_use` of -1 sets no limit."""
         sense, rhs, columns, entries, denominator = constraint
         index, start, end = self.count, self._used, self._used + len(columns)
-        self._kept += len(columns) + 2 * len(assumptions) + _OVERHEAD
+        self._kept += len(columns) + len(assumptions) // 2 + _OVERHEAD
         if self._kept > MAX_CERTIFICATE_TERMS:
             raise InvalidCertificate(f"the constraints have more terms than the limit of {MAX_CERTIFICATE_TERMS:,}")
         if index == len(self._rhs):
@@ -100,7 +99,7 @@ class Constraints:
         self._table[index] = start, end - start, sense, last_use, bool(assumptions), denominator > 1
         self._rhs[index], self._columns[start:end], self._entries[start:end] = rhs, columns, entries
         if assumptions:
-            self._assumptions[index] = assumptions
+            self._assumptions[index] = tuple(assumptions)
         if denominator > 1:
             self._denominators[index] = denominator
         self.count, self._used = index + 1, end
@@ -114,7 +113,7 @@ class Constraints:
         return Linear(sense, rhs, self._columns[own], self._entries[own], denominator)
 
     def assumptions(self, index: int) -> frozenset[int]:
-        return self._assumptions.get(index, _NOTHING)
+        return frozenset(self._assumptions.get(index, ()))
 
     def combination(self, indices: Array, multipliers: Array, denominator: int) -> tuple[Linear, frozenset[int]]:
         """The sum of these constraints times `multipliers / denominator`, none of which is 0, and its assumptions."""
@@ -144,7 +143,7 @@ class Constraints:
         np.add.at(sums, columns, products)
         used = np.flatnonzero(sums)
         total = Linear(least + most, int(np.dot(rhs, multipliers)), used if names is None else names[used], sums[used])
-        assumptions = _NOTHING.union(*map(self._assumptions.__getitem__, indices[assumes > 0].tolist()))
+        assumptions = frozenset[int]().union(*map(self._assumptions.__getitem__, indices[assumes > 0].tolist()))
         return total._replace(denominator=denominator), assumptions
 
 
