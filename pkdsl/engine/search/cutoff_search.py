@@ -27,6 +27,8 @@ from pkdsl.engine.search.interface import Callbacks
 # The columns in the first short search, and the most that need no passes, beside those with no reduced cost.
 # Branch and cut makes passes of its own, so it is given far more than CP-SAT is.
 _CPSAT_COLUMNS, _PORTFOLIO_COLUMNS = (90, 190), (500, 3000)
+# With so many columns its dense basis would take much memory, and it too is given few.
+_VERY_WIDE = 90_000
 _WORK_LIMIT = 0.04
 # Work grows with about the fourth power of the gap, so each pass costs some six times the one before.
 _RISE = 160
@@ -82,7 +84,8 @@ def _deepen(
 ) -> Integers | None:
     every_loss = np.sort(np.abs(bound.reduced[bound.upper > 0]))
     losses = every_loss[every_loss > bound.denominator >> 8]
-    first_core, one_pass = _CPSAT_COLUMNS if current_job().method == "cpsat" else _PORTFOLIO_COLUMNS
+    narrow = current_job().method == "cpsat" or program.matrix.width >= _VERY_WIDE
+    first_core, one_pass = _CPSAT_COLUMNS if narrow else _PORTFOLIO_COLUMNS
     searched = -1
     open_columns = int(np.searchsorted(losses, bound.gap(_next_cutoff(program, least, best)), side="right"))
     sizes = (first_core,) if open_columns > one_pass else (open_columns // 4, open_columns // 10)

@@ -14,7 +14,8 @@ from pkdsl.engine.search.branch_and_cut import simplex, tree
 WORK_A_SECOND = 10**9
 _SLICE = 10**7
 _DEEPEST = 100_000
-_MOST_STACK = 2**27
+# In floats. CP-SAT takes over from a search that needs more. Nothing can take over from a proof, so that gets more.
+_MOST_STACK, _MOST_STACK_FOR_PROOF = 2**23, 2**26
 
 
 class Solver:
@@ -134,7 +135,8 @@ class Solver:
 
     def _grow(self) -> bool:
         stack, top = self.lp.stack, self.lp.counts[simplex.TOP]
-        if len(stack) >= _MOST_STACK or self.lp.counts[simplex.DEPTH] >= self._deepest:
+        most = _MOST_STACK_FOR_PROOF if self.tree.counts[tree.PLAIN] else _MOST_STACK
+        if top >= most or self.lp.counts[simplex.DEPTH] >= self._deepest:
             return False
         self.lp = self.lp._replace(stack=np.empty(2 * len(stack)))
         self.lp.stack[:top] = stack[:top]
