@@ -68,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--only", default="", metavar="SUBSTRING", help="only the files with this in their name")
     add("--repeats", type=int, default=3, help="the most runs of a short solve (3)")
     add("--limit", type=float, default=60, metavar="SECONDS", help="cut off any one run here (60)")
-    add("--seed", type=int, default=11, help="of the generated markets (11); the engine was tuned on 1 to 10")
+    add("--seed", type=int, default=31, help="of the generated markets (31); the engine was tuned on 1 to 22")
     budget = "cut off a peer's VCG here, or at 4 times pkdsl's time if later, and report a bound (15)"
     add("--vcg-budget", type=float, default=15, metavar="SECONDS", help=budget)
     add("--save-peers", type=Path, metavar="FILE", help="keep the peers' runs, after each row")

@@ -28,7 +28,7 @@ class Bench:
     limit: float = 60.0
     patience: float = 3.0
     vcg_budget: float = 15.0
-    seed: int = 11
+    seed: int = 31
     saved: dict[str, Run] = field(default_factory=dict)
     peer_runs: dict[str, Run] = field(default_factory=dict)
     disagreements: list[str] = field(default_factory=list)
