@@ -6,6 +6,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+from pkdsl.base.text import without_accents
+
 _LONGEST = 50
 _UNSAFE = re.compile(r"[^A-Za-z0-9_-]+")
 _INVISIBLE = re.compile("[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]")
@@ -39,8 +41,7 @@ def _words(name: str) -> str:
 
 
 def _plain(name: str) -> str:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return _UNSAFE.sub("-", letters)[:_LONGEST].strip("-")
+    return _UNSAFE.sub("-", without_accents(name))[:_LONGEST].strip("-")
 
 
 def _hash(name: str) -> str:

@@ -22,6 +22,10 @@ def escape(character: str) -> str:
     return _ESCAPES.get(character) or (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}")
 
 
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def display_width(text: str) -> int:
     """The terminal columns that printable text takes up."""
     if text.isascii():

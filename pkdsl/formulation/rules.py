@@ -1,6 +1,5 @@
 """Rules as rows: a function for each measure, and one for each kind of limit."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +12,7 @@ from pkdsl.engine.arrays import Indices, Integers, Rationals, integers, scaled
 from pkdsl.formulation.builder import NO_TERMS, Label, ProgramBuilder, Terms
 from pkdsl.formulation.offers import SELLER, Offers
 from pkdsl.market import Market, Rule
+from pkdsl.market.rules import item_weights
 
 # Several shares of one total refer to a column that holds it, unless its values are too large for the searches.
 _FEWEST_SHARES, _LARGEST_TOTAL = 8, 2**40
@@ -34,11 +34,8 @@ class RuleRows:
 
     def _scopes(self, rule: Rule) -> Iterator[tuple[str | None, Terms, int]]:
         """For each choice of items: the bidders' offers that hold any, with their weighted units over a denominator."""
-        sets, weights = dict(self._market.sets), defaultdict[str, Fraction](Fraction)
-        for name, weight in rule.items or [(item, Fraction(1)) for item in self._market.supply]:
-            for item in sets.get(name, (name,)):
-                weights[item] += weight
-        whole, denominator = Rationals.of([weights[item] for item in self._market.supply])
+        weights = item_weights(rule, self._market.sets, self._market.supply)
+        whole, denominator = Rationals.of([weights.get(item, Fraction(0)) for item in self._market.supply])
         bidding = self._offers.bidders != SELLER
         if not rule.each_item:
             units = self._offers.units.priced(whole)

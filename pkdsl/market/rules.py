@@ -1,7 +1,7 @@
 """Rules on the award, and the sets, groups and scenarios that go with them, as they were stated."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -59,6 +59,17 @@ class NamedList(NamedTuple):
 
     name: str
     members: tuple[str, ...]
+
+
+def item_weights(rule: Rule, sets: Iterable[NamedList], items: Iterable[str]) -> dict[str, Fraction]:
+    """The weight of each item that the rule counts. If it names none, it counts all `items`."""
+    if not rule.items:
+        return dict.fromkeys(items, Fraction(1))
+    members, weights = dict(sets), dict[str, Fraction]()
+    for name, weight in rule.items:
+        for item in members.get(name, (name,)):
+            weights[item] = weights.get(item, 0) + weight
+    return weights
 
 
 def write_rule(

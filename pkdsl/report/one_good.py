@@ -8,7 +8,7 @@ from pkdsl.report.style import Style
 from pkdsl.report.table import Cell
 from pkdsl.results import OneGood, Result
 
-_PAID_INSTEAD = {"bid": "their own bids", "vcg": "by the VCG rule", "core": "by the core rule"}
+PAID_INSTEAD = {"bid": "their own bids", "vcg": "by the VCG rule", "core": "by the core rule"}
 _WITHOUT_PRICES = {
     "improving_lottery": "No price clears the sale, as no equilibrium exists.",
     "not_defined": "Under the rules in force, a clearing price has no agreed meaning.",
@@ -50,7 +50,7 @@ def _price(result: Result, sale: OneGood, style: Style) -> str:
     elif sale.divisible:
         which = ", which is below every accepted bid"
     stated = f"the equilibrium price of {style.amount(price)} a unit{which}"
-    if instead := _PAID_INSTEAD.get(result.payment_rule or ""):
+    if instead := PAID_INSTEAD.get(result.payment_rule or ""):
         return f"The sale clears at {stated}. Winners do not pay it: they pay {instead}."
     return f"The sale clears at {stated}." if result.stopped_by else f"Every winner pays {stated}."
 

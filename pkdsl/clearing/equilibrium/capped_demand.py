@@ -16,7 +16,7 @@ from pkdsl.engine.relaxation import Relaxation
 from pkdsl.engine.search.cutoff_search import maximise
 from pkdsl.formulation.welfare import WelfareModel
 from pkdsl.market import Bid, Market
-from pkdsl.market.rules import Rule
+from pkdsl.market.rules import Rule, item_weights
 
 # Most demands are settled by a plain search in less time than a solver takes to start.
 _MOST_NODES, _MOST_DEPTH = 3_000, 200
@@ -174,10 +174,7 @@ def _constraints(rule: Rule, market: Market, bids: Mapping[int, Bid]) -> Iterato
     """A cap on one buyer, as rows in whole numbers. Unlike the program's, they cover bids that cannot win."""
     if rule.measure == "winners" and rule.limit >= 1:
         return
-    sets, weights = dict(market.sets), dict[str, Fraction]()
-    for name, weight in rule.items:
-        for item in sets.get(name, (name,)):
-            weights[item] = weights.get(item, 0) + weight
+    weights = item_weights(rule, market.sets, ())
     rows: dict[str | None, dict[int, Fraction | int]] = {}
     for number, (package, value) in bids.items():
         for item, units in package:

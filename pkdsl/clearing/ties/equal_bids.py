@@ -1,5 +1,6 @@
 """Bids of equal amount for the same package, and those among them that an award fills in part. It takes no search."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -32,7 +33,7 @@ class Terms(NamedTuple):
         return self.span.fixed if self.span else Fraction(0)
 
 
-class BidBook:
+class BidBook(ABC):
     """The bids and ranges that have columns, in the market's order. Those equal in `kinds` and `prices` are equal bids.
 
     A bid's quantity counts copies, and a range's counts units, up to `sizes` for each copy of its agent.
@@ -56,8 +57,8 @@ class BidBook:
         bidders: Indices = np.repeat(np.arange(len(counts) + 1), [*counts, 1])[self.agents]
         return bidders
 
-    def terms(self, bid: int) -> Terms:
-        raise NotImplementedError
+    @abstractmethod
+    def terms(self, bid: int) -> Terms: ...
 
     def filled(self, x: Integers) -> tuple[Integers, Integers]:
         """The quantity that each wins, and the copies of its agent that this takes."""

@@ -1,6 +1,5 @@
 """One tie's proportional shares while the rest of the award stands, within the limits that arithmetic can see."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
@@ -13,6 +12,7 @@ from pkdsl.clearing.ties.equal_bids import BidBook, Terms
 from pkdsl.clearing.ties.tickets import pooled_ticket
 from pkdsl.engine.arrays import Indices, Integers
 from pkdsl.market import Rule
+from pkdsl.market.rules import item_weights
 
 Weights = dict[str, Fraction]
 
@@ -161,14 +161,11 @@ class Tie:
                     limits.most[members[0]] = min(limits.most[members[0]], most)
 
     def _scopes(self, rule: Rule) -> Iterator[Weights]:
-        sets, weights = dict(self._market.sets), defaultdict[str, Fraction](Fraction)
-        for name, weight in rule.items or [(item, Fraction(1)) for item in self._market.supply]:
-            for item in sets.get(name, (name,)):
-                weights[item] += weight
+        weights = item_weights(rule, self._market.sets, self._market.supply)
         if rule.each_item:
             yield from ({item: weights[item]} for item, _ in self.terms.package if item in weights)
         else:
-            yield dict(weights)
+            yield weights
 
     def _keep_discounts(self, limits: Limits) -> None:
         """A supplier stays at or above the threshold that it has reached."""

@@ -109,7 +109,7 @@ def _solve(run: Run, proof: str | None, require_equilibrium: bool, options: dict
     if run.destination.file is not None:
         tell(head(result, Style(stderr_has_color()), asked))
     with run.then_page(result, asked):
-        run.destination.deliver(result, partial(render_result, asked=asked, market=run.market))
+        run.destination.deliver(result, partial(render_result, asked=asked))
     if run.destination.file is not None and (files := {name for c in result.certificates or () for name in c.files}):
         tell(f"Wrote {counted(len(files), 'certificate')} in {printable(str(proof))}.")
     limits = [result.stopped_by, *(entry.stopped_by for entry in result.certificates or ())]

@@ -10,7 +10,6 @@ from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.proof.derivations import at_most
 from pkdsl.engine.proof.node import Inequality, Node, Rows
 from pkdsl.engine.proof.tree import TreeSearch
-from pkdsl.engine.search.branch_and_cut import simplex
 from pkdsl.engine.search.branch_and_cut.separation import rounding_multipliers
 
 _MOST_ROUNDS, _LEAST_PROGRESS = 20, 0.03
@@ -23,14 +22,14 @@ def with_cuts(node: Node) -> Node | None:
         return None
     first = solver.value
     for _ in range(_MOST_ROUNDS):
-        lp, before = solver.lp, solver.value
+        before = solver.value
         at_upper = 2 * solver.point > node.program.upper
         cuts = [_rounding_cut(node, *found, at_upper) for found in rounding_multipliers(solver)]
         if not (proven := [cut for cut in cuts if cut is not None]):
             break
-        kept = np.flatnonzero((np.arange(lp.m) < own_rows) | (lp.status[lp.n :] != simplex.BASIC))
+        kept = solver.binding_rows()
         node = replace(node, rows=_extended(node.rows.take(kept), proven))
-        status = np.concatenate([lp.status[: lp.n], lp.status[lp.n + kept], np.full(len(proven), simplex.BASIC)])
+        status = solver.basis_with(kept, len(proven))
         solver = (search := TreeSearch(node, own_rows, status)).solver
         if search.run(math.inf, root=True):
             return node
@@ -38,8 +37,7 @@ def with_cuts(node: Node) -> Node | None:
             break
     if first - solver.value < _LEAST_PROGRESS * (first - solver.cutoff + 1):
         return None
-    binding = (np.arange(solver.lp.m) < own_rows) | (solver.lp.status[solver.lp.n :] != simplex.BASIC)
-    return replace(node, rows=node.rows.take(np.flatnonzero(binding)))
+    return replace(node, rows=node.rows.take(solver.binding_rows()))
 
 
 def _extended(rows: Rows, cuts: list[Inequality]) -> Rows:

@@ -8,6 +8,7 @@ from pkdsl.market import Market
 from pkdsl.report.accounts import Solved, awards_of, bidder_of, total_of
 from pkdsl.report.html.record import bidders_of, declaration, rules_of, sale_headline, tender_headline, unsuccessful
 from pkdsl.report.nonexistence import conflict_of
+from pkdsl.report.one_good import PAID_INSTEAD
 from pkdsl.report.sales import Sales
 from pkdsl.report.style import Style
 from pkdsl.report.text import lottery as drawn
@@ -50,6 +51,7 @@ def result_context(result: Solved, market: Market, style: Style, asked: verdict.
         "rules": rules_of(result, style),
         "in_force": rules_in_force(result, style),
         "declaration": declaration(result),
+        "paid_instead": PAID_INSTEAD,
     }
 
 
@@ -74,7 +76,7 @@ def _standing(result: Solved) -> list[str]:
 
 def _sections(result: Solved, market: Market, style: Style) -> list[Section]:
     """The record, down to its signatures. `rules` and `seller` each stand for two sections of the text."""
-    sections = [part for part in sections_of(result, style, market) if part.key not in _ELSEWHERE]
+    sections = [part for part in sections_of(result, style) if part.key not in _ELSEWHERE]
     for place, part in enumerate(sections):
         if part.key == "ties" and part.table:
             sections[place] = part._replace(table=part.table.head(_MOST_ALTERNATIVE_ROWS))

@@ -1,14 +1,15 @@
 """The rules that a bidder's own bids would break, whatever the others win."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
+from pkdsl.base.text import without_accents
 from pkdsl.market import Market, Rule
+from pkdsl.market.rules import item_weights
 from pkdsl.report.notices.bids import Lot, OwnBid
 
 BreachKind = Literal["over_alone", "over_with_winnings", "under"]
@@ -30,11 +31,8 @@ class Limit:
 
     def __init__(self, market: Market, rule: Rule) -> None:
         self.rule = rule
-        sets, groups = dict(market.sets), dict(market.groups)
-        self._weights = defaultdict[str, Fraction](Fraction)
-        for name, weight in rule.items or [(item, Fraction(1)) for item in market.supply]:
-            for item in sets.get(name, (name,)):
-                self._weights[item] += weight
+        self._weights = item_weights(rule, market.sets, market.supply)
+        groups = dict(market.groups)
         self._bidders = None if rule.bidders is None else set(groups.get(rule.bidders, (rule.bidders,)))
 
     def binds(self, bidder: str) -> bool:
@@ -132,5 +130,4 @@ class OwnLimits:
 
 
 def _words(name: str) -> list[str]:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", letters.casefold()) or [name]
+    return re.findall(r"[^\W\d_]+|\d+", without_accents(name).casefold()) or [name]

@@ -1,29 +1,17 @@
 """A result as text."""
 
-from typing import TYPE_CHECKING
-
 from pkdsl.report.accounts import Solved, items_of
 from pkdsl.report.layout import document, figures, paragraph, section, table_lines
 from pkdsl.report.style import Style, is_unnamed
 from pkdsl.report.text.sections import Section, sections_of
 from pkdsl.report.text.verdict import NOTHING_MORE, Asked, head
 
-if TYPE_CHECKING:
-    from pkdsl.market import Market
 
-
-def render_result(
-    result: Solved,
-    *,
-    color: bool = False,
-    complete: bool = False,
-    asked: Asked = NOTHING_MORE,
-    market: "Market | None" = None,
-) -> str:
+def render_result(result: Solved, *, color: bool = False, complete: bool = False, asked: Asked = NOTHING_MORE) -> str:
     """The report, without a final newline. Long tables are cut short unless it is to be `complete`."""
     items = items_of(result)
     style = Style(color, complete, items, is_unnamed(items))
-    sections = sections_of(result, style, market)
+    sections = sections_of(result, style)
     return document(
         [head(result, style, asked), *(section(each.title, _lines(each, style), style) for each in sections)], style
     )

@@ -11,7 +11,6 @@ from pkdsl.report.text import certificates, lottery, rules, ties, verdict, winne
 from pkdsl.results import Certification, Result
 
 if TYPE_CHECKING:
-    from pkdsl.market import Market
     from pkdsl.results.tender import TenderResult
 
 
@@ -30,8 +29,8 @@ class Section(NamedTuple):
     commands: Sequence[str] = ()
 
 
-def sections_of(result: Solved, style: Style, market: "Market | None" = None) -> list[Section]:
-    """Those that have content. Without the `market`, those that need it are left out."""
+def sections_of(result: Solved, style: Style) -> list[Section]:
+    """Those that have content."""
     if result.status == "infeasible":
         sections = [_of("in-conflict", rules.conflict_table(result, style), rules.conflict_note(result))]
     elif not isinstance(result, Result):

@@ -49,7 +49,7 @@ class Checker:
         if not infeasible:
             ends = [None if (word := words.word()) == endless else number(word) for endless in (b"-inf", b"inf")]
             reached, bound = ends if unit > 0 else reversed(ends)
-        best = max(self._solutions(), key=self._value, default=None)
+        best = self._best_solution()
         if reached is not None and (best is None or self._value(best) < reached / unit):
             raise InvalidCertificate("no solution reaches the range that is to be proven")
         last = self._derivations()
@@ -67,10 +67,10 @@ class Checker:
     def _value(self, point: list[int]) -> int:
         return sum(gain * value for gain, value in zip(self._statement.objective, point, strict=True) if value)
 
-    def _solutions(self) -> list[list[int]]:
-        """At most one is kept: the best."""
+    def _best_solution(self) -> list[int] | None:
+        """Every solution is checked, but only the best is kept."""
         words = self._words
-        kept: list[list[int]] = []
+        best: list[int] | None = None
         words.expect(b"SOL")
         for _ in range(words.index("the number of solutions", MAX_CERTIFICATE_BYTES)):
             name, (columns, values, denominator) = cite(words.word()), self._pairs("variable", self._width)
@@ -83,8 +83,8 @@ class Checker:
                 excess = sum([entry * point[column] for column, entry in terms]) - rhs
                 if excess * sense < 0 or (excess and not sense):
                     raise InvalidCertificate(f"solution {name} breaks the constraint {cite(constraint.encode())}")
-            kept = [max([*kept, point], key=self._value)]
-        return kept
+            best = point if best is None else max(best, point, key=self._value)
+        return best
 
     def _derivations(self) -> Linear | None:
         """The last, if there are any."""

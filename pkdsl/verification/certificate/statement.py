@@ -9,6 +9,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from pkdsl.base.job import with_checkpoints
+from pkdsl.base.money import decimal_places
 from pkdsl.market import Package
 from pkdsl.verification.search.program import Label, Program, Terms
 
@@ -71,12 +72,7 @@ def pairs(terms: Terms | list[tuple[int, int | Fraction]]) -> str:
 
 def money_factor(scale: int) -> int:
     """The least power of ten that makes amounts in units of `1 / scale` whole, or 1 if there is none."""
-    if pow(10, scale.bit_length(), scale):
-        return 1
-    factor = 1
-    while factor % scale:
-        factor *= 10
-    return factor
+    return int(10 ** (decimal_places(Fraction(1, scale)) or 0))
 
 
 def _names(labels: Iterable[Label]) -> list[str]:

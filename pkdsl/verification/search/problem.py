@@ -1,6 +1,6 @@
 """Winner determination as a decision problem: does any award reach a target? Every search is one of these."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -12,7 +12,7 @@ from pkdsl.market import Package
 from pkdsl.verification.dual_bound import DualBound
 from pkdsl.verification.errors import ClaimFailed, Undecided, cite_buyers, figure
 from pkdsl.verification.market_model import Demand
-from pkdsl.verification.rules import Who
+from pkdsl.verification.rules import Offer, Who
 from pkdsl.verification.search.award_program import AwardProgram
 from pkdsl.verification.search.question import Choice, Question
 
@@ -72,10 +72,7 @@ class Problem:
     def consider(self, point: Sequence[int]) -> None:
         """Take note of a feasible point of the program. Its award is judged afresh from the market."""
         encoding = self.encoding
-        try:
-            choice = self.question.judge(encoding.wins(point))
-        except ClaimFailed as failure:
-            raise Undecided(f"the search found an award that the definitions refuse: {failure}") from None
+        choice = self._judged(encoding.wins(point))
         if self.target is not None and choice.worth * encoding.scale < encoding.program.value_at(point):
             raise Undecided("the search found an award that is worth less by the definitions")
         self._note(choice)
@@ -91,6 +88,12 @@ class Problem:
         assert self.found is not None
         worth = self.found.worth
         return f"costs {figure(-worth)}" if self.question.model.is_tender else f"gives a welfare of {figure(worth)}"
+
+    def _judged(self, wins: Counter[Offer]) -> Choice:
+        try:
+            return self.question.judge(wins)
+        except ClaimFailed as failure:
+            raise Undecided(f"the search found an award that the definitions refuse: {failure}") from None
 
     def _needed(self, scale: int) -> int:
         if self.target is None:

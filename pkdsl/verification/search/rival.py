@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil
 
 from pkdsl.base.job import with_checkpoints
-from pkdsl.verification.errors import ClaimFailed, Undecided
+from pkdsl.verification.errors import Undecided
 from pkdsl.verification.rules import Offer
 from pkdsl.verification.search.lines import Line, Lines, Part
 from pkdsl.verification.search.problem import Problem
@@ -48,10 +48,7 @@ class Rival(Problem):
         if self.program.value_at(point) < self.needed:
             return
         wins = self.encoding.wins(point)
-        try:
-            choice = self.question.judge(wins)
-        except ClaimFailed as failure:
-            raise Undecided(f"the search found an award that the definitions refuse: {failure}") from None
+        choice = self._judged(wins)
         if choice.worth < self._welfare:
             raise Undecided("the search found an award that is worth less by the definitions")
         self.found, self.wins = choice, wins

@@ -18,7 +18,7 @@ from pkdsl.engine.components import independent_parts
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation.reduced_costs import DualBound
-from pkdsl.engine.search.branch_and_cut import simplex, tree
+from pkdsl.engine.search.branch_and_cut import tree
 from pkdsl.engine.search.branch_and_cut.separation import cutting_planes
 from pkdsl.engine.search.branch_and_cut.solver import WORK_A_SECOND, Solver
 from pkdsl.engine.search.interface import Callbacks, SearchResult
@@ -226,11 +226,8 @@ class _Search:
 
 def with_binding_cuts(solver: Solver, cuts: tuple[Matrix, Integers] | None) -> Solver:
     """A solver without the cuts that are slack, and with these new ones."""
-    lp, old, model_rows = solver.lp, solver.program, solver.tree.model_rows
-    kept = np.flatnonzero((np.arange(lp.m) < model_rows) | (lp.status[lp.n :] != simplex.BASIC))
+    old, kept = solver.program, solver.binding_rows()
     program = Program(old.objective, old.upper, old.matrix.take_rows(kept), old.rhs[kept])
     program = program if cuts is None else program.with_rows(cuts[0], "<=", cuts[1])
-    added = np.full(program.matrix.height - len(kept), simplex.BASIC)
-    return Solver(
-        program, solver.cutoff, model_rows, np.concatenate([lp.status[: lp.n], lp.status[lp.n + kept], added])
-    )
+    status = solver.basis_with(kept, program.matrix.height - len(kept))
+    return Solver(program, solver.cutoff, solver.tree.model_rows, status)

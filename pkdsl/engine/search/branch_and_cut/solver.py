@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pkdsl.base.native import compiled
-from pkdsl.engine.arrays import Floats, Integers, Rationals, largest
+from pkdsl.engine.arrays import Floats, Indices, Integers, Rationals, largest
 from pkdsl.engine.matrix import Matrix
 from pkdsl.engine.program import Program
 from pkdsl.engine.relaxation.reduced_costs import DualBound
@@ -109,6 +109,16 @@ class Solver:
         x: Floats = (lp.lower + (lp.upper - lp.lower) * (lp.status == simplex.AT_UPPER)).astype(np.float64)
         x[lp.head] = lp.x
         return x[: lp.n]
+
+    def binding_rows(self) -> Indices:
+        """The model's rows, and the cuts that are not slack."""
+        lp = self.lp
+        return np.flatnonzero((np.arange(lp.m) < self.tree.model_rows) | (lp.status[lp.n :] != simplex.BASIC))
+
+    def basis_with(self, kept: Indices, added: int) -> Integers:
+        """The `status` for a program with only the `kept` rows, and so many new ones after them."""
+        lp = self.lp
+        return np.concatenate([lp.status[: lp.n], lp.status[lp.n + kept], np.full(added, simplex.BASIC)])
 
     def dual_bound(self) -> DualBound:
         """From the duals of the last linear program."""
